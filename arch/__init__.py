@@ -1,0 +1,1 @@
+"""Configurations and presets, the SimPy model, and the area and device models."""

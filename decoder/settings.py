@@ -1,0 +1,83 @@
+"""The parameters that decide what the decoder outputs."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from detmatch.decoder.errors import InputError, suggest
+
+Auto = Literal["auto"]
+MAX_VERTICES = 1024
+MAX_SETS = 4096
+
+
+def setting(default: Any, *, span: tuple[float, float] | None = None, words: tuple[str, ...] = ()) -> Any:
+    """Declare a key that takes a number within `span`, one of `words`, or else true or false."""
+    return dataclasses.field(default=default, metadata={"span": span, "words": words})
+
+
+def _check(field: dataclasses.Field[Any], value: object) -> None:
+    span, words = field.metadata["span"], field.metadata["words"]
+    if isinstance(value, str) and value in words:
+        return
+    if span is None and words:
+        raise InputError(f"{field.name} = {value!r} is unknown. {suggest(str(value), words)}")
+    if span is None:
+        if not isinstance(value, bool):
+            raise InputError(f"{field.name} = {value!r} is not allowed. Use true or false.")
+        return
+    whole = not isinstance(field.default, float)
+    is_number = type(value) is int or (type(value) is float and not whole)
+    if not (is_number and span[0] <= value <= span[1]):
+        choices = [f"a {'whole ' * whole}number from {span[0]:,} to {span[1]:,}", *map(repr, words)]
+        raise InputError(f"{field.name} = {value!r} is not allowed. Use {' or '.join(choices)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Algorithm parameters; the defaults are the paper's. `docs/configuration.md` explains each."""
+
+    arithmetic: str = setting("ring", words=("ring", "integer"))
+    amplify: bool = setting(False)
+    word_bits: int = setting(512, span=(4, 1 << 22))
+    max_vertices: int = setting(28, span=(2, MAX_VERTICES))
+    low_precision: int = setting(4, span=(1, 12))
+    high_precision: int = setting(8, span=(1, 12))
+    perturbation_range: int | Auto = setting("auto", span=(1, 1024), words=("auto",))
+    set_factor: int = setting(8, span=(1, MAX_SETS))
+    sets: int | Auto = setting("auto", span=(1, MAX_SETS), words=("auto",))
+    perturbation_seed: int = setting(1, span=(0, (1 << 32) - 1))
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            _check(field, getattr(self, field.name))
+        if self.max_vertices % 2:
+            raise InputError(
+                f"max_vertices = {self.max_vertices} is odd, and a perfect matching needs an even number. "
+                f"Use {self.max_vertices + 1}."
+            )
+        if self.low_precision > self.high_precision:
+            raise InputError(
+                f"low_precision = {self.low_precision} is above high_precision = {self.high_precision}. "
+                "Lower the first or raise the second."
+            )
+        if self.set_count(self.max_vertices) > MAX_SETS:
+            raise InputError(
+                f"set_factor = {self.set_factor} gives {self.set_count(self.max_vertices):,} sets, over the "
+                f"limit of {MAX_SETS:,}. Lower set_factor or perturbation_range."
+            )
+
+    def wmax(self, vertices: int) -> int:
+        """The largest perturbation of an edge in a graph of this size."""
+        if self.perturbation_range != "auto":
+            return self.perturbation_range
+        return max(1, math.ceil(0.8 * vertices**0.8))
+
+    def set_count(self, vertices: int) -> int:
+        """The number of perturbation sets tried on a graph of this size."""
+        return self.set_factor * self.wmax(vertices) if self.sets == "auto" else self.sets
+
+    def gain(self, vertices: int) -> int:
+        """The factor on each weight. Amplified, no sum of perturbations can outweigh one unit."""
+        return vertices // 2 * (self.wmax(vertices) - 1) + 1 if self.amplify else 1

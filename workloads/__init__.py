@@ -1,0 +1,1 @@
+"""Stim circuits, models and shot files in; path tables and path graphs out."""

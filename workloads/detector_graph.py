@@ -1,0 +1,130 @@
+"""From an error model to the detector graph: the input rules for edges."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+
+from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.workloads.stim_files import check_size
+
+_NOWHERE = -1
+_PART = np.dtype([("u", np.int64), ("v", np.int64), ("p", np.float64), ("flips", np.int64)])
+
+
+def _parts(model: stim.DetectorErrorModel, flip_sets: dict[int, int]) -> tuple[NDArray[np.void], int]:
+    """Every `^` part of every error, and the model's total detector shift.
+
+    `flip_sets` numbers the distinct sets of observables. A repeat block is read once and tiled.
+    """
+    pieces, rows, shift = [], [], 0
+    for instruction in model:
+        if isinstance(instruction, stim.DemRepeatBlock):
+            body, stride = _parts(instruction.body_copy(), flip_sets)
+            tiled = np.tile(body, instruction.repeat_count)
+            if len(body):
+                offsets = np.repeat(shift + stride * np.arange(instruction.repeat_count), len(body))
+                for end in ("u", "v"):
+                    tiled[end] += np.where(tiled[end] == _NOWHERE, 0, offsets)
+            pieces.append(tiled)
+            shift += stride * instruction.repeat_count
+        elif instruction.type == "shift_detectors":
+            shift += instruction.targets_copy()[0]
+        elif instruction.type == "error" and (p := instruction.args_copy()[0]) > 0:
+            for group in instruction.target_groups():
+                detectors: set[int] = set()
+                flips = 0
+                for target in group:
+                    if target.is_relative_detector_id():
+                        detectors ^= {target.val + shift}
+                    else:
+                        flips ^= 1 << target.val
+                if len(detectors) > 2:
+                    raise InputError(
+                        f"'{str(instruction)[:80]}' flips {len(detectors)} detectors at once, and an edge has "
+                        "two. Make the model with decompose_errors=True."
+                    )
+                u, v, *_ = *sorted(detectors), _NOWHERE, _NOWHERE
+                rows.append((u, v, p, flip_sets.setdefault(flips, len(flip_sets))))
+    return np.concatenate([np.array(rows, dtype=_PART), *pieces]), shift
+
+
+def _merge(keys: NDArray[np.int64], p: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """For each distinct key, its first row and the chance that an odd number of its errors happen."""
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    with np.errstate(divide="ignore"):
+        bias = np.bincount(group, weights=np.log1p(-2 * p), minlength=len(first))
+    return first, -np.expm1(bias) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class DetectorGraph:
+    """Detectors joined by errors. Vertex number `detectors` is the boundary.
+
+    Attributes:
+        u, v: Each edge's ends, with `u < v`.
+        p: Each edge's probability, above 0 and at most 0.5.
+        flips: Each edge's observables, bit-packed.
+        granted_events, granted_flips: What the errors likelier than not do together, bit-packed. A shot
+            is decoded relative to these.
+    """
+
+    detectors: int
+    observables: int
+    u: NDArray[np.int64]
+    v: NDArray[np.int64]
+    p: NDArray[np.float64]
+    flips: NDArray[np.uint8]
+    granted_events: NDArray[np.uint8]
+    granted_flips: NDArray[np.uint8]
+
+    @classmethod
+    def from_model(cls, model: stim.DetectorErrorModel) -> Self:
+        check_size(model)
+        detectors, flip_bytes = model.num_detectors, (model.num_observables + 7) // 8
+        flip_sets: dict[int, int] = {}
+        parts, _ = _parts(model, flip_sets)
+        packed = b"".join(mask.to_bytes(flip_bytes, "little") for mask in flip_sets)
+        flips = np.frombuffer(packed, np.uint8).reshape(len(flip_sets), flip_bytes)
+        for end in ("u", "v"):
+            parts[end][parts[end] == _NOWHERE] = detectors
+
+        likely = parts[parts["p"] > 0.5]
+        touched = np.bincount(np.concatenate([likely["u"], likely["v"]]), minlength=detectors + 1)
+        granted_events = np.packbits(touched[:detectors] % 2, bitorder="little")
+        granted_flips = np.bitwise_xor.reduce(flips[likely["flips"]], axis=0)
+        parts["p"] = np.minimum(parts["p"], 1 - parts["p"])
+        parts = parts[(parts["p"] > 0) & (parts["u"] != detectors)]
+
+        # Merge errors that agree in everything, then parallel edges, likeliest observables first.
+        ends = parts["u"] * (detectors + 1) + parts["v"]
+        first, p = _merge(ends * len(flip_sets) + parts["flips"], parts["p"])
+        order = np.lexsort((first, -p))
+        variants = first[order]
+        winners, p = _merge(ends[variants], p[order])
+        if len(winners) < len(variants):
+            warnings.warn(
+                f"{len(variants) - len(winners)} parallel edges flip other observables than a likelier edge "
+                "between the same detectors; the likelier edge's observables are used.",
+                InputWarning,
+                stacklevel=2,
+            )
+        edges = parts[variants[winners]]
+        return cls(
+            detectors, model.num_observables, edges["u"].copy(), edges["v"].copy(), p,
+            flips[edges["flips"]], granted_events, granted_flips,
+        )  # fmt: skip
+
+    def scale(self, precision: int) -> int:
+        """C: the smallest integer that gives the lightest edge `precision` binary digits."""
+        if not len(self.p):
+            return 1
+        return math.floor(((1 << precision - 1) - 1) / -math.log(self.p.max())) + 1
+
+    def weights(self, precision: int) -> NDArray[np.int64]:
+        """Each edge's weight, ceil(-C ln p)."""
+        return np.ceil(-self.scale(precision) * np.log(self.p)).astype(np.int64)

@@ -1,0 +1,132 @@
+"""Stim circuits and error models: reading, generating, converting, and their size limits."""
+
+import os
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+import stim
+
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.text import read_text
+
+MAX_DETECTORS = 200_000
+MAX_OBSERVABLES = 1024
+MAX_QUBITS = 100_000
+MAX_TARGETS = 50_000_000
+MAX_NESTING = 50
+MAX_FILE_BYTES = 256 << 20
+
+Program = TypeVar("Program", stim.Circuit, stim.DetectorErrorModel)
+_COMMENTS_AND_TAGS = re.compile(r"\[[^\]\n]*\]|#.*")
+_REPEAT = re.compile(r"repeat\s+(\d+)", re.IGNORECASE)
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).strip().split("\n")[0].split())[:200].rstrip(".")
+
+
+def _refuse_over(limit: int, count: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what}, over the limit of {limit:,}. Use a smaller experiment.")
+
+
+def _check_unrolled_size(text: str) -> None:
+    """Refuse endless or bottomless `repeat` blocks from the text alone, before anything unrolls them."""
+    if "{" not in text:
+        return
+    total, repeats = 0, [1]
+    for piece in re.split(r"([{}])", _COMMENTS_AND_TAGS.sub("", text)):
+        if piece == "{":
+            _refuse_over(MAX_NESTING, len(repeats), "nested repeat blocks")
+        elif piece == "}":
+            repeats = repeats[:-1] or [1]
+        else:
+            total += repeats[-1] * max(1, len(piece.split()))
+            opening = _REPEAT.search(piece)
+            if opening:
+                repeats.append(repeats[-1] * int(opening[1][:20]))
+    _refuse_over(MAX_TARGETS, total, "instructions and targets once repeat blocks are unrolled")
+
+
+def check_size(program: stim.Circuit | stim.DetectorErrorModel) -> None:
+    """Refuse what is past a documented limit, in a time that does not depend on repeat counts."""
+    _check_unrolled_size(str(program))
+    _refuse_over(MAX_DETECTORS, program.num_detectors, "detectors")
+    _refuse_over(MAX_OBSERVABLES, program.num_observables, "observables")
+    if isinstance(program, stim.Circuit):
+        _refuse_over(MAX_QUBITS, program.num_qubits, "qubits")
+
+
+def _first_bad_line(parse: Callable[[str], object], lines: list[str]) -> int:
+    """Stim's messages name no line, so find the shortest start of the text that it refuses."""
+    good, bad = 0, len(lines)
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        start = "\n".join(lines[:middle])
+        bare = _COMMENTS_AND_TAGS.sub("", start)
+        try:
+            parse(start + "\n}" * (bare.count("{") - bare.count("}")) + "\n")
+            good = middle
+        except (ValueError, IndexError):
+            bad = middle
+    return bad
+
+
+def _read(path: str | os.PathLike[str], parse: Callable[[str], Program], kind: str, remedy: str) -> Program:
+    # Stim's parser takes ASCII only in some places, and other characters mean nothing to a decoder.
+    text = read_text(path, limit=MAX_FILE_BYTES).encode("ascii", "replace").decode()
+    lines = [line.strip() for line in text.rstrip().split("\n")]
+    text = "\n".join(lines) + "\n"
+    try:
+        _check_unrolled_size(text)
+        program = parse(text)
+        check_size(program)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, IndexError) as error:
+        place = f"{path}, line {_first_bad_line(parse, lines)}"
+        raise InputError(f"{place}: not a Stim {kind}: {_one_line(error)}. {remedy}") from None
+    if len(program) == 0:
+        raise InputError(f"{path}: holds no instruction. Give a Stim {kind}.")
+    return program
+
+
+def read_circuit(path: str | os.PathLike[str]) -> stim.Circuit:
+    return _read(path, stim.Circuit, "circuit", "Correct the line, or use --dem for an error model.")
+
+
+def read_model(path: str | os.PathLike[str]) -> stim.DetectorErrorModel:
+    return _read(path, stim.DetectorErrorModel, "error model", "Correct the line, or use --circuit for a circuit.")
+
+
+def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+    """The circuit's error model, with every error split into edges."""
+    check_size(circuit)
+    try:
+        return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+    except (ValueError, IndexError) as error:
+        if "decompose" in str(error):
+            raise InputError(
+                "decompose_errors cannot split every error into parts of at most two detectors, so the "
+                "circuit is not matchable. Use a decoder for hypergraphs."
+            ) from None
+        raise InputError(f"Stim finds no error model: {_one_line(error)}. Correct the circuit.") from None
+
+
+def surface_code(distance: int, rounds: int, p: float) -> stim.Circuit:
+    """A rotated surface-code memory experiment with all four noise parameters at `p`."""
+    if distance < 2 or rounds < 1:
+        raise InputError(f"distance {distance} with {rounds} rounds is no experiment. Use at least 2 and 1.")
+    if not 0 <= p <= 0.5:
+        raise InputError(f"p = {p} is out of range. Use a probability from 0 to 0.5.")
+    _refuse_over(MAX_DETECTORS, (distance**2 - 1) * rounds, f"detectors at distance {distance}")
+    return stim.Circuit.generated(
+        "surface_code:rotated_memory_z",
+        distance=distance,
+        rounds=rounds,
+        after_clifford_depolarization=p,
+        after_reset_flip_probability=p,
+        before_measure_flip_probability=p,
+        before_round_data_depolarization=p,
+    )

@@ -1,0 +1,94 @@
+"""A workload: an error model, and the shots to decode against it."""
+
+import functools
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import stim
+
+from detmatch.decoder.errors import InputError
+from detmatch.workloads import stim_files
+from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import Bits, ShotReader, pack, unpack
+
+#: Sampled shots come in chunks of this many. Each chunk has a seed of its own, so that the same shots
+#: appear whoever draws them, in whatever order, and however many are asked for.
+CHUNK_SHOTS = 4096
+DEFAULT_P = 0.001
+
+
+class Shots(NamedTuple):
+    """Bit-packed detection events, and the true observable flips where they are known."""
+
+    events: Bits
+    flips: Bits | None
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """An error model, with the circuit it came from if there is one.
+
+    Attributes:
+        source: The arguments that name this workload, for results to record.
+    """
+
+    name: str
+    source: dict[str, Any]
+    model: stim.DetectorErrorModel
+    circuit: stim.Circuit | None = None
+
+    @classmethod
+    def generated(cls, distance: int, rounds: int | None = None, p: float = DEFAULT_P) -> Self:
+        rounds = distance if rounds is None else rounds
+        circuit = stim_files.surface_code(distance, rounds, p)
+        name = f"surface code d={distance}, {rounds} round{'s' * (rounds != 1)}, p={p:g}"
+        return cls(name, {"distance": distance, "rounds": rounds, "p": p}, stim_files.model_of(circuit), circuit)
+
+    @classmethod
+    def from_circuit_file(cls, path: str | os.PathLike[str]) -> Self:
+        circuit = stim_files.read_circuit(path)
+        try:
+            return cls(str(path), {"circuit": str(path)}, stim_files.model_of(circuit), circuit)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    @classmethod
+    def from_model_file(cls, path: str | os.PathLike[str]) -> Self:
+        return cls(str(path), {"dem": str(path)}, stim_files.read_model(path))
+
+    @functools.cached_property
+    def graph(self) -> DetectorGraph:
+        try:
+            return DetectorGraph.from_model(self.model)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def sample_chunk(self, seed: int, index: int) -> tuple[Bits, Bits]:
+        """The events and flips of chunk `index`."""
+        chunk_seed = int(np.random.SeedSequence([seed, index]).generate_state(1, np.uint64)[0])
+        if self.circuit is None:
+            return self.model.compile_sampler(seed=chunk_seed).sample(CHUNK_SHOTS, bit_packed=True)[:2]
+        sampler = self.circuit.compile_detector_sampler(seed=chunk_seed)
+        return sampler.sample(CHUNK_SHOTS, separate_observables=True, bit_packed=True)
+
+    def sample(self, shots: int, seed: int, *, start: int = 0) -> Iterator[Shots]:
+        """Yield `shots` shots of the stream that `seed` names, from shot number `start`."""
+        for index in range(start // CHUNK_SHOTS, -(-(start + shots) // CHUNK_SHOTS)):
+            events, flips = self.sample_chunk(seed, index)
+            wanted = slice(max(0, start - index * CHUNK_SHOTS), start + shots - index * CHUNK_SHOTS)
+            yield Shots(events[wanted], flips[wanted])
+
+    def recorded(
+        self, path: str, format: str, *, limit: int | None = None, appended: bool = False
+    ) -> Iterator[Shots]:
+        """Yield the first `limit` shots of a file, which may have observables `appended` to each."""
+        detectors, observables = self.graph.detectors, self.graph.observables * appended
+        for records in ShotReader(path, format, detectors=detectors, observables=observables).chunks(limit):
+            if appended:
+                bits = unpack(records, detectors + observables)
+                yield Shots(pack(bits[:, :detectors]), pack(bits[:, detectors:]))
+            else:
+                yield Shots(records, None)
