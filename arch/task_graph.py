@@ -1,0 +1,153 @@
+"""The task graphs of the log-depth schedules. Every task is a batch of matrix products.
+
+A task's shape gives its work and depth. Its `operands` say how to compute it, so the same graph that is
+counted also yields the determinant and the minors.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: A batch of matrices of ring elements, with shape (count, rows, columns).
+Batch = NDArray[np.object_]
+Values = dict["Task | None", Batch]
+
+
+@dataclass(eq=False)
+class Task:
+    """`count` products of a `rows` x `inner` and an `inner` x `columns` matrix."""
+
+    phase: str
+    count: int
+    rows: int
+    inner: int
+    columns: int
+    operands: tuple["Operand", "Operand"]
+
+    @property
+    def needs(self) -> tuple["Task", ...]:
+        return tuple(dict.fromkeys(self.operands[0].needs + self.operands[1].needs))
+
+    @property
+    def levels(self) -> list[int]:
+        """The operations in each level: the multiplications, then each level of the adder trees."""
+        entries, terms = self.count * self.rows * self.columns, self.inner
+        levels = [entries * terms]
+        while terms > 1:
+            levels.append(entries * (terms // 2))
+            terms -= terms // 2
+        return levels
+
+
+class Operand(NamedTuple):
+    """A batch of matrices wired together from the results of `needs` and the input, the value of None."""
+
+    needs: tuple[Task, ...]
+    shape: tuple[int, int, int]
+    value: Callable[[Values], Batch]
+
+    def part(self, rows: range, columns: range) -> "Operand":
+        index = np.s_[:, rows.start : rows.stop, columns.start : columns.stop]
+        return Operand(self.needs, (self.shape[0], len(rows), len(columns)), lambda v: self.value(v)[index])
+
+    def beside(self, other: "Operand") -> "Operand":
+        shape = (*self.shape[:2], self.shape[2] + other.shape[2])
+        return Operand(self.needs + other.needs, shape, lambda v: np.concatenate([self.value(v), other.value(v)], 2))
+
+
+def _toeplitz(series: Operand) -> Operand:
+    """The lower-triangular Toeplitz matrices whose first column is 1 and then a row of `series`."""
+    count, _, columns = series.shape
+
+    def value(values: Values) -> Batch:
+        padded = np.zeros((count, 2 * columns + 1), object)
+        padded[:, 0], padded[:, 1 : columns + 1] = 1, series.value(values)[:, 0]
+        return padded[:, np.subtract.outer(np.arange(columns + 1), np.arange(columns))]
+
+    return Operand(series.needs, (count, columns + 1, columns), value)
+
+
+def edge_order(size: int) -> list[tuple[int, int]]:
+    return [(i, j) for j in range(size) for i in range(j)]
+
+
+@dataclass
+class TaskGraph:
+    """The tasks of one set, each after those it needs. `minors` has one entry an edge, in `edge_order`."""
+
+    tasks: list[Task] = field(default_factory=list)
+    determinant: Operand = field(init=False)
+    minors: Operand = field(init=False)
+
+    def _product(self, phase: str, left: Operand, right: Operand) -> Operand:
+        task = Task(phase, *left.shape, right.shape[2], (left, right))
+        self.tasks.append(task)
+        return Operand((task,), (task.count, task.rows, task.columns), lambda values: values[task])
+
+    def _krylov(self, phase: str, matrix: Operand, start: Operand, length: int) -> Operand:
+        """[S, MS, ..., M^(length-1) S], doubling its length with each squaring of M."""
+        rows, width = range(start.shape[1]), start.shape[2]
+        known = 1
+        while known < length:
+            new = min(known, length - known)
+            start = start.beside(self._product(phase, matrix, start.part(rows, range(new * width))))
+            known += new
+            if known < length:
+                matrix = self._product(phase, matrix, matrix)
+        return start
+
+    def _factors(self, matrices: Operand, start: int, stop: int) -> Operand:
+        """The product of Berkowitz's Toeplitz factors from `start` up to `stop`, as a balanced tree."""
+        if stop - start > 1:
+            middle = (start + stop + 1) // 2
+            lower, upper = self._factors(matrices, start, middle), self._factors(matrices, middle, stop)
+            return self._product("product_tree", upper, lower)
+        block, edge = range(start), range(start, stop)
+        series = matrices.part(edge, edge)
+        if start:
+            krylov = self._krylov("powers", matrices.part(block, block), matrices.part(block, edge), start)
+            series = series.beside(self._product("powers", matrices.part(edge, block), krylov))
+        return _toeplitz(series)
+
+    def _minors_one_by_one(self, matrix: Operand, size: int) -> Operand:
+        def struck(values: Values) -> Batch:
+            return np.array([np.delete(np.delete(values[None][0], i, 0), j, 1) for i, j in edge_order(size)])
+
+        batch = Operand((), (size * (size - 1) // 2, size - 1, size - 1), struck)
+        return self._factors(batch, 0, size - 1).part(range(size - 1, size), range(1))
+
+    def _minors_from_adjugate(self, matrix: Operand, polynomial: Operand, size: int) -> Operand:
+        # Off the diagonal the adjugate is B^(n-1) + p1 B^(n-2) + ... + p(n-2) B.
+        powers = self._krylov("powers", matrix, matrix, size - 1)
+
+        def entries(values: Values) -> Batch:
+            stacked = powers.value(values)[0]
+            return np.array([[stacked[i, j::size][::-1] for i, j in edge_order(size)]])
+
+        table = Operand(powers.needs, (1, size * (size - 1) // 2, size - 1), entries)
+        return self._product("adjugate", table, polynomial.part(range(size - 1), range(1)))
+
+    @staticmethod
+    @functools.lru_cache(maxsize=32)
+    def of(schedule: str, size: int) -> "TaskGraph":
+        graph = TaskGraph()
+        matrix = Operand((), (1, size, size), lambda values: values[None])
+        polynomial = graph._factors(matrix, 0, size)
+        graph.determinant = polynomial.part(range(size, size + 1), range(1))
+        if schedule == "log_depth":
+            graph.minors = graph._minors_one_by_one(matrix, size)
+        else:
+            graph.minors = graph._minors_from_adjugate(matrix, polynomial, size)
+        return graph
+
+    def critical_path(self, multiplication: int = 1) -> int:
+        """The longest chain of operations, where an addition counts 1 and a multiplication as given."""
+        finish: dict[Task, int] = {}
+        for task in self.tasks:
+            start = max((finish[need] for need in task.needs), default=0)
+            finish[task] = start + multiplication + len(task.levels) - 1
+        return max(finish.values())

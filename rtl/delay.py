@@ -1,0 +1,52 @@
+"""A delay line for a signal or a bundle."""
+
+from typing import Any
+
+from myhdl import always, always_comb, block
+
+from detmatch.rtl.signals import Instances, Wire, like, named_signals
+
+
+@block
+def _wire(d: Wire, q: Wire) -> Instances:
+    @always_comb
+    def connect() -> None:
+        q.next = d
+
+    return connect
+
+
+@block
+def _stage(clk: Wire, d: Wire, q: Wire) -> Instances:
+    @always(clk.posedge)
+    def shift() -> None:
+        q.next = d
+
+    return shift
+
+
+@block
+def _flag_stage(clk: Wire, rst: Wire, d: Wire, q: Wire) -> Instances:
+    @always(clk.posedge)
+    def shift() -> None:
+        q.next = d and not rst
+
+    return shift
+
+
+@block
+def delay(clk: Wire, rst: Wire, source: Any, sink: Any, *, cycles: int) -> Instances:
+    """Copy `source` to `sink`. Reset clears the one-bit fields, which is where valid flags are.
+
+    Ports: `source` (in) and `sink` (out), two signals or two bundles of one shape.
+    Latency: `cycles`, which may be 0. Throughput: one value a cycle.
+    """
+    stages = []
+    for (_, d), (_, end) in zip(named_signals("", source), named_signals("", sink), strict=True):
+        if cycles == 0:
+            stages.append(_wire(d, end))
+        for remaining in reversed(range(cycles)):
+            q = like(d) if remaining else end
+            stages.append(_flag_stage(clk, rst, d, q) if isinstance(d.val, bool) else _stage(clk, d, q))
+            d = q
+    return stages

@@ -1,0 +1,117 @@
+"""The HDL that MyHDL cannot write: modules that only wire others together, and memories."""
+
+import string
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+SUFFIX = {"verilog": ".v", "vhdl": ".vhd"}
+COMMENT = {"verilog": "//", "vhdl": "--"}
+
+
+class _Template(string.Template):
+    # `$` and a bare `@` both occur in Verilog, shell and Tcl, so only `@{name}` is a placeholder.
+    pattern = r"@\{(?P<braced>\w+)\}|(?P<escaped>(?!))|(?P<named>(?!))|(?P<invalid>(?!))"  # type: ignore[assignment]
+
+
+def fill(template: str, /, **values: object) -> str:
+    """A file from `templates/`, with its placeholders filled in."""
+    return _Template((Path(__file__).with_name("templates") / template).read_text()).substitute(values)
+
+
+class Net(NamedTuple):
+    """A port or a wire. A width of None is a single bit rather than a vector."""
+
+    name: str
+    width: int | None
+    output: bool = False
+
+
+class Instance(NamedTuple):
+    """A part of a module. Each port connects to the name of a net, or to a constant."""
+
+    label: str
+    module: str
+    connections: list[tuple[Net, str | int]]
+
+
+@dataclass
+class Netlist:
+    name: str
+    doc: str
+    ports: list[Net] = field(default_factory=list)
+    wires: list[Net] = field(default_factory=list)
+    instances: list[Instance] = field(default_factory=list)
+
+
+def _comment(text: str, hdl: str) -> str:
+    return textwrap.indent(text, f"{COMMENT[hdl]} ", lambda _: True).replace(" \n", "\n")
+
+
+def _verilog(netlist: Netlist) -> str:
+    def declare(net: Net) -> str:
+        return net.name if net.width is None else f"[{net.width - 1}:0] {net.name}"
+
+    ports = (f"    {'output' if port.output else 'input'} {declare(port)}" for port in netlist.ports)
+    lines = ["`timescale 1ns/10ps", "", _comment(netlist.doc, "verilog"), f"module {netlist.name} ("]
+    lines += [",\n".join(ports), ");", "", *(f"wire {declare(wire)};" for wire in netlist.wires)]
+    for label, module, connections in netlist.instances:
+        actuals = ((port.name, net if isinstance(net, str) else f"{port.width}'d{net}") for port, net in connections)
+        lines += ["", f"{module} {label} (", ",\n".join(f"    .{port}({net})" for port, net in actuals), ");"]
+    return "\n".join([*lines, "", "endmodule", ""])
+
+
+def _vhdl(netlist: Netlist) -> str:
+    def kind(net: Net) -> str:
+        return "std_logic" if net.width is None else f"std_logic_vector({net.width - 1} downto 0)"
+
+    # VHDL-93 cannot read an output port, so each one that a part reads is driven through a wire.
+    read = {net for part in netlist.instances for port, net in part.connections if not port.output}
+    relays = {port.name: port._replace(name=f"{port.name}_i") for port in netlist.ports if port.output}
+    relays = {name: relay for name, relay in relays.items() if name in read}
+
+    def actual(port: Net, net: str | int) -> str:
+        if isinstance(net, int):
+            return f'"{net:0{port.width}b}"' if net else "(others => '0')"
+        return relays[net].name if net in relays else net
+
+    ports = (f"        {port.name}: {'out' if port.output else 'in'} {kind(port)}" for port in netlist.ports)
+    lines = ["library IEEE;", "use IEEE.std_logic_1164.all;", "", _comment(netlist.doc, "vhdl")]
+    lines += [f"entity {netlist.name} is", "    port (", ";\n".join(ports), "    );", f"end entity {netlist.name};"]
+    lines += ["", f"architecture structure of {netlist.name} is"]
+    lines += [f"    signal {wire.name}: {kind(wire)};" for wire in [*netlist.wires, *relays.values()]]
+    lines += ["begin", *(f"    {name} <= {relay.name};" for name, relay in relays.items())]
+    for label, module, connections in netlist.instances:
+        mapping = ",\n".join(f"        {port.name} => {actual(port, net)}" for port, net in connections)
+        lines += ["", f"    {label}: entity work.{module} port map (", mapping, "    );"]
+    return "\n".join([*lines, "end architecture structure;", ""])
+
+
+def structure_text(netlist: Netlist, hdl: str) -> str:
+    return _verilog(netlist) if hdl == "verilog" else _vhdl(netlist)
+
+
+def ram_files(
+    name: str, hdl: str, *, address_bits: int, width: int, depth: int, style: str, contents: Sequence[int]
+) -> dict[str, str]:
+    """A memory's HDL, and its initial contents in hexadecimal if it has any."""
+    words = [*contents, *[0] * (depth - len(contents))] if contents else []
+    # Verilog reads anything but zeros and single words from a file. VHDL tools differ, so it gets literals.
+    in_file = len(contents) > 1 and any(contents)
+    files = {f"{name}.mem": "".join(f"{word:0{-(-width // 4)}x}\n" for word in words)} if in_file else {}
+    if hdl == "verilog":
+        attribute = f'ram_style = "{style}", ' * (style != "auto")
+        literals = "".join(f"initial words[{at}] = {width}'d{word};\n" for at, word in enumerate(words[:64]))
+        initial = f'initial $readmemh("{name}.mem", words);\n' if in_file else literals
+    else:
+        attribute = "    attribute ram_style: string;\n"
+        attribute = f'{attribute}    attribute ram_style of words: signal is "{style}";\n' * (style != "auto")
+        literals = ",\n".join(f'        "{word:0{width}b}"' for word in words)
+        initial = f" := (\n{literals}\n    )" if words else ""
+    text = fill(
+        f"ram{SUFFIX[hdl]}", name=name, depth=depth, width=width, address_top=address_bits - 1,
+        data_top=width - 1, style=attribute, contents=initial,
+    )  # fmt: skip
+    return files | {name + SUFFIX[hdl]: text}

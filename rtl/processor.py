@@ -1,0 +1,81 @@
+"""The shift-and-XOR element that does all of the work-saving array's ring arithmetic."""
+
+from myhdl import always, always_comb, block, modbv
+
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+
+
+@block
+def _shift_stage(
+    clk: Wire, live: Wire, amount: Wire, word: Wire, live_q: Wire, amount_q: Wire, word_q: Wire, *, mask: int
+) -> Instances:
+    amount_bits = len(amount)
+
+    @always(clk.posedge)
+    def shift() -> None:
+        part = modbv(0)[amount_bits:]
+        live_q.next = live
+        if live:
+            part[:] = amount & mask
+            word_q.next = word << part
+            amount_q.next = amount
+
+    return shift
+
+
+@block
+def processor(
+    clk: Wire,
+    enable: Wire,
+    exponent: Wire,
+    operand: Wire,
+    first: Wire,
+    unload: Wire,
+    link_in: Wire,
+    link_out: Wire,
+    *,
+    depth: int,
+) -> Instances:
+    """Accumulate `operand` times X^`exponent`, and pass finished sums along the group's result link.
+
+    Ports: `enable`, `exponent` and `operand` (in); `first` (in), `depth - 1` cycles after a row's first
+    term; `unload` (in), `depth` cycles after its last; `link_in` (in), the next processor's `link_out`;
+    `link_out` (out), this processor's sum after `unload`, and then those of the processors behind it.
+    Latency: `depth + 1` from a row's last term to `link_out`. Throughput: one term a cycle.
+    """
+    word_bits = len(operand)
+    amount_bits = (word_bits - 1).bit_length()
+    # The shifter's levels are dealt evenly among the pipeline stages.
+    masks = [(1 << amount_bits * (s + 1) // depth) - (1 << amount_bits * s // depth) for s in range(depth)]
+    last_mask = masks[-1]
+    in_range, shift, total = bit(), bits(amount_bits), like(operand)
+
+    @always_comb
+    def decode() -> None:
+        in_range.next = enable and exponent < word_bits
+        shift.next = exponent[amount_bits:0]
+
+    stages, live, amount, word = [], in_range, shift, operand
+    for mask in masks[:-1]:
+        before = live, amount, word
+        live, amount, word = bit(), like(shift), like(operand)
+        stages.append(_shift_stage(clk, *before, live, amount, word, mask=mask))
+
+    @always(clk.posedge)
+    def accumulate() -> None:
+        part = modbv(0)[amount_bits:]
+        term = modbv(0)[word_bits:]
+        part[:] = amount & last_mask
+        term[:] = 0
+        if live:
+            term[:] = word << part
+        if first:
+            total.next = term
+        elif live:
+            total.next = total ^ term
+        if unload:
+            link_out.next = total
+        else:
+            link_out.next = link_in
+
+    return decode, stages, accumulate

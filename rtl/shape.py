@@ -1,0 +1,118 @@
+"""The widths, field positions and codes that follow from a configuration."""
+
+import zlib
+from dataclasses import dataclass
+
+from detmatch.arch.config import RTL_MAX_DETECTORS, Config, InputError
+from detmatch.rtl.signals import width_for
+
+BEAT_BITS = 64
+
+#: The status byte of a result, by code. The last three concern the frame, not the shot in it.
+STATUS_NAMES = (
+    "ok", "overflow", "no_candidate", "too_large", "unmatchable", "bad_frame", "no_tables", "tables_loaded",
+)  # fmt: skip
+OK, OVERFLOW, NO_CANDIDATE, TOO_LARGE, UNMATCHABLE, BAD_FRAME, NO_TABLES, TABLES_LOADED = range(8)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What one core is built for.
+
+    Attributes:
+        detectors: How many detectors the path tables can hold; None for the path-graph core alone.
+        observables: How many observables each path can flip.
+    """
+
+    config: Config
+    detectors: int | None = None
+    observables: int = 1
+
+    def __post_init__(self) -> None:
+        self.config.require_rtl()
+        if self.detectors is not None and self.detectors > RTL_MAX_DETECTORS:
+            raise InputError(
+                f"{self.detectors:,} detectors, and the core's path tables are limited to "
+                f"{RTL_MAX_DETECTORS:,}. Use a smaller distance or fewer rounds."
+            )
+
+    @property
+    def vertex_bits(self) -> int:
+        return width_for(self.config.max_vertices - 1)
+
+    @property
+    def size_bits(self) -> int:
+        return width_for(self.config.max_vertices)
+
+    @property
+    def set_bits(self) -> int:
+        return width_for(self.config.set_count(self.config.max_vertices) + self.config.groups)
+
+    @property
+    def exponent_bits(self) -> int:
+        """All ones is at least `word_bits`, so it stands for the ring's zero: no edge."""
+        return width_for(self.config.word_bits)
+
+    @property
+    def high_bits(self) -> int:
+        """Enough for the high-precision weight of any edge light enough to be in a candidate.
+
+        Such an edge weighs under `word_bits / 2` at low precision, and the two scales differ by a factor
+        of at most 2^(high_precision - low_precision + 1).
+        """
+        config = self.config
+        return width_for(config.word_bits + 1 << config.high_precision - config.low_precision)
+
+    @property
+    def weight_bits(self) -> int:
+        return min(32, self.high_bits + self.vertex_bits)
+
+    @property
+    def partner_bits(self) -> int:
+        return self.config.max_vertices * self.vertex_bits
+
+    @property
+    def detector_bits(self) -> int:
+        return max(7, width_for(self.detectors or 0))
+
+    @property
+    def entry_bits(self) -> int:
+        """A path-table entry: low weight, high weight, then flips."""
+        return self.exponent_bits + self.high_bits + self.observables
+
+    @property
+    def table_depth(self) -> int:
+        """The flips taken for granted, then one entry for each pair of detectors `a <= b`."""
+        detectors = self.detectors or 0
+        return 1 + detectors * (detectors + 1) // 2
+
+    @property
+    def table_signature(self) -> int:
+        """Opens a table frame, so that tables made for another entry layout or scale are refused."""
+        config = self.config
+        layout = (self.exponent_bits, self.high_bits, self.observables, config.low_precision)
+        return zlib.crc32(repr(layout).encode()) >> 1
+
+    @property
+    def result_fields(self) -> dict[str, tuple[int, int]]:
+        """The lowest bit and the width of each field of `m_axis_tdata`."""
+        if self.detectors is None:
+            fields = {"status": (0, 3), "weight": (32, self.weight_bits)}
+            wide = {"partners": self.partner_bits, "determinant": self.config.word_bits}
+        else:
+            fields = {"status": (0, 3), "events": (16, 16), "weight": (32, self.weight_bits)}
+            wide = {"flips": self.observables, "partners": self.partner_bits}
+        position = 64
+        for name, width in wide.items():
+            fields[name] = (position, width)
+            position += -(-width // 32) * 32
+        return fields
+
+    @property
+    def result_bits(self) -> int:
+        return -(-max(map(sum, self.result_fields.values())) // 32) * 32
+
+    def span(self, field: str) -> tuple[int, int]:
+        """A result field's bounds, as a MyHDL slice wants them."""
+        lowest, width = self.result_fields[field]
+        return lowest + width, lowest
