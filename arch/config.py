@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from detmatch.decoder.errors import InputError, suggest
-from detmatch.decoder.settings import MAX_SETS, Auto, Settings, setting
+from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, SHORT_WORD_VERTICES, VANISHING_WORTH, Auto, Settings, setting
 from detmatch.decoder.text import read_text
 
-__all__ = ["PRESETS", "Config", "InputError", "load_config", "parse_overrides", "read_toml"]
+__all__ = ["MAX_SHIFT", "PRESETS", "VANISHING_WORTH", "Config", "InputError", "load_config", "parse_overrides", "read_toml"]
 
 FORMAT = 1
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(Path(__file__).with_name("presets.toml").read_text())
@@ -26,11 +26,15 @@ RTL_MAX_WORD_BITS = 16384
 RTL_MAX_VERTICES = 128
 RTL_MAX_PROCESSORS = 512
 RTL_MAX_DETECTORS = 4096
+RTL_MAX_EVENTS = 256
 LOG_DEPTH_RTL_MAX_VERTICES = 8
 LOG_DEPTH_RTL_MAX_WORD_BITS = 128
 
 _DEFAULT_PROCESSORS = 32
 _PREFERRED_LANES = 4
+_REDUCED_PROCESSORS = 24
+_REDUCED_EVENTS = 64
+_STEPS = ("potentials", "split", "fold", "rescale", "early_stop")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +64,8 @@ class Config(Settings):
     @property
     def processor_budget(self) -> int | None:
         """The number of processors that the array may use; None for as many as it can."""
+        if self.processors == "auto" and self.reduce:
+            return _REDUCED_PROCESSORS
         if self.processors == "auto":
             return _DEFAULT_PROCESSORS if self.schedule == "work_saving" else None
         return None if self.processors == "unlimited" else self.processors
@@ -68,6 +74,8 @@ class Config(Settings):
     def groups(self) -> int:
         """The number of perturbation sets that the array works on at once."""
         most, budget = self.set_count(self.max_vertices), self.processor_budget
+        if self.reduce:
+            return 1
         if self.parallel_sets != "auto":
             return min(self.parallel_sets, most)
         if budget is None or self.schedule != "work_saving":
@@ -80,13 +88,45 @@ class Config(Settings):
         budget = self.processor_budget
         return self.max_vertices if budget is None else min(budget // self.groups, self.max_vertices)
 
+    def on_hardware(self) -> Self:
+        """This configuration with the limits of its core. Only the reduced decoder has others in software."""
+        if not self.reduce:
+            return self
+        events = _REDUCED_EVENTS if self.max_events == "auto" else self.max_events
+        return self.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
+
+    def why_no_model(self) -> str | None:
+        """Why this design point is software only, with the remedy; None if the SimPy model can run it."""
+        if self.arithmetic == "integer":
+            return "integer arithmetic is software only. Use --config amplified for its ring twin."
+        if self.reduce and (off := [step for step in _STEPS if not getattr(self, step)]):
+            return f"{off[0]} = false is software only. Use --set {off[0]}=true."
+        if self.reduce and (self.schedule != "work_saving" or self.parallel_sets not in ("auto", 1)):
+            return "the reduced core has one schedule and one set at a time. Leave schedule and parallel_sets."
+        if self.reduce and self.lanes < 4:
+            return "the reduced core needs 4 processors and 4 vertices at least. Raise processors or max_vertices."
+        return None
+
+    def _why_no_reduced_rtl(self) -> str | None:
+        core = self.on_hardware()
+        if core.max_vertices > SHORT_WORD_VERTICES or core.event_limit > RTL_MAX_EVENTS or self.word_bits > 1024:
+            return (
+                f"the reduced RTL is limited to {SHORT_WORD_VERTICES} processors, {RTL_MAX_EVENTS} events and "
+                "1,024-bit words. Lower processors, max_events or word_bits."
+            )
+        if "auto" in (self.sets, self.perturbation_range):
+            return "the reduced RTL needs numbers for sets and perturbation_range. Start from --config fast."
+        if self.link_latency != 1:
+            return "a longer link is model-only in the reduced core. Use --set link_latency=1."
+        return None
+
     def why_no_rtl(self) -> str | None:
-        """Why this design point is model-only, with the remedy; None if its RTL can be built."""
+        """Why this design point has no RTL, with the remedy; None if that can be built."""
+        if self.reduce or self.why_no_model():
+            return self.why_no_model() or self._why_no_reduced_rtl()
         work_saving = self.schedule == "work_saving"
         word_limit = RTL_MAX_WORD_BITS if work_saving else LOG_DEPTH_RTL_MAX_WORD_BITS
         vertex_limit = RTL_MAX_VERTICES if work_saving else LOG_DEPTH_RTL_MAX_VERTICES
-        if self.arithmetic == "integer":
-            return "integer arithmetic is software only. Use --config amplified for its ring twin."
         if self.schedule == "log_depth_adjugate":
             return "schedule log_depth_adjugate is model-only. Use work_saving or log_depth."
         if self.word_bits > word_limit or self.max_vertices > vertex_limit:
@@ -104,6 +144,11 @@ class Config(Settings):
         if not work_saving and self.digit_bits != "auto" and self.digit_bits < self.word_bits:
             return "the log_depth RTL multiplies whole words. Use --set digit_bits=auto."
         return None
+
+    def require_model(self) -> None:
+        reason = self.why_no_model()
+        if reason is not None:
+            raise InputError(f"no model for this configuration: {reason}")
 
     def require_rtl(self) -> None:
         reason = self.why_no_rtl()

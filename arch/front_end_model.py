@@ -13,10 +13,8 @@ from detmatch.arch.rounds import Process
 from detmatch.decoder.graph import Edge, Solution, Status
 
 WORD_BITS = 64
-#: Taking a word, and finding it empty once its events are out.
-_WORD_CYCLES = 2
-#: The last event's encoding and counting, and the header's register.
-_HEADER_CYCLES = 2 + 1
+#: Finding the last word empty, the last event's encoding and counting, and the header's register.
+_HEADER_CYCLES = 1 + 2 + 1
 #: The event memories, the address, and the table.
 _LOOKUP_CYCLES = 3
 
@@ -25,13 +23,26 @@ class StoredTables(NamedTuple):
     """What the core's memories hold.
 
     `path(a, b)` gives low weight, high weight and flips for `a <= b`, where `a == b` is the boundary and a
-    negative weight is no path.
+    negative weight is no path. The reduced core's paths join nodes: `node` gives each detector's, or -1,
+    and `reach(b)` the lowest node that can limit the first potential of `b`.
     """
 
     detectors: int
     granted_events: int
     granted_flips: int
     path: Callable[[int, int], tuple[int, int, int]]
+    node: Sequence[int] = ()
+    reach: Callable[[int], int] = lambda _: 0
+
+
+def scan(shot: int, tables: StoredTables) -> tuple[dict[int, int], int]:
+    """The cycle in which the scanner reaches each event, and its cycles in all: one a word, one an event."""
+    bitmap, turns = shot ^ tables.granted_events, dict[int, int]()
+    while bitmap:
+        detector = (bitmap & -bitmap).bit_length() - 1
+        turns[detector] = detector // WORD_BITS + 1 + len(turns)
+        bitmap &= bitmap - 1
+    return turns, max(1, -(-tables.detectors // WORD_BITS)) + len(turns)
 
 
 class _Core:
@@ -43,13 +54,9 @@ class _Core:
 
     def decode(self, shot: int) -> Process[tuple[Solution, int]]:
         spend = self._matcher.spend
-        bitmap, events = shot ^ self._tables.granted_events, list[int]()
-        for base in range(0, max(1, self._tables.detectors), WORD_BITS):
-            word, before = bitmap >> base & (1 << WORD_BITS) - 1, len(events)
-            while word:
-                events.append(base + (word & -word).bit_length() - 1)
-                word &= word - 1
-            yield spend(_WORD_CYCLES + len(events) - before, "scan", "transfer")
+        turns, cycles = scan(shot, self._tables)
+        events = list(turns)
+        yield spend(cycles, "scan", "transfer")
         yield spend(_HEADER_CYCLES, "scan", "pipeline")
 
         vertices = 2 * len(events)

@@ -34,8 +34,7 @@ class Matcher:
     """The part of a core that goes from a streamed graph to its solution."""
 
     def __init__(self, env: simpy.Environment, config: Config, ledger: Ledger) -> None:
-        if config.arithmetic != "ring":
-            raise InputError("integer arithmetic is software only. Use --config amplified for its ring twin.")
+        config.require_model()
         self._env, self._config, self._ledger = env, config, ledger
         #: Bursts of input: a number of words, and the edges in them.
         self.link: simpy.Store = simpy.Store(env)

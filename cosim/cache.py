@@ -14,6 +14,7 @@ from detmatch.decoder.errors import InputError
 from detmatch.rtl.convert import Design, convert
 from detmatch.rtl.frames import Tables
 from detmatch.rtl.shape import Shape
+from detmatch.rtl.synthesis import Job, Synthesis, area_job, read_synthesis, route_job
 
 
 def cache_root() -> Path:
@@ -65,3 +66,19 @@ def cached_design(shape: Shape, hdl: str, tables: Tables | None = None) -> Desig
         "hdl", key, lambda scratch: (scratch / "design").write_bytes(pickle.dumps(convert(shape, hdl, tables)))
     )
     return pickle.loads((folder / "design").read_bytes())
+
+
+def _finished(job: Job, run: bool) -> Path | None:
+    key = digest(job, job.versions())
+    if not run and not (cache_root() / "synthesis" / key).is_dir():
+        return None
+    return cached_folder("synthesis", key, job.run)
+
+
+def cached_synthesis(shape: Shape, family: str, *, route: bool = False, run: bool = True) -> Synthesis | None:
+    """Synthesise a core, or with `run` off only look for an earlier result."""
+    if not run and not (cache_root() / "synthesis").is_dir():
+        return None
+    design = cached_design(shape, "verilog")
+    area = _finished(area_job(design, family), run)
+    return read_synthesis(family, area, _finished(route_job(design), run) if route else None) if area else None

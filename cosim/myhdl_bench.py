@@ -13,15 +13,16 @@ from typing import Any
 from myhdl import StopSimulation, block, delay, instance
 
 from detmatch.rtl.bench import LAST, RESET, USER
+from detmatch.rtl.frames import Tables
 from detmatch.rtl.shape import Shape
 from detmatch.rtl.signals import Instances, bit
 from detmatch.rtl.top import ports_and_core
 
 
 @block
-def wave(shape: Shape, stall: int, cycle_cap: int) -> Instances:
+def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Instances:
     """The bench. MyHDL names the waveform file after it."""
-    (clk, rst, s_axis, m_axis, *registers), core, parameters = ports_and_core(shape)
+    (clk, rst, s_axis, m_axis, *registers), core, parameters = ports_and_core(shape, tables)
     tuser = getattr(s_axis, "tuser", bit())
 
     @instance
@@ -66,6 +67,6 @@ def wave(shape: Shape, stall: int, cycle_cap: int) -> Instances:
 
 
 if __name__ == "__main__":
-    bench = wave(pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
+    bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
     bench.config_sim(trace="vcd" in sys.argv[3:])
     bench.run_sim(quiet=1)

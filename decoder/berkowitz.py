@@ -17,7 +17,7 @@ def tutte_matrix(ring: Ring, size: int, exponents: Mapping[tuple[int, int], int]
     return rows
 
 
-def _times(ring: Ring, matrix: Matrix, vector: Sequence[int]) -> list[int]:
+def times(ring: Ring, matrix: Matrix, vector: Sequence[int]) -> list[int]:
     return [ring.row_times(index, row, vector) for index, row in enumerate(matrix)]
 
 
@@ -27,7 +27,7 @@ def _toeplitz_column(ring: Ring, matrix: Matrix, r: int) -> list[int]:
     column, vector = [1], [0] * r + [1]
     for _ in range(r + 1):
         # The block takes (0, 1) to (C, a), and (A^k C, 0) to (A^(k+1) C, R A^k C).
-        vector = _times(ring, block, vector)
+        vector = times(ring, block, vector)
         column.append(ring.negate(vector[r]))
         vector[r] = 0
     return column
@@ -60,7 +60,7 @@ def minors(ring: Ring, matrix: Matrix, polynomial: Sequence[int]) -> list[list[i
     for i in range(size):
         column = [int(row == i) for row in range(size)]
         for coefficient in polynomial[1:size]:
-            column = _times(ring, matrix, column)
+            column = times(ring, matrix, column)
             column[i] = ring.add(column[i], coefficient)
         columns.append(column)
     return columns

@@ -1,10 +1,15 @@
 """What goes into the decoder and what comes out."""
 
 import enum
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 Matching = tuple[tuple[int, int], ...]
+#: The reduced decoder's input: the distances between events, and on the diagonal those to the boundary.
+Distances = Sequence[Sequence[int]]
+#: The distance or cost where there is no path. No sum of real ones reaches it.
+NO_PATH = 1 << 48
 
 
 class Edge(NamedTuple):
@@ -22,6 +27,13 @@ class PathGraph:
 
     vertices: int
     edges: tuple[Edge, ...] = ()
+
+    def distances(self) -> Distances:
+        """This graph as events with no boundary."""
+        table = [[NO_PATH] * self.vertices for _ in range(self.vertices)]
+        for i, j, _, high in self.edges:
+            table[i][j] = table[j][i] = high
+        return table
 
 
 class Status(enum.IntEnum):
@@ -45,9 +57,11 @@ class Solution:
         weight: The matching's weight at high precision; None unless the status is `ok`.
         matching: Pairs `(i, j)` with `i < j`, sorted; None unless the status is `ok`.
         determinant: Given for a single unperturbed pass only.
+        proved: Whether the potentials prove that no matching is lighter; for the reduced decoder only.
     """
 
     status: Status
     weight: int | None = None
     matching: Matching | None = None
     determinant: int | None = None
+    proved: bool | None = None

@@ -10,6 +10,12 @@ from detmatch.decoder.errors import InputError, suggest
 Auto = Literal["auto"]
 MAX_VERTICES = 1024
 MAX_SETS = 4096
+#: The reduced decoder's word holds clusters up to this size. Larger ones get a word four times as long.
+SHORT_WORD_VERTICES = 32
+MAX_SHIFT = 31
+_SOFTWARE_EVENTS = 2048
+#: Towards `patience`, a set that finds no better matching counts 1, and one that finds none at all this.
+VANISHING_WORTH = 4
 
 
 def setting(default: Any, *, span: tuple[float, float] | None = None, words: tuple[str, ...] = ()) -> Any:
@@ -49,6 +55,16 @@ class Settings:
     sets: int | Auto = setting("auto", span=(1, MAX_SETS), words=("auto",))
     perturbation_seed: int = setting(1, span=(0, (1 << 32) - 1))
 
+    reduce: bool = setting(False)
+    max_events: int | Auto = setting("auto", span=(2, 1 << 14), words=("auto",))
+    patience: int = setting(12, span=(1, MAX_SETS))
+    drop: bool = setting(True)
+    potentials: bool = setting(True)
+    split: bool = setting(True)
+    fold: bool = setting(True)
+    rescale: bool = setting(True)
+    early_stop: bool = setting(True)
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             _check(field, getattr(self, field.name))
@@ -62,6 +78,8 @@ class Settings:
                 f"low_precision = {self.low_precision} is above high_precision = {self.high_precision}. "
                 "Lower the first or raise the second."
             )
+        if self.reduce and (self.amplify or self.arithmetic != "ring"):
+            raise InputError("reduce = true works in the ring, without amplification. Use --config fast.")
         if self.set_count(self.max_vertices) > MAX_SETS:
             raise InputError(
                 f"set_factor = {self.set_factor} gives {self.set_count(self.max_vertices):,} sets, over the "
@@ -81,3 +99,24 @@ class Settings:
     def gain(self, vertices: int) -> int:
         """The factor on each weight. Amplified, no sum of perturbations can outweigh one unit."""
         return vertices // 2 * (self.wmax(vertices) - 1) + 1 if self.amplify else 1
+
+    @property
+    def event_limit(self) -> int:
+        """The most events that a shot may have, not counting dropped ones."""
+        if not self.reduce:
+            return self.max_vertices // 2
+        return _SOFTWARE_EVENTS if self.max_events == "auto" else self.max_events
+
+    @property
+    def first_potential(self) -> int:
+        """No potential starts higher, so paths this long can wait until potentials are raised."""
+        return 5 << self.high_precision >> 2
+
+    @property
+    def first_shift(self) -> int:
+        """The scale of a cluster's first set: a word then spans a gap of about 1.3 typical edges."""
+        return max(0, self.high_precision + 2 - self.word_bits.bit_length())
+
+    def cluster_bits(self, vertices: int) -> int:
+        """The length of the Pfaffian of a cluster of this size."""
+        return self.word_bits * (1 if vertices <= SHORT_WORD_VERTICES else 4)

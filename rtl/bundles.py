@@ -116,8 +116,8 @@ class Lookup(Bundle):
 
     def __init__(self, shape: Shape) -> None:
         self.valid = bit()
-        self.i = bits(shape.vertex_bits)
-        self.j = bits(shape.vertex_bits)
+        self.i = bits(shape.slot_bits)
+        self.j = bits(shape.slot_bits)
 
 
 class Beat(Bundle):

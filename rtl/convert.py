@@ -21,7 +21,7 @@ from unittest import mock
 import myhdl
 
 from detmatch.rtl.frames import Tables
-from detmatch.rtl.hdl_text import SUFFIX, Instance, Net, Netlist, ram_files, structure_text
+from detmatch.rtl.hdl_text import SUFFIX, Instance, Net, Netlist, mend_vhdl, ram_files, structure_text
 from detmatch.rtl.ram import ram
 from detmatch.rtl.shape import Shape
 from detmatch.rtl.signals import STRUCTURES, Wire, like, named_signals
@@ -108,6 +108,10 @@ class _Converter:
         return {"data"}
 
     def _leaf(self, instance: _Call, name: str) -> set[str]:
+        code = instance.func.__code__
+        own_names = {*code.co_varnames, *code.co_cellvars} - set(inspect.signature(instance.func).parameters)
+        if clashes := own_names & {port for port, _ in _port_signals(instance.func, instance.args)}:
+            raise ValueError(f"{name}: MyHDL would merge the locals {sorted(clashes)} with ports of those names")
         alone = myhdl.block(instance.func)(*map(like, instance.args), **instance.kwargs)
         _name_parts(alone)
         converter = myhdl.toVerilog if self.hdl == "verilog" else myhdl.toVHDL
@@ -121,6 +125,7 @@ class _Converter:
         for package in self.folder.glob("pck_myhdl*"):
             self.files.setdefault(package.name, package.read_text())
         text = (self.folder / (name + SUFFIX[self.hdl])).read_text()
+        text = mend_vhdl(text) if self.hdl == "vhdl" else text
         self.files[name + SUFFIX[self.hdl]] = re.sub(r"\n{3,}", "\n\n", text).lstrip()
         pattern = r"^output (?:\[\d+:0\] )?(\w+);" if self.hdl == "verilog" else r"^ +(\w+): out std_logic"
         return set(re.findall(pattern, text, re.MULTILINE))

@@ -9,7 +9,7 @@ from detmatch.rtl.shape import BAD_FRAME, BEAT_BITS, NO_TABLES, OK
 from detmatch.rtl.signals import Bundle, Instances, Wire, bit, bits, like
 
 ENCODE_LATENCY = 2
-Phase = enum("WAKE", "IDLE", "NEXT_BEAT", "SCAN", "TABLES", "BUSY")
+Phase = enum("WAKE", "IDLE", "SCAN", "TABLES", "BUSY")
 
 
 class Scan(Bundle):
@@ -31,7 +31,7 @@ def event_scanner(
     rst: Wire,
     s_axis: Stream,
     header: Wire,
-    beat: Wire,
+    address: Wire,
     granted: Wire,
     scan: Scan,
     table_beat: Beat,
@@ -40,21 +40,30 @@ def event_scanner(
     """Scan a shot's words for events, lowest detector first, or pass a table frame's words on.
 
     Ports: `s_axis` (in); `header` (in), the tables' detector count under a bit that says they are whole;
-    `beat` (out) and `granted` (in), the read port for the events taken for granted; `scan` and
+    `address` (out) and `granted` (in), the read port for the events taken for granted; `scan` and
     `table_beat` (out); `taken` (in), the result has left, so the next frame may come.
     Latency: an event shows `ENCODE_LATENCY` cycles after its turn.
-    Throughput: 2 cycles a shot word and 1 an event; 1 cycle a table word.
+    Throughput: one word or one event a cycle.
     """
-    count_bits, beat_bits = len(scan.detector), len(beat)
+    count_bits = len(scan.detector)
+    beat, ready = like(address), bit()
     phase = Signal(Phase.WAKE)
-    word, final, pending, last_beat = bits(BEAT_BITS), bit(), bit(), like(beat)
+    word, last_word, pending, last_beat = bits(BEAT_BITS), bit(), bit(), like(beat)
     base, late_base, position, any_set = like(beat), like(beat), bits(6), bit()
 
     @always_comb
     def offer() -> None:
-        s_axis.tready.next = phase == Phase.IDLE or phase == Phase.NEXT_BEAT or phase == Phase.TABLES
+        ready.next = phase == Phase.IDLE or phase == Phase.TABLES or (phase == Phase.SCAN and word == 0 and not last_word)
         pending.next = phase == Phase.SCAN and word != 0
         scan.detector.next = concat(late_base, position)
+
+    @always_comb
+    def prefetch() -> None:
+        s_axis.tready.next = ready
+        if ready and s_axis.tvalid:
+            address.next = beat + 1
+        else:
+            address.next = beat
 
     @always_comb
     def measure() -> None:
@@ -75,14 +84,11 @@ def event_scanner(
         table_beat.data.next = s_axis.tdata
         if phase == Phase.WAKE:
             phase.next = Phase.IDLE
-        elif phase == Phase.SCAN:
+        elif phase == Phase.SCAN and not ready:
             word.next = word & below
             if word == 0:
-                scan.closed.next = final
-                if final:
-                    phase.next = Phase.BUSY
-                else:
-                    phase.next = Phase.NEXT_BEAT
+                scan.closed.next = True
+                phase.next = Phase.BUSY
         elif phase == Phase.BUSY:
             beat.next = 0
             if taken:
@@ -97,12 +103,12 @@ def event_scanner(
                     phase.next = Phase.TABLES
             else:
                 phase.next = Phase.SCAN
-                final.next = s_axis.tlast
+                last_word.next = s_axis.tlast
                 base.next = beat
                 word.next = 0
                 if not header[count_bits]:
                     scan.fault.next = NO_TABLES
-                elif scan.fault != OK or s_axis.tlast != (beat[beat_bits:0] == last_beat):
+                elif scan.fault != OK or s_axis.tlast != (beat == last_beat):
                     scan.fault.next = BAD_FRAME
                 else:
                     word.next = s_axis.tdata ^ granted
@@ -118,6 +124,7 @@ def event_scanner(
 
     return (
         offer,
+        prefetch,
         measure,
         receive,
         lowest_bit(clk, rst, word, position, any_set, latency=ENCODE_LATENCY),

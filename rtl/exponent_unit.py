@@ -40,11 +40,14 @@ def _feistel_stage(clk: Wire, seed: Wire, state: Wire, mixed: Wire, *, stage: in
 
 
 @block
-def exponent_unit(clk: Wire, job: Job, set_index: Wire, pair: Pair, low: Wire, exponent: Wire) -> Instances:
+def exponent_unit(
+    clk: Wire, job: Job, set_index: Wire, pair: Pair, low: Wire, exponent: Wire, *, least: int = 1
+) -> Instances:
     """Add to an edge's weight a perturbation that depends only on the seed, the set and the edge.
 
     Ports: `job`, `set_index` and `pair` (in); `low` (in), the edge's weight, `WEIGHT_LAG` cycles after
     `pair`; `exponent` (out), all ones if the sum does not fit.
+    Parameters: `least`, the smallest perturbation.
     Latency: `LATENCY` from `pair`. Throughput: one edge a cycle.
     """
     range_bits, exponent_bits = len(job.wmax), len(exponent)
@@ -75,7 +78,7 @@ def exponent_unit(clk: Wire, job: Job, set_index: Wire, pair: Pair, low: Wire, e
         offset.next = product[product_bits:16]
         total[:] = low + offset
         if job.wmax != 0:
-            total[:] = total + 1
+            total[:] = total + least
         if total[sum_bits:exponent_bits] != 0:
             exponent.next = absent
         else:

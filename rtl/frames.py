@@ -1,13 +1,15 @@
 """The host's side of the streams: what to send, and how to read what comes back."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from detmatch.arch.config import InputError
-from detmatch.rtl.shape import BEAT_BITS, STATUS_NAMES, Shape
+from detmatch.rtl.shape import BEAT_BITS, KEPT_AT, REACH_AT, ROW_AT, STATUS_NAMES, Shape
 
 _NO_EDGE = 0xFFFFFFFF
+#: Low weight, high weight and flips between nodes `a <= b`; `a == b` is the boundary, and -1 is no path.
+Path = Callable[[int, int], tuple[int, int, int]]
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Tables:
     """The contents of a core's memories for one error model."""
 
     detectors: int
+    nodes: int
     granted_events: tuple[int, ...]
+    node_map: tuple[int, ...]
     entries: tuple[int, ...]
 
 
@@ -36,6 +40,7 @@ class Result(NamedTuple):
     determinant: int | None = None
     events: int | None = None
     flips: int | None = None
+    proved: int | None = None
 
 
 def _split(value: int, bits: int, width: int = BEAT_BITS) -> tuple[int, ...]:
@@ -66,31 +71,54 @@ def shot_frame(detectors: int, events: bytes) -> Frame:
     return Frame(_split(int.from_bytes(events, "little"), detectors))
 
 
+def _plain_entries(shape: Shape, nodes: int, path: Path) -> Iterator[int]:
+    absent, unreachable = (1 << shape.low_bits) - 1, (1 << shape.high_bits) - 1
+    for low, high, flips in (path(a, b) for b in range(nodes) for a in range(b + 1)):
+        low, high = (absent, unreachable) if high < 0 else (min(low, absent), min(high, unreachable - 1))
+        yield (flips << shape.high_bits | high) << shape.low_bits | low
+
+
+def _folded_entries(shape: Shape, nodes: int, path: Path) -> Iterator[int]:
+    """Where two events do as well by going to the boundary, their entry is that detour, flagged."""
+    unreachable, boundary = (1 << shape.high_bits) - 1, [path(a, a)[1:] for a in range(nodes)]
+    for b, (from_b, flips_b) in enumerate(boundary):
+        for a, (from_a, flips_a) in enumerate(boundary[: b + 1]):
+            _, weight, flips = path(a, b)
+            detour = a != b and min(from_a, from_b) >= 0 and not 0 <= weight < from_a + from_b
+            if detour:
+                weight, flips = from_a + from_b, flips_a ^ flips_b
+            if weight >= unreachable:
+                raise InputError(
+                    f"a path weighs {weight:,}, and the core's tables hold {unreachable - 1:,}, which is 42 "
+                    "typical edges. Use a smaller model, or drop its least likely errors."
+                )
+            yield (flips << shape.high_bits | (unreachable if weight < 0 else weight)) << 1 | detour
+
+
 def pack_tables(
-    shape: Shape, detectors: int, granted_events: int, granted_flips: int, paths: Iterable[tuple[int, int, int]]
+    shape: Shape, granted_events: int, granted_flips: int, node: Sequence[int], reach: Sequence[int], path: Path
 ) -> Tables:
-    """Pack `(low, high, flips)` for the pairs (0,0), (0,1), (1,1), (0,2), ...; a negative weight is no path."""
-    low_bits, flips_at = shape.exponent_bits, shape.exponent_bits + shape.high_bits
-    absent, unreachable = (1 << low_bits) - 1, (1 << shape.high_bits) - 1
-    entries = (
-        absent | unreachable << low_bits
-        if high < 0
-        else min(low, absent) | min(high, unreachable - 1) << low_bits | flips << flips_at
-        for low, high, flips in paths
-    )
-    return Tables(detectors, _split(granted_events, detectors), (granted_flips << flips_at, *entries))
+    """`node` has an entry for each detector, -1 if it is dropped, and `reach` one for each node."""
+    node_map: list[int] = []
+    if shape.config.reduce:
+        words = (n >= 0 and n | reach[n] << REACH_AT | n * (n + 1) // 2 << ROW_AT | 1 << KEPT_AT for n in node)
+        node_map = [int(word) for word in words] or [0]
+    entries = (_folded_entries if shape.config.reduce else _plain_entries)(shape, len(reach), path)
+    granted = granted_flips << shape.low_bits + shape.high_bits
+    return Tables(len(node), len(reach), _split(granted_events, len(node)), tuple(node_map), (granted, *entries))
 
 
 def table_frame(shape: Shape, tables: Tables) -> Frame:
     entries = tables.entries
     if shape.entry_bits > BEAT_BITS:
         entries = tuple(word for entry in entries for word in _split(entry, shape.entry_bits))
-    return Frame((tables.detectors | shape.table_signature << 32, *tables.granted_events, *entries), tables=True)
+    header = tables.detectors | tables.nodes << 16 | shape.table_signature << 32
+    return Frame((header, *tables.granted_events, *tables.node_map, *entries), tables=True)
 
 
 def unpack_result(shape: Shape, word: int) -> Result:
     fields = {name: word >> at & (1 << width) - 1 for name, (at, width) in shape.result_fields.items()}
-    partners = _split(fields.pop("partners"), shape.partner_bits, shape.vertex_bits)
+    partners = _split(fields.pop("partners"), shape.partner_bits, shape.slot_bits)
     return Result(STATUS_NAMES[fields.pop("status")], partners=partners, **fields)
 
 
@@ -98,6 +126,6 @@ def pack_result(shape: Shape, result: Result) -> int:
     """The word that `unpack_result` reads as `result`."""
     fields = result._asdict() | {
         "status": STATUS_NAMES.index(result.status),
-        "partners": sum(partner << v * shape.vertex_bits for v, partner in enumerate(result.partners)),
+        "partners": sum(partner << v * shape.slot_bits for v, partner in enumerate(result.partners)),
     }
     return sum((fields[name] or 0) << at for name, (at, _) in shape.result_fields.items())

@@ -1,5 +1,6 @@
 """The HDL that MyHDL cannot write: modules that only wire others together, and memories."""
 
+import re
 import string
 import textwrap
 from collections.abc import Sequence
@@ -91,6 +92,22 @@ def _vhdl(netlist: Netlist) -> str:
 
 def structure_text(netlist: Netlist, hdl: str) -> str:
     return _verilog(netlist) if hdl == "verilog" else _vhdl(netlist)
+
+
+def mend_vhdl(text: str) -> str:
+    """Correct two faults in what MyHDL writes for `std_logic` ports.
+
+    It converts an unused input into a signal that it never declares. And it reads one-bit outputs, which
+    VHDL-93 forbids, so those are driven through a signal.
+    """
+    declarations, body = text.split("\nbegin\n", 1)
+    for line, name in re.findall(r"^((\w+_num) <= unsigned\(\w+\);\n)", body, re.MULTILINE):
+        body = body if f"signal {name}:" in declarations else body.replace(f"\n{line}", "\n")
+    for port in re.findall(r"^ +(\w+): out std_logic\b", declarations, re.MULTILINE):
+        if re.search(rf"\b{port}\b(?! <=|:)", re.sub(r"--.*", "", body)):
+            declarations += f"signal {port}_i: std_logic;\n"
+            body = f"\n{port} <= {port}_i;" + re.sub(rf"\b{port}\b", f"{port}_i", body)
+    return f"{declarations}\nbegin\n{body}"
 
 
 def ram_files(

@@ -13,6 +13,8 @@ STATUS_NAMES = (
     "ok", "overflow", "no_candidate", "too_large", "unmatchable", "bad_frame", "no_tables", "tables_loaded",
 )  # fmt: skip
 OK, OVERFLOW, NO_CANDIDATE, TOO_LARGE, UNMATCHABLE, BAD_FRAME, NO_TABLES, TABLES_LOADED = range(8)
+#: The reduced core's word for a detector holds its node, reach and table row at these bits, then a kept flag.
+NODE_AT, REACH_AT, ROW_AT, KEPT_AT = 0, 12, 24, 48
 
 
 @dataclass(frozen=True)
@@ -22,14 +24,19 @@ class Shape:
     Attributes:
         detectors: How many detectors the path tables can hold; None for the path-graph core alone.
         observables: How many observables each path can flip.
+        nodes: How many of the detectors the reduced core can keep; None for all.
     """
 
     config: Config
     detectors: int | None = None
     observables: int = 1
+    nodes: int | None = None
 
     def __post_init__(self) -> None:
         self.config.require_rtl()
+        object.__setattr__(self, "config", self.config.on_hardware())
+        if self.config.reduce and self.detectors is None:
+            raise InputError("the reduced core starts from detection events. Add a workload, such as --distance 5.")
         if self.detectors is not None and self.detectors > RTL_MAX_DETECTORS:
             raise InputError(
                 f"{self.detectors:,} detectors, and the core's path tables are limited to "
@@ -39,6 +46,11 @@ class Shape:
     @property
     def vertex_bits(self) -> int:
         return width_for(self.config.max_vertices - 1)
+
+    @property
+    def slot_bits(self) -> int:
+        """The width of an event's number, and of a partner in a result."""
+        return width_for(self.config.event_limit - 1) if self.config.reduce else self.vertex_bits
 
     @property
     def size_bits(self) -> int:
@@ -58,18 +70,25 @@ class Shape:
         """Enough for the high-precision weight of any edge light enough to be in a candidate.
 
         Such an edge weighs under `word_bits / 2` at low precision, and the two scales differ by a factor
-        of at most 2^(high_precision - low_precision + 1).
+        of at most 2^(high_precision - low_precision + 1). The reduced core holds paths of 42 typical edges.
         """
         config = self.config
+        if config.reduce:
+            return config.high_precision + 5
         return width_for(config.word_bits + 1 << config.high_precision - config.low_precision)
 
     @property
     def weight_bits(self) -> int:
-        return min(32, self.high_bits + self.vertex_bits)
+        return min(32, self.high_bits + self.slot_bits)
+
+    @property
+    def cost_bits(self) -> int:
+        """A reduced cost or a potential, in doubled weights. All ones is no path."""
+        return self.high_bits + 1
 
     @property
     def partner_bits(self) -> int:
-        return self.config.max_vertices * self.vertex_bits
+        return (self.config.event_limit if self.config.reduce else self.config.max_vertices) * self.slot_bits
 
     @property
     def detector_bits(self) -> int:
@@ -77,20 +96,28 @@ class Shape:
 
     @property
     def entry_bits(self) -> int:
-        """A path-table entry: low weight, high weight, then flips."""
-        return self.exponent_bits + self.high_bits + self.observables
+        """A path-table entry: low weight (in the reduced core, a detour flag), high weight, then flips."""
+        return self.low_bits + self.high_bits + self.observables
+
+    @property
+    def low_bits(self) -> int:
+        return 1 if self.config.reduce else self.exponent_bits
+
+    @property
+    def node_capacity(self) -> int:
+        return (self.detectors or 0) if self.nodes is None else self.nodes
+
 
     @property
     def table_depth(self) -> int:
-        """The flips taken for granted, then one entry for each pair of detectors `a <= b`."""
-        detectors = self.detectors or 0
-        return 1 + detectors * (detectors + 1) // 2
+        """The flips taken for granted, then one entry for each pair of nodes `a <= b`."""
+        return 1 + self.node_capacity * (self.node_capacity + 1) // 2
 
     @property
     def table_signature(self) -> int:
         """Opens a table frame, so that tables made for another entry layout or scale are refused."""
         config = self.config
-        layout = (self.exponent_bits, self.high_bits, self.observables, config.low_precision)
+        layout = (self.low_bits, self.high_bits, self.observables, config.low_precision, config.reduce)
         return zlib.crc32(repr(layout).encode()) >> 1
 
     @property
@@ -101,6 +128,7 @@ class Shape:
             wide = {"partners": self.partner_bits, "determinant": self.config.word_bits}
         else:
             fields = {"status": (0, 3), "events": (16, 16), "weight": (32, self.weight_bits)}
+            fields |= {"proved": (8, 1)} if self.config.reduce else {}
             wide = {"flips": self.observables, "partners": self.partner_bits}
         position = 64
         for name, width in wide.items():

@@ -1,18 +1,17 @@
 """The whole core: detection events in, corrections out."""
 
-from detmatch.rtl.bundles import AxiLite, Beat, Lookup, Outcome, Stream, Write
+from detmatch.rtl.bundles import AxiLite, Lookup, Outcome, Stream, Write
 from detmatch.rtl.event_list import Shot, event_list
-from detmatch.rtl.event_scanner import Scan, event_scanner
+from detmatch.rtl.event_scanner import Scan
 from detmatch.rtl.flip_sender import flip_sender
 from detmatch.rtl.frames import Tables
+from detmatch.rtl.front_end import Loading, front_end
 from detmatch.rtl.graph_builder import graph_builder
 from detmatch.rtl.matcher import matcher
 from detmatch.rtl.path_lookup import path_lookup
-from detmatch.rtl.ram import ram
 from detmatch.rtl.registers import registers
 from detmatch.rtl.shape import BEAT_BITS, Shape
-from detmatch.rtl.signals import Instances, Wire, bit, bits, constant, like, structure
-from detmatch.rtl.table_loader import table_loader
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure
 
 
 @structure
@@ -26,27 +25,16 @@ def syndrome_core(
     Parameters: `tables`, what the memories hold at power-up; with None, they must be loaded first.
     Latency: the scan, the matcher's, and the flips'. Throughput: one frame at a time.
     """
-    detector_bits, event_slots = shape.detector_bits, 1 << shape.vertex_bits
-    beats = 1 << detector_bits - 6
-    header_write, granted_write = Write(2, detector_bits + 1), Write(beats, BEAT_BITS)
-    table = Write(shape.table_depth, shape.entry_bits)
-    columns, rows = Write(event_slots, detector_bits), Write(event_slots, len(table.address))
-    header, beat, granted = like(header_write.data), like(granted_write.address), bits(BEAT_BITS)
-    scan, shot, table_beat = Scan(detector_bits), Shot(shape), Beat(BEAT_BITS)
+    header, scan, loading = bits(shape.detector_bits + 1), Scan(shape.detector_bits), Loading(shape)
+    slots, table = 1 << shape.slot_bits, loading.table
+    columns, rows, shot = Write(slots, shape.detector_bits), Write(slots, len(table.address)), Shot(shape)
     for_graph, for_flips, entry = Lookup(shape), Lookup(shape), like(table.data)
-    graph, outcome, seed = Stream(BEAT_BITS), Outcome(shape), bits(32)
-    unmatchable, tables_finished, tables_whole, taken = bit(), bit(), bit(), bit()
+    graph, outcome, seed, unmatchable, taken = Stream(BEAT_BITS), Outcome(shape), bits(32), bit(), bit()
     determinant, determinant_valid = bits(shape.config.word_bits), bit()
-    stored_header = tables.detectors | 1 << detector_bits if tables else 0
 
     return [
-        event_scanner(clk, rst, s_axis, header, beat, granted, scan, table_beat, taken),
-        table_loader(
-            clk, rst, table_beat, header_write, granted_write, table, tables_finished, tables_whole, shape=shape
-        ),
-        ram(clk, header_write, constant(0, 1), header, depth=2, contents=(stored_header,)),
-        ram(clk, granted_write, beat, granted, depth=beats, contents=tables.granted_events if tables else ()),
-        event_list(clk, rst, header, scan, columns, rows, shot, most=shape.config.max_vertices // 2),
+        front_end(clk, rst, s_axis, taken, header, scan, loading, shape=shape, tables=tables),
+        event_list(clk, rst, header, scan, columns, rows, shot, most=shape.config.event_limit),
         path_lookup(
             clk, columns, rows, table, for_graph, for_flips, entry,
             depth=shape.table_depth, contents=tables.entries if tables else (),
@@ -54,7 +42,7 @@ def syndrome_core(
         graph_builder(clk, rst, shot, seed, for_graph, entry, graph, unmatchable, shape=shape),
         matcher(clk, rst, graph, outcome, taken, determinant, determinant_valid, shape=shape),
         flip_sender(
-            clk, rst, shot, outcome, unmatchable, tables_finished, tables_whole, for_flips, entry, taken, m_axis,
+            clk, rst, shot, outcome, unmatchable, loading.finished, loading.whole, for_flips, entry, taken, m_axis,
             shape=shape,
         ),
         registers(clk, rst, s_axil, scan.opened, m_axis, seed, shape=shape),

@@ -5,6 +5,7 @@ from typing import Any
 from detmatch.rtl.bundles import AxiLite, Stream
 from detmatch.rtl.frames import Tables
 from detmatch.rtl.graph_core import graph_core
+from detmatch.rtl.reduced.reduced_core import reduced_core
 from detmatch.rtl.shape import BEAT_BITS, Shape
 from detmatch.rtl.signals import bit
 from detmatch.rtl.syndrome_core import syndrome_core
@@ -15,5 +16,6 @@ def ports_and_core(shape: Shape, tables: Tables | None = None) -> tuple[tuple[An
     has_front_end = shape.detectors is not None
     ports = bit(), bit(), Stream(BEAT_BITS, user=has_front_end), Stream(shape.result_bits)
     if has_front_end:
-        return (*ports, AxiLite()), syndrome_core, {"shape": shape, "tables": tables}
+        core = reduced_core if shape.config.reduce else syndrome_core
+        return (*ports, AxiLite()), core, {"shape": shape, "tables": tables}
     return ports, graph_core, {"shape": shape}

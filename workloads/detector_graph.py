@@ -8,6 +8,8 @@ from typing import Self
 import numpy as np
 import stim
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.workloads.stim_files import check_size
@@ -128,3 +130,23 @@ class DetectorGraph:
     def weights(self, precision: int) -> NDArray[np.int64]:
         """Each edge's weight, ceil(-C ln p)."""
         return np.ceil(-self.scale(precision) * np.log(self.p)).astype(np.int64)
+
+    def odds_scale(self, precision: int) -> float:
+        """The factor that makes the median edge weigh 3/4 of 2^precision.
+
+        Edges of log-odds below 1 (p above 0.27) weigh almost nothing, and have no say in it.
+        """
+        odds = np.log1p(-self.p) - np.log(self.p)
+        return 0.75 * 2**precision / (float(np.median(odds[odds >= 1])) if np.any(odds >= 1) else 1)
+
+    def odds_weights(self, precision: int) -> NDArray[np.int64]:
+        """Each edge's weight for the reduced decoder: ln((1 - p) / p), scaled, rounded and at least 1."""
+        odds = np.log1p(-self.p) - np.log(self.p)
+        return np.maximum(1, np.rint(self.odds_scale(precision) * odds)).astype(np.int64)
+
+    def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_], NDArray[np.bool_]]:
+        """Each detector's connected part, whether that has a boundary, and whether it flips an observable."""
+        inner = self.v != self.detectors
+        links = csr_array((np.ones(inner.sum()), (self.u[inner], self.v[inner])), shape=(self.detectors,) * 2)
+        part = connected_components(links, directed=False)[1]
+        return part, np.isin(part, part[self.u[~inner]]), np.isin(part, part[self.u[self.flips.any(axis=1)]])

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
-from detmatch.decoder.graph import Edge, PathGraph, Solution, Status
+from detmatch.decoder import reference
+from detmatch.decoder.graph import NO_PATH, Distances, Edge, PathGraph, Solution, Status
+from detmatch.decoder.reduced import solve_reduced
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.detector_graph import DetectorGraph
 
@@ -15,16 +17,21 @@ UNREACHABLE = -1
 _FARTHEST = 1 << 30
 _CACHE_BYTES = 512 << 20
 _BATCH_ENTRIES = 1 << 20
+_EAGER_NODES = 1024
 
 
 class ShortestPaths:
-    """Dijkstra's algorithm over one set of edge weights. No path crosses the boundary."""
+    """Dijkstra's algorithm over one set of edge weights. No path crosses the boundary.
 
-    def __init__(self, graph: DetectorGraph, weights: NDArray[np.int64]) -> None:
-        self._size = graph.detectors + 1
-        inner = graph.v != graph.detectors
-        tails, heads = np.concatenate([graph.v, graph.u[inner]]), np.concatenate([graph.u, graph.v[inner]])
-        edges = np.concatenate([np.arange(len(inner)), np.flatnonzero(inner)])
+    `node` numbers the detectors that take part, with -1 for the rest, and the boundary after them.
+    """
+
+    def __init__(self, graph: DetectorGraph, weights: NDArray[np.int64], node: NDArray[np.int32]) -> None:
+        self._size = int(node[-1]) + 1
+        u, v = node[graph.u], node[graph.v]
+        kept, inner = u >= 0, (u >= 0) & (graph.v != graph.detectors)
+        tails, heads = np.concatenate([v[kept], u[inner]]), np.concatenate([u[kept], v[inner]])
+        edges = np.concatenate([np.flatnonzero(kept), np.flatnonzero(inner)])
         ends, shape = (tails.astype(np.int32), heads.astype(np.int32)), (self._size, self._size)
         self._lengths = csr_array((weights[edges].astype(float), ends), shape=shape)
         self._edge_number = csr_array((edges + 1, ends), shape=shape)
@@ -53,55 +60,70 @@ class ShortestPaths:
 
 
 class PathTables:
-    """Distances at both precisions, and observable flips, between detectors and to the boundary.
+    """Distances at both precisions, and observable flips, between nodes and to the boundary.
 
-    A whole table grows with the square of the detectors, so rows are computed when a shot first needs
-    them and kept in a cache of bounded size.
+    The nodes are the detectors that are not dropped. A whole table grows with their square, so rows are
+    computed when a shot first needs them and kept in a cache of bounded size.
 
     Attributes:
-        slot: The row of `low`, `high` and `flips` that holds each detector's paths, or -1. The pair
-            `a < b` is looked up in the row of `a`.
-        closed_part: For a detector with no path to the boundary, the number of its connected part; or -1.
+        kept, kept_mask: The nodes' detectors, listed and bit-packed.
+        node: Each detector's node, or -1.
+        slot: The row of `low`, `high` and `flips` that holds each node's paths, or -1. The flips of the
+            pair `a < b` are those in the row of `a`.
+        closed_part: For a node with no path to the boundary, the number of its connected part; or -1.
+        reach: For a node whose row is loaded, the lowest node near enough to limit a first potential.
+        scale: High-precision weight per unit of log-likelihood.
     """
 
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = _CACHE_BYTES) -> None:
-        self.graph = graph
-        self.max_events = settings.max_vertices // 2
-        self._low_paths = ShortestPaths(graph, graph.weights(settings.low_precision))
-        self._high_paths = ShortestPaths(graph, graph.weights(settings.high_precision))
+        self.graph, self.settings = graph, settings
+        self.granted_events, self.granted_flips = graph.granted_events, graph.granted_flips
+        part, has_boundary, has_observable = graph.parts()
+        # A closed part stays, so that an odd number of events in it is still reported.
+        keep = ~has_boundary | has_observable | (not (settings.reduce and settings.drop))
+        self.kept, self.kept_mask = np.flatnonzero(keep), np.packbits(keep, bitorder="little")
+        nodes, flip_bytes = len(self.kept), graph.flips.shape[1]
+        self.node = np.append(np.where(keep, np.cumsum(keep) - 1, -1), nodes).astype(np.int32)
+        self.closed_part = np.where(has_boundary, -1, part)[keep].astype(np.int32)
 
-        detectors, flip_bytes = graph.detectors, graph.flips.shape[1]
-        boundary = np.array([detectors])
-        self.boundary_low = self._low_paths.distances(boundary)[0].copy()
+        high, low = settings.high_precision, settings.low_precision
+        self.scale = graph.odds_scale(high) if settings.reduce else graph.scale(high)
+        self.edge_weights = graph.odds_weights(high) if settings.reduce else graph.weights(high)
+        self._high_paths = ShortestPaths(graph, self.edge_weights, self.node)
+        self._low_paths = None if settings.reduce else ShortestPaths(graph, graph.weights(low), self.node)
+        boundary = np.array([nodes])
         self.boundary_high, self.boundary_flips = (a[0].copy() for a in self._high_paths.paths(boundary))
-        links = csr_array((np.ones(len(graph.u)), (graph.u, graph.v)), shape=(detectors + 1, detectors + 1))
-        part = connected_components(links, directed=False)[1]
-        self.closed_part = np.where(part == part[-1], -1, part)[:-1].astype(np.int32)
+        self.boundary_low = (self._low_paths or self._high_paths).distances(boundary)[0].copy()
 
-        row_bytes = max(1, detectors * (8 + flip_bytes))
-        self.capacity = min(detectors, max(cache_bytes // row_bytes, self.max_events))
-        self.slot = np.full(detectors, -1, np.int32)
-        self.low = np.zeros((self.capacity, detectors), np.int32)
-        self.high = np.zeros((self.capacity, detectors), np.int32)
-        self.flips = np.zeros((self.capacity, detectors, flip_bytes), np.uint8)
+        row_bytes = max(1, nodes * ((4 if settings.reduce else 8) + flip_bytes))
+        self.capacity = min(nodes, max(cache_bytes // row_bytes, settings.event_limit))
+        self.slot, self.reach = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
+        self.high = np.zeros((self.capacity, nodes), np.int32)
+        self.low = self.high if settings.reduce else np.zeros(self.high.shape, np.int32)
+        self.flips = np.zeros((self.capacity, nodes, flip_bytes), np.uint8)
         self._filled = 0
+        if nodes <= min(self.capacity, _EAGER_NODES):
+            self.load(np.arange(nodes))
 
     @property
     def complete(self) -> bool:
         """Whether every row is in the cache, so that it will never change again."""
-        return self._filled == self.graph.detectors
+        return self._filled == len(self.kept)
 
-    def load(self, detectors: NDArray[np.int64]) -> None:
-        """Put the rows of these distinct detectors, at most `capacity` of them, in the cache."""
-        missing = detectors[self.slot[detectors] < 0]
+    def load(self, nodes: NDArray[np.int64]) -> None:
+        """Put the rows of these distinct nodes, at most `capacity` of them, in the cache."""
+        missing = nodes[self.slot[nodes] < 0]
         if self._filled + len(missing) > self.capacity:
-            self.slot[:], self._filled, missing = -1, 0, detectors
-        step = max(1, _BATCH_ENTRIES // max(1, self.graph.detectors))
+            self.slot[:], self._filled, missing = -1, 0, nodes
+        step = max(1, _BATCH_ENTRIES // max(1, len(self.kept)))
         for start in range(0, len(missing), step):
             sources = missing[start : start + step]
             rows = slice(self._filled, self._filled + len(sources))
-            self.low[rows] = self._low_paths.distances(sources)
             self.high[rows], self.flips[rows] = self._high_paths.paths(sources)
+            if self._low_paths is not None:
+                self.low[rows] = self._low_paths.distances(sources)
+            near = (self.high[rows] != UNREACHABLE) & (self.high[rows] < self.settings.first_potential)
+            self.reach[sources] = near.argmax(axis=1)
             self.slot[sources] = np.arange(rows.start, rows.stop)
             self._filled = rows.stop
 
@@ -116,13 +138,14 @@ class PathTables:
         return int(low), int(high), int.from_bytes(flips.tobytes(), "little")
 
     def events(self, shot: NDArray[np.uint8]) -> list[int]:
-        """The detectors to match for one bit-packed shot."""
-        return np.flatnonzero(np.unpackbits(shot ^ self.graph.granted_events, bitorder="little")).tolist()
+        """The nodes to match for one bit-packed shot."""
+        bits = np.unpackbits((shot ^ self.granted_events) & self.kept_mask, bitorder="little")
+        return self.node[np.flatnonzero(bits)].tolist()
 
     def path_graph(self, events: Sequence[int]) -> PathGraph:
         """Vertices 0 to k-1 are the k events, and vertex k+i is the boundary copy of event i."""
         k, edges = len(events), []
-        if k > self.max_events:
+        if k > self.settings.event_limit:
             return PathGraph(2 * k)
         for j, second in enumerate(events):
             for i, first in enumerate(events[: j + 1]):
@@ -133,16 +156,32 @@ class PathTables:
                     edges.append(Edge(k + i, k + j, 0, 0))
         return PathGraph(2 * k, tuple(edges))
 
-    def conclude(self, events: Sequence[int], solution: Solution) -> tuple[Solution, int]:
-        """A shot's solution and observable flips, from the solution of its path graph.
+    def distances(self, events: Sequence[int]) -> Distances:
+        nodes = np.array(events, np.int64)
+        self.load(nodes)
+        table = self.high[np.ix_(self.slot[nodes], nodes)].astype(np.int64)
+        np.fill_diagonal(table, self.boundary_high[nodes])
+        return np.where(table == UNREACHABLE, NO_PATH, table).tolist()
 
-        A shot that is not `ok` predicts only the flips that are taken for granted.
-        """
-        flips = int.from_bytes(self.graph.granted_flips.tobytes(), "little")
+    def solve(self, events: Sequence[int]) -> Solution:
+        """A shot's solution by the readable decoders."""
+        settings = self.settings
+        if len(events) > settings.event_limit:
+            return Solution(Status.TOO_LARGE)
+        solution = (
+            solve_reduced(self.distances(events), settings)
+            if settings.reduce
+            else reference.solve(self.path_graph(events), settings)
+        )
+        # One graph that spans several parts cannot tell an odd part from an overflow.
         parts = self.closed_part[list(events)]
-        if solution.status != Status.TOO_LARGE and np.any(np.bincount(parts[parts >= 0]) % 2):
-            return Solution(Status.UNMATCHABLE), flips
+        whole = not (settings.reduce and settings.split) and solution.status != Status.TOO_LARGE
+        return Solution(Status.UNMATCHABLE) if whole and np.any(np.bincount(parts[parts >= 0]) % 2) else solution
+
+    def prediction(self, events: Sequence[int], solution: Solution) -> int:
+        """The observables flipped. A shot that is not `ok` predicts only what is taken for granted."""
+        flips = int.from_bytes(self.granted_flips.tobytes(), "little")
         for i, j in solution.matching or ():
             if i < len(events):
                 flips ^= self.path(events[i], events[j % len(events)])[2]
-        return solution, flips
+        return flips

@@ -1,0 +1,162 @@
+"""Arithmetic on words of 64-bit limbs, lowest limb first, without carries or with them.
+
+A word is a row of a two-dimensional array, named by its number, so that no kernel makes array views.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+
+Array = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+ZERO, ONE = np.uint64(0), np.uint64(1)
+_LIMB, _DOUBLE = ir.IntType(64), ir.IntType(128)
+_PRODUCT = numba.types.UniTuple(numba.uint64, 2)(numba.uint64, numba.uint64)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    # Numba would compile a function again for every constant that another one passes to it.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return dispatcher
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates arrays."""
+    return _compiled(function, _nrt=True, forceinline=False)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile one that does not. Counting references to its arguments would cost more than its work."""
+    return _compiled(function, _nrt=False, forceinline=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Compile a small lean function into its callers."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _halves(context: Any, builder: Any, product: Any) -> Any:
+    halves = [builder.trunc(part, _LIMB) for part in (product, builder.lshr(product, _DOUBLE(64)))]
+    return context.make_tuple(builder, _PRODUCT.return_type, halves)
+
+
+@intrinsic
+def carryless_product(typing: Any, a: Any, b: Any) -> Any:
+    """The low and high limb of a product in F2[X]: one instruction, or its portable twin."""
+
+    def generate(context: Any, builder: Any, signature: Any, limbs: Any) -> Any:
+        if "+pclmul" in context.codegen().magic_tuple()[2].split(","):
+            pair = ir.VectorType(_LIMB, 2)
+            kind = ir.FunctionType(pair, [pair, pair, ir.IntType(8)])
+            instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.pclmulqdq")
+            vectors = [builder.bitcast(builder.zext(limb, _DOUBLE), pair) for limb in limbs]
+            product = builder.bitcast(builder.call(instruction, [*vectors, ir.IntType(8)(0)]), _DOUBLE)
+            return _halves(context, builder, product)
+        # Integer products of every fifth bit: a sum of at most 13 terms cannot carry as far as the next.
+        masks = [sum(1 << bit for bit in range(first, 128, 5)) for first in range(5)]
+        x, y = ([builder.and_(builder.zext(limb, _DOUBLE), _DOUBLE(m)) for m in masks] for limb in limbs)
+        product = _DOUBLE(0)
+        for i in range(5):
+            for j in range(5):
+                term = builder.and_(builder.mul(x[i], y[j]), _DOUBLE(masks[(i + j) % 5]))
+                product = builder.xor(product, term)
+        return _halves(context, builder, product)
+
+    return _PRODUCT, generate
+
+
+@intrinsic
+def integer_product(typing: Any, a: Any, b: Any) -> Any:
+    """The low and high limb of an integer product."""
+
+    def generate(context: Any, builder: Any, signature: Any, limbs: Any) -> Any:
+        return _halves(context, builder, builder.mul(*(builder.zext(limb, _DOUBLE) for limb in limbs)))
+
+    return _PRODUCT, generate
+
+
+@lean_kernel
+def _multiply_add_long(words: Array, total: int, a: int, b: int, integer: bool) -> None:
+    limbs = words.shape[1]
+    for i in range(limbs):
+        factor, carry = words[a, i], ZERO
+        if factor == ZERO:
+            continue
+        if integer:
+            for j in range(limbs - i):
+                low, high = integer_product(factor, words[b, j])
+                partial = low + carry
+                words[total, i + j] += partial
+                carry = high + np.uint64(partial < low) + np.uint64(words[total, i + j] < partial)
+        else:
+            for j in range(limbs - i):
+                low, high = carryless_product(factor, words[b, j])
+                words[total, i + j] ^= low ^ carry
+                carry = high
+
+
+@inline_kernel
+def multiply_add(words: Array, total: int, a: int, b: int, integer: bool) -> None:
+    """Add the product of words `a` and `b` to a third word."""
+    if words.shape[1] == 1 and not integer:
+        words[total, 0] ^= carryless_product(words[a, 0], words[b, 0])[0]
+    else:
+        _multiply_add_long(words, total, a, b, integer)
+
+
+@inline_kernel
+def set_power(words: Array, word: int, exponent: int) -> None:
+    """Make a word X^exponent, which is zero if the exponent is negative or too large."""
+    for limb in range(words.shape[1]):
+        words[word, limb] = ONE << np.uint64(exponent & 63) if exponent >> 6 == limb else ZERO
+
+
+@inline_kernel
+def copy(words: Array, word: int, source: int, negated: bool) -> None:
+    """Copy a word, or with `negated` its two's complement."""
+    carry = np.uint64(negated)
+    for limb in range(words.shape[1]):
+        words[word, limb] = (~words[source, limb] if negated else words[source, limb]) + carry
+        carry &= np.uint64(words[word, limb] == ZERO)
+
+
+@inline_kernel
+def shift_down(words: Array, word: int, source: int, bits: int) -> None:
+    limbs, whole, part = words.shape[1], bits >> 6, np.uint64(bits & 63)
+    for limb in range(limbs):
+        value = words[source, limb + whole] >> part if limb + whole < limbs else ZERO
+        if part and limb + whole + 1 < limbs:
+            value |= words[source, limb + whole + 1] << (np.uint64(64) - part)
+        words[word, limb] = value
+
+
+@inline_kernel
+def lowest_exponent(words: Array, word: int) -> int:
+    """The position of the lowest set bit; the word's length if it is zero."""
+    for limb in range(words.shape[1]):
+        if words[word, limb]:
+            return 64 * limb + int(np.int64(trailing_zeros(words[word, limb])))
+    return 64 * words.shape[1]
+
+
+@lean_kernel
+def invert(words: Array, inverse: int, unit: int, scratch: int, integer: bool) -> None:
+    """Newton's iteration x(2 - ux), which doubles the correct bits. It needs two scratch words."""
+    set_power(words, inverse, 0)
+    correct = 1
+    while correct < 64 * words.shape[1]:
+        copy(words, scratch + 1, inverse, integer)
+        set_power(words, scratch, 1 if integer else -1)
+        multiply_add(words, scratch, scratch + 1, unit, integer)
+        copy(words, scratch + 1, inverse, False)
+        set_power(words, inverse, -1)
+        multiply_add(words, inverse, scratch + 1, scratch, integer)
+        correct *= 2

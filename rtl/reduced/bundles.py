@@ -1,0 +1,131 @@
+"""The bundles of signals that pass between the reduced core's blocks."""
+
+from detmatch.rtl.bundles import Lookup
+from detmatch.rtl.shape import Shape
+from detmatch.rtl.signals import Bundle, bit, bits
+
+#: What a probe is for.
+NEIGHBOUR, RAISE, GATHER, FILL, INTRUDE, FINAL = range(6)
+
+
+class Probe(Lookup):
+    """A request for the path between two events, in either order. `last` ends a series."""
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.last, self.kind = bit(), bits(3)
+
+
+class View(Bundle):
+    """What is known of one event. `alone` says that its cluster holds no other."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.loose, self.alone = bit(), bit()
+        self.label, self.gap = bits(shape.slot_bits), bits(shape.cost_bits)
+
+
+class Answer(Probe):
+    """A probe with its path. `cost` is all ones if there is none, and `view` is that of event `j`.
+
+    While `valid` is low, `flips` are those taken for granted.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.weight, self.cost, self.detour = bits(shape.high_bits), bits(shape.cost_bits), bit()
+        self.flips, self.view = bits(shape.observables), View(shape)
+
+
+class Shot(Bundle):
+    """A scanned shot, from the pulse `ready` on. `status` is OK if its `events` can be decoded."""
+
+    def __init__(self) -> None:
+        self.ready, self.status, self.events = bit(), bits(3), bits(16)
+
+
+class Update(Bundle):
+    """A change to the events' state. Each of the four flags is a pulse.
+
+    `grow` adds `amount` to the potential of `i`. `pair` matches `i` with `j`, whose label is `label`.
+    `merge` opens the clusters labelled `i` and `label` as one. `settle` closes the cluster `label` with
+    the gap `amount`.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self.grow, self.pair, self.merge, self.settle, self.proved = bit(), bit(), bit(), bit(), bit()
+        self.i, self.j, self.label = (bits(shape.slot_bits) for _ in range(3))
+        self.amount = bits(shape.cost_bits)
+
+
+class Pending(Bundle):
+    """The lowest event that is loose, and the lowest in an open cluster, if there are any."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.any_loose, self.any_open, self.proved = bit(), bit(), bit()
+        self.first_loose, self.first_open = bits(shape.slot_bits), bits(shape.slot_bits)
+
+
+class Walk(Bundle):
+    """Starts a series of probes of one `kind` about the event `subject`."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.start, self.kind, self.subject = bit(), bits(3), bits(shape.slot_bits)
+
+
+class Nearest(Bundle):
+    """The cheapest path of a series, from the pulse `done` on."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.done, self.found, self.alone = bit(), bit(), bit()
+        self.j, self.label, self.cost = bits(shape.slot_bits), bits(shape.slot_bits), bits(shape.cost_bits)
+
+
+class Cluster(Bundle):
+    """A gathered cluster, from the pulse `done` on. `base` is its least cost to the boundary."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.done, self.label = bit(), bits(shape.slot_bits)
+        self.count, self.base = bits(max(shape.slot_bits, shape.size_bits) + 1), bits(shape.cost_bits)
+
+
+class Search(Bundle):
+    """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.done, self.have, self.nonzero = bit(), bit(), bit()
+        self.best = bits(shape.cost_bits + shape.vertex_bits)
+
+
+class Edge(Bundle):
+    """An edge `a < b` of a cluster's graph, on its way to the memories. Vertex `b` may be the boundary."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.valid, self.last, self.to_boundary = bit(), bit(), bit()
+        self.a, self.b = bits(shape.vertex_bits), bits(shape.vertex_bits)
+
+
+class Launch(Bundle):
+    """Starts the Pfaffian or, with `minor`, the minors of `pivot`. `forced` skips the arithmetic."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.valid, self.minor, self.forced, self.pivot = bit(), bit(), bit(), bits(shape.vertex_bits)
+
+
+class Step(Bundle):
+    """One cycle of sweep number `degree` of a series: one column of the first `rows` rows.
+
+    With `inspect` set there is no arithmetic, and the vector is only read out.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self.valid, self.first, self.last, self.minor, self.inspect = bit(), bit(), bit(), bit(), bit()
+        self.column, self.pivot, self.degree = (bits(shape.vertex_bits) for _ in range(3))
+        self.rows = bits(shape.size_bits)
+
+
+class Verdict(Bundle):
+    """One set's outcome, from the pulse `done` on. `valid` says that it found a matching of `cost`."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.done, self.nonzero, self.valid = bit(), bit(), bit()
+        self.cost = bits(shape.cost_bits + shape.vertex_bits)

@@ -1,0 +1,85 @@
+"""The whole reduced core: detection events in, corrections out."""
+
+from detmatch.rtl.bundles import AxiLite, Lookup, Stream, Write
+from detmatch.rtl.event_scanner import Scan
+from detmatch.rtl.frames import Tables
+from detmatch.rtl.front_end import Loading, front_end
+from detmatch.rtl.path_lookup import path_lookup
+from detmatch.rtl.ram import ram
+from detmatch.rtl.reduced.bundles import Answer, Cluster, Nearest, Pending, Probe, Search, Shot, Update, View, Walk
+from detmatch.rtl.reduced.cluster_solver import cluster_solver
+from detmatch.rtl.reduced.event_file import event_file
+from detmatch.rtl.reduced.lut_ram import lut_ram
+from detmatch.rtl.reduced.match_sender import match_sender
+from detmatch.rtl.reduced.member_list import member_list
+from detmatch.rtl.reduced.nearest_path import nearest_path
+from detmatch.rtl.reduced.neighbour_walk import neighbour_walk
+from detmatch.rtl.reduced.node_list import node_list
+from detmatch.rtl.reduced.path_cost import path_cost
+from detmatch.rtl.reduced.reduce_control import reduce_control
+from detmatch.rtl.reduced.row_walk import row_walk
+from detmatch.rtl.registers import registers
+from detmatch.rtl.shape import Shape
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure, width_for
+
+
+@structure
+def reduced_core(
+    clk: Wire, rst: Wire, s_axis: Stream, m_axis: Stream, s_axil: AxiLite, *, shape: Shape, tables: Tables | None
+) -> Instances:
+    """Decode shots by potentials, an exact split into clusters, and Pfaffians.
+
+    Ports: `s_axis` (in), shot frames, and table frames marked by `tuser`; `m_axis` (out), one word a
+    frame; `s_axil` (in), the registers.
+    Parameters: `tables`, what the memories hold at power-up; with None, they must be loaded first.
+    Latency: depends on the shot. Throughput: one frame at a time.
+    """
+    config, slot_bits, slots = shape.config, shape.slot_bits, 1 << shape.slot_bits
+    header, scan, loading = bits(shape.detector_bits + 1), Scan(shape.detector_bits), Loading(shape)
+    mapped, shot, table = like(loading.node_map.data), Shot(), loading.table
+    columns, rows = Write(slots, width_for(max(0, shape.node_capacity - 1))), Write(slots, len(table.address))
+    firsts, members = Write(slots, slot_bits), Write(1 << shape.vertex_bits, slot_bits)
+    newest, first, slot, mate, member = (bits(slot_bits) for _ in range(5))
+    for_neighbours, for_rows, for_edges, reading = (Probe(shape) for _ in range(4))
+    lookup, entry, answer, view = Lookup(shape), like(table.data), Answer(shape), View(shape)
+    y_i, y_j, gap = (bits(shape.cost_bits) for _ in range(3))
+    update, matched, pending, walk = Update(shape), Lookup(shape), Pending(shape), Walk(shape)
+    nearest, cluster, search, index = Nearest(shape), Cluster(shape), Search(shape), like(members.address)
+    quiet, draft, polish, finish, taken = (bit() for _ in range(5))
+    status, seed = bits(3), bits(32)
+
+    return [
+        front_end(clk, rst, s_axis, taken, header, scan, loading, shape=shape, tables=tables),
+        ram(
+            clk, loading.node_map, scan.detector, mapped,
+            depth=max(2, shape.detectors or 0), contents=tables.node_map if tables else (),
+        ),
+        node_list(clk, rst, header, scan, mapped, columns, rows, firsts, shot, slots=config.event_limit),
+        lut_ram(clk, firsts, newest, first),
+        neighbour_walk(clk, rst, scan.opened, firsts.enable, newest, first, for_neighbours, quiet),
+        row_walk(clk, rst, walk, shot.events, cluster.count, index, member, slot, mate, for_rows),
+        path_lookup(
+            clk, columns, rows, table, lookup, lookup, entry,
+            depth=shape.table_depth, contents=tables.entries if tables else (),
+        ),
+        path_cost(clk, rst, for_neighbours, for_rows, for_edges, lookup, entry, reading, y_i, y_j, view, answer),
+        event_file(
+            clk, rst, scan.opened, answer, update, matched, reading, y_i, y_j, view, slot, mate, pending,
+            shape=shape,
+        ),
+        nearest_path(clk, rst, walk.start, answer, cluster.label, gap, nearest),
+        member_list(clk, rst, answer, members, cluster),
+        lut_ram(clk, members, index, member),
+        reduce_control(
+            clk, rst, shot, quiet, pending, walk, nearest, cluster, gap, draft, polish, search, update, finish,
+            status, max_vertices=config.max_vertices,
+        ),
+        cluster_solver(
+            clk, rst, seed, members, cluster, draft, polish, for_edges, answer.cost, search, matched, shape=shape
+        ),
+        match_sender(
+            clk, rst, scan.opened, shot, answer, finish, status, pending.proved, loading.finished, loading.whole,
+            taken, m_axis, shape=shape,
+        ),
+        registers(clk, rst, s_axil, scan.opened, m_axis, seed, shape=shape),
+    ]  # fmt: skip

@@ -1,0 +1,51 @@
+"""PyMatching, as an oracle and a baseline. No decoder of this project ever takes a result from it."""
+
+import numpy as np
+import pymatching
+import stim
+from numpy.typing import NDArray
+
+from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.shot_files import Bits
+
+
+def _decode(matching: pymatching.Matching, shots: Bits) -> tuple[Bits, NDArray[np.float64]]:
+    """Flips and weights. A shot that PyMatching refuses has no flips and an infinite weight."""
+    try:
+        return matching.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, return_weights=True)
+    except ValueError:
+        if len(shots) <= 1:
+            return np.zeros((len(shots), -(-matching.num_fault_ids // 8)), np.uint8), np.full(len(shots), np.inf)
+        flips, weights = zip(*(_decode(matching, half) for half in np.array_split(shots, 2)), strict=True)
+        return np.concatenate(flips), np.concatenate(weights)
+
+
+class Baseline:
+    """PyMatching as its users run it, on the model's own floating-point weights."""
+
+    def __init__(self, model: stim.DetectorErrorModel) -> None:
+        self.matching = pymatching.Matching.from_detector_error_model(model)
+
+    def predict(self, shots: Bits) -> tuple[Bits, NDArray[np.bool_]]:
+        """Bit-packed predictions, and which shots it could decode."""
+        flips, weights = _decode(self.matching, shots)
+        return flips, np.isfinite(weights)
+
+
+class LeastWeight:
+    """PyMatching on the edges that the tables keep, with their integer weights or with given ones."""
+
+    def __init__(self, tables: PathTables, weights: NDArray[np.generic] | None = None) -> None:
+        graph, self._tables, self._matching = tables.graph, tables, pymatching.Matching()
+        lengths = tables.edge_weights if weights is None else weights
+        for u, v, weight, flips in zip(graph.u, graph.v, lengths.tolist(), graph.flips, strict=True):
+            observables = set(np.flatnonzero(np.unpackbits(flips, bitorder="little")).tolist())
+            if v == graph.detectors:
+                self._matching.add_boundary_edge(u, weight=weight, fault_ids=observables)
+            else:
+                self._matching.add_edge(u, v, weight=weight, fault_ids=observables)
+
+    def weights(self, shots: Bits) -> NDArray[np.float64]:
+        """The least weight of each shot; infinite if it has no matching."""
+        events = (shots ^ self._tables.granted_events) & self._tables.kept_mask
+        return _decode(self._matching, events[:, : -(-self._matching.num_detectors // 8)])[1]
