@@ -1,1 +1,44 @@
-"""."""
+"""Surface-code decoding by determinants.
+
+The public Python interface is the names in `__all__`. The subpackages are internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from detmatch.api import Decoder, FailedShotsWarning
+    from detmatch.arch.config import Config, load_config
+    from detmatch.decoder.errors import InputError, InputWarning
+    from detmatch.decoder.graph import Status
+
+__all__ = [
+    "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "load_config",
+    "sinter_decoders",
+]  # fmt: skip
+
+# Loaded on first use, so that a command does not wait for libraries that it does not need.
+_HOMES = {
+    "Config": "arch.config",
+    "Decoder": "api",
+    "FailedShotsWarning": "api",
+    "InputError": "decoder.errors",
+    "InputWarning": "decoder.errors",
+    "Status": "decoder.graph",
+    "load_config": "arch.config",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("detmatch")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'detmatch' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"detmatch.{_HOMES[name]}"), name)
+
+
+def sinter_decoders() -> dict[str, Any]:
+    """The decoders for `sinter collect --custom_decoders_module_function detmatch:sinter_decoders`."""
+    from detmatch.sinter_plugin import SinterDecoder
+
+    return {"detmatch": SinterDecoder("fast"), "detmatch-paper": SinterDecoder("paper")}

@@ -153,7 +153,7 @@ class SetSearch:
             else:
                 self._evidence += VANISHING_WORTH if pfaffian == 0 else int(matching is not None)
         if polishing:
-            yield array.spend("select", transfer=len(self.pairs))
+            yield array.spend("select", transfer=2 * len(self.pairs))
 
 
 @functools.lru_cache(maxsize=256)

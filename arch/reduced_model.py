@@ -13,9 +13,9 @@ from detmatch.arch.rounds import Process
 from detmatch.decoder.graph import NO_PATH, Solution, Status
 
 #: From the scanner to the neighbour walk: encoding, the node map, the slot, its reach, and the count.
-_FILING_CYCLES = 2 + 1 + 1 + 1 + 1
+_FILING_CYCLES = 2 + 2 + 1 + 1 + 1
 #: From the frame's end to the controller's first choice.
-_CLOSING_CYCLES = 5
+_CLOSING_CYCLES = 6
 #: From a neighbour probe's turn to the choice that sees it: the probe, the table, and the event file.
 _SETTLING_CYCLES = 1 + TABLE_CYCLES + 3
 #: A walk's start, its first probe, the table, and the register of its result.
@@ -203,6 +203,6 @@ def reduced_cycle_bound(detectors: int, config: Config) -> int:
     events, size = min(config.event_limit, detectors), config.max_vertices
     arriving = max(1, -(-detectors // WORD_BITS)) + detectors + _FILING_CYCLES + events * (events + 1) // 2
     row = events + _WALK_CYCLES + _UPDATE_CYCLES
-    search = config.set_count(size) * (time_set(size, config).cycles.total() + 2) + 6 + size // 2
+    search = config.set_count(size) * (time_set(size, config).cycles.total() + 2) + 6 + size
     # Each visit to a cluster merges two or settles one, and a merge reopens at most one.
     return arriving + _SETTLING_CYCLES + (events + 1) * row + 2 * events * ((size + 1) * row + search)

@@ -1,11 +1,11 @@
 """A store of finished work, keyed by what went into it."""
 
+import fcntl
 import functools
 import hashlib
 import os
 import pickle
 import shutil
-import tempfile
 from collections.abc import Callable
 from importlib import metadata, resources
 from pathlib import Path
@@ -14,7 +14,7 @@ from detmatch.decoder.errors import InputError
 from detmatch.rtl.convert import Design, convert
 from detmatch.rtl.frames import Tables
 from detmatch.rtl.shape import Shape
-from detmatch.rtl.synthesis import Job, Synthesis, area_job, read_synthesis, route_job
+from detmatch.rtl.synthesis import Synthesis, area_job, read_synthesis, route_job, tool_version
 
 
 def cache_root() -> Path:
@@ -41,21 +41,23 @@ def cached_folder(kind: str, key: str, build: Callable[[Path], object]) -> Path:
         return folder
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix="partial-", dir=folder.parent))
+        lock = open(folder.with_suffix(".lock"), "w")  # noqa: SIM115
     except OSError as error:
         raise InputError(
             f"{folder.parent}: cannot be written ({error.strerror}). Set DETMATCH_CACHE to another folder."
         ) from None
-    try:
-        build(scratch)
+    with lock:
+        # Another process may be doing the same work, and it is quicker to wait for that.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        scratch = folder.with_suffix(".partial")
         try:
-            scratch.rename(folder)
-        except OSError:
-            # Another process may have finished the same work first.
             if not folder.is_dir():
-                raise
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+                shutil.rmtree(scratch, ignore_errors=True)
+                scratch.mkdir()
+                build(scratch)
+                scratch.rename(folder)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     return folder
 
 
@@ -68,17 +70,23 @@ def cached_design(shape: Shape, hdl: str, tables: Tables | None = None) -> Desig
     return pickle.loads((folder / "design").read_bytes())
 
 
-def _finished(job: Job, run: bool) -> Path | None:
-    key = digest(job, job.versions())
-    if not run and not (cache_root() / "synthesis" / key).is_dir():
+def _synthesis_folder(shape: Shape, family: str, route: bool, run: bool) -> Path | None:
+    """Results are kept under the HDL's content, with a signpost under the design's that saves converting it."""
+    versions = [metadata.version("myhdl"), *(tool_version(tool) for tool in ("yosys", "nextpnr_ecp5")[: 1 + route])]
+    key = digest(shape, family, route, versions, source_digest("rtl", "arch", "decoder"))
+    if not run and not (cache_root() / "signposts" / key).is_dir():
         return None
-    return cached_folder("synthesis", key, job.run)
+
+    def synthesise(signpost: Path) -> None:
+        design = cached_design(shape, "verilog")
+        job = route_job(design) if route else area_job(design, family)
+        shutil.copytree(cached_folder("synthesis", digest(job, versions), job.run), signpost, dirs_exist_ok=True)
+
+    return cached_folder("signposts", key, synthesise)
 
 
 def cached_synthesis(shape: Shape, family: str, *, route: bool = False, run: bool = True) -> Synthesis | None:
     """Synthesise a core, or with `run` off only look for an earlier result."""
-    if not run and not (cache_root() / "synthesis").is_dir():
-        return None
-    design = cached_design(shape, "verilog")
-    area = _finished(area_job(design, family), run)
-    return read_synthesis(family, area, _finished(route_job(design), run) if route else None) if area else None
+    area = _synthesis_folder(shape, family, False, run)
+    routed = _synthesis_folder(shape, family, True, run) if route else None
+    return read_synthesis(family, area, routed) if area and (routed or not route) else None

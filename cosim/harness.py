@@ -39,8 +39,6 @@ def _compare(simulator: Simulator, trial: Trial, reply: Reply | None, cap: int) 
         return Comparison(trial, None, reply.cycles, "the answer has unknown bits")
     result = unpack_result(simulator.shape, reply.word)
     fault = None if pack_result(simulator.shape, result) == reply.word else "a reserved bit is set"
-    if trial.reference.determinant is None:
-        result = result._replace(determinant=None)
     return Comparison(trial, result, reply.cycles, fault)
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from myhdl import StopSimulation, block, delay, instance
 
 from detmatch.rtl.bench import LAST, RESET, USER
+from detmatch.rtl.elaboration import quick_inspection
 from detmatch.rtl.frames import Tables
 from detmatch.rtl.shape import Shape
 from detmatch.rtl.signals import Instances, bit
@@ -67,6 +68,7 @@ def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Ins
 
 
 if __name__ == "__main__":
-    bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
+    with quick_inspection():
+        bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
     bench.config_sim(trace="vcd" in sys.argv[3:])
     bench.run_sim(quiet=1)

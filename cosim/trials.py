@@ -38,7 +38,8 @@ def as_result(shape: Shape, solution: Solution, events: int | None = None, flips
         j = i if shape.config.reduce and j >= (events or 0) else j
         partners[i], partners[j] = j, i
     proved = int(bool(solution.proved)) if shape.config.reduce else None
-    return Result(str(solution.status), solution.weight or 0, tuple(partners), solution.determinant, events, flips, proved)
+    determinant = solution.determinant or 0 if shape.detectors is None else None
+    return Result(str(solution.status), solution.weight or 0, tuple(partners), determinant, events, flips, proved)
 
 
 def matching_of(result: Result, vertices: int) -> Matching | None:
@@ -109,9 +110,9 @@ class ShotCore:
 
 
 def graph_trial(shape: Shape, graph: PathGraph, *, perturb: bool = True) -> Trial:
-    """A graph on the path-graph core. The determinant counts only in a single unperturbed pass."""
-    frame = graph_frame(shape, graph.vertices, graph.edges, perturb=perturb)
-    solution, run = reference.solve(graph, shape.config, perturb=perturb), run_graph(graph, shape.config, perturb=perturb)
+    """A graph on the path-graph core."""
+    config, frame = shape.config, graph_frame(shape, graph.vertices, graph.edges, perturb=perturb)
+    solution, run = reference.solve(graph, config, perturb=perturb), run_graph(graph, config, perturb=perturb)
     assert run.solution is not None
     return Trial(frame, graph.vertices, as_result(shape, solution), as_result(shape, run.solution), run.cycles)
 

@@ -1,1 +1,1 @@
-"""."""
+"""Studies, sweeps, plots, HTML and CSV."""

@@ -20,8 +20,9 @@ from unittest import mock
 
 import myhdl
 
+from detmatch.rtl.elaboration import quick_inspection
 from detmatch.rtl.frames import Tables
-from detmatch.rtl.hdl_text import SUFFIX, Instance, Net, Netlist, mend_vhdl, ram_files, structure_text
+from detmatch.rtl.hdl_text import SUFFIX, Instance, Net, Netlist, mend_verilog, mend_vhdl, ram_files, structure_text
 from detmatch.rtl.ram import ram
 from detmatch.rtl.shape import Shape
 from detmatch.rtl.signals import STRUCTURES, Wire, like, named_signals
@@ -125,7 +126,7 @@ class _Converter:
         for package in self.folder.glob("pck_myhdl*"):
             self.files.setdefault(package.name, package.read_text())
         text = (self.folder / (name + SUFFIX[self.hdl])).read_text()
-        text = mend_vhdl(text) if self.hdl == "vhdl" else text
+        text = mend_vhdl(text) if self.hdl == "vhdl" else mend_verilog(text)
         self.files[name + SUFFIX[self.hdl]] = re.sub(r"\n{3,}", "\n\n", text).lstrip()
         pattern = r"^output (?:\[\d+:0\] )?(\w+);" if self.hdl == "verilog" else r"^ +(\w+): out std_logic"
         return set(re.findall(pattern, text, re.MULTILINE))
@@ -166,7 +167,7 @@ class _Converter:
 
 
 def _convert_here(shape: Shape, hdl: str, tables: Tables | None) -> tuple[dict[str, str], list[Net]]:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, quick_inspection():
         converter = _Converter(hdl, Path(folder))
         signals, core, parameters = ports_and_core(shape, tables)
         _, ports = converter.module(_Call(core.func, signals, parameters, {}), TOP)

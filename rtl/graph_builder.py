@@ -47,7 +47,7 @@ def graph_builder(
     running, i, j, last_vertex = bit(), bits(vertex_bits), bits(vertex_bits), bits(vertex_bits)
     asked = _Edge(shape)
     answered = like(asked)
-    closed, odd = bits(most), bits(most)
+    closed, odd, judged, no_path = bits(most), bits(most), like(asked), bit()
 
     @always_comb
     def ask() -> None:
@@ -94,14 +94,16 @@ def graph_builder(
             if answered.valid:
                 word[low_bits:0] = entry[low_bits:0]
                 word[sent_high_top:32] = entry[high_top:low_bits]
-                for v in range(most):
-                    if answered.i == v or answered.j == v:
-                        if answered.i == answered.j:
-                            closed.next[v] = entry[high_top:low_bits] == unreachable
-                        elif entry[high_top:low_bits] != unreachable:
-                            odd.next[v] = not odd[v]
             elif not answered.free:
                 word[low_bits:0] = absent
+            if judged.valid:
+                for v in range(most):
+                    if judged.i == v or judged.j == v:
+                        if judged.i == judged.j:
+                            closed.next[v] = no_path
+                        elif not no_path:
+                            odd.next[v] = not odd[v]
+        no_path.next = entry[high_top:low_bits] == unreachable
         graph.tdata.next = word
         graph.tvalid.next = shot.ready or answered.due
         unmatchable.next = (closed & ~odd) != 0
@@ -109,4 +111,10 @@ def graph_builder(
             running.next = False
             graph.tvalid.next = False
 
-    return ask, connect, build, delay(clk, rst, asked, answered, cycles=path_lookup.LATENCY)
+    return (
+        ask,
+        connect,
+        build,
+        delay(clk, rst, asked, answered, cycles=path_lookup.LATENCY),
+        delay(clk, rst, answered, judged, cycles=1),
+    )

@@ -18,5 +18,5 @@ def graph_core(clk: Wire, rst: Wire, s_axis: Stream, m_axis: Stream, *, shape: S
     determinant, determinant_valid = bits(shape.config.word_bits), bit()
     return [
         matcher(clk, rst, s_axis, outcome, taken, determinant, determinant_valid, shape=shape),
-        graph_sender(clk, rst, outcome, determinant, determinant_valid, taken, m_axis, shape=shape),
+        graph_sender(clk, rst, s_axis, outcome, determinant, determinant_valid, taken, m_axis, shape=shape),
     ]

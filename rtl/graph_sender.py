@@ -11,6 +11,7 @@ from detmatch.rtl.signals import Instances, Wire, bit, like
 def graph_sender(
     clk: Wire,
     rst: Wire,
+    s_axis: Stream,
     outcome: Outcome,
     determinant: Wire,
     determinant_valid: Wire,
@@ -19,23 +20,28 @@ def graph_sender(
     *,
     shape: Shape,
 ) -> Instances:
-    """Pack status, weight, matching and determinant into one word.
+    """Pack status, weight, matching and determinant into one word. The last is 0 unless the pass was unperturbed.
 
-    Ports: `outcome`, `determinant` and `determinant_valid` (in); `taken` (out); `m_axis` (out).
+    Ports: `s_axis` (in), watched for that flag; `outcome`, `determinant` and `determinant_valid` (in);
+    `taken` (out); `m_axis` (out).
     Latency: 0. Throughput: one result a cycle.
     """
     result_bits = shape.result_bits
     status_top, weight_top = shape.span("status")[0], shape.span("weight")[0]
     partners_top, partners_at = shape.span("partners")
     determinant_top, determinant_at = shape.span("determinant")
-    held, computed = like(determinant), bit()
+    held, computed, opened, single = like(determinant), bit(), bit(), bit()
 
     @always(clk.posedge)
     def hold() -> None:
         if rst or (outcome.valid and m_axis.tready):
             held.next = 0
             computed.next = False
-        elif determinant_valid:
+            opened.next = False
+        elif s_axis.tvalid and s_axis.tready and not opened:
+            opened.next = True
+            single.next = s_axis.tdata[16]
+        elif determinant_valid and single:
             held.next = determinant
             computed.next = True
 
@@ -47,7 +53,7 @@ def graph_sender(
         word[weight_top:32] = outcome.weight
         word[partners_top:partners_at] = outcome.partners
         word[determinant_top:determinant_at] = held
-        if not computed and outcome.status == OK:
+        if single and not computed and outcome.status == OK:
             # The empty matrix.
             word[determinant_at] = True
         m_axis.tdata.next = word

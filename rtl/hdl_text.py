@@ -94,6 +94,11 @@ def structure_text(netlist: Netlist, hdl: str) -> str:
     return _verilog(netlist) if hdl == "verilog" else _vhdl(netlist)
 
 
+def mend_verilog(text: str) -> str:
+    """MyHDL lists every word of an array in a sensitivity list, which can run to thousands."""
+    return re.sub(r"^always @\((?!posedge)[^)]*\)", "always @*", text, flags=re.MULTILINE)
+
+
 def mend_vhdl(text: str) -> str:
     """Correct two faults in what MyHDL writes for `std_logic` ports.
 

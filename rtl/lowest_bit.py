@@ -1,9 +1,12 @@
 """The lowest exponent of a word."""
 
-from myhdl import always_comb, block, concat
+from myhdl import always_comb, block, concat, modbv
 
 from detmatch.rtl.delay import delay
-from detmatch.rtl.signals import Instances, Wire, bits, like
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+
+#: A carry chain finds the lowest bit among this many at once. A longer word is halved until it fits.
+_CHAIN_LEVELS = 6
 
 
 @block
@@ -31,36 +34,78 @@ def _halve(state: Wire, halved: Wire, *, half: int) -> Instances:
 
 
 @block
-def _finish(state: Wire, index: Wire, found: Wire) -> Instances:
+def _isolate(state: Wire, isolated: Wire, *, width: int) -> Instances:
+    """Clear every bit of the word but its lowest."""
     top = len(state)
 
     @always_comb
-    def finish() -> None:
-        index.next = state[top:1]
-        found.next = state[0]
+    def isolate() -> None:
+        below = modbv(0)[width:]
+        below[:] = state[width:0] - 1
+        below[:] = state[width:0] & ~below
+        isolated.next = concat(state[top:width], below)
 
-    return finish
+    return isolate
+
+
+@block
+def _encode(state: Wire, index: Wire, found: Wire, *, levels: int) -> Instances:
+    """Fold the word in half again and again. A bit in the upper half is the next digit of the index."""
+    top, width = len(state), 1 << levels
+    index_bits, half_bits = top - width + levels, levels + 1
+
+    @always_comb
+    def encode() -> None:
+        digits = modbv(0)[index_bits:]
+        rest = modbv(0)[width:]
+        upper = modbv(0)[width:]
+        kept = modbv(0)[width:]
+        half = modbv(0)[half_bits:]
+        digits[:] = state[top:width]
+        rest[:] = state[width:0]
+        kept[:] = 0
+        kept[:] = ~kept
+        half[:] = width
+        for level in range(levels):  # noqa: B007
+            half[:] = half >> 1
+            upper[:] = rest >> half
+            kept[:] = kept >> half
+            rest[:] = (rest | upper) & kept
+            digits[:] = digits << 1
+            digits[0] = upper != 0
+        index.next = digits
+        found.next = rest[0]
+
+    return encode
 
 
 @block
 def lowest_bit(clk: Wire, rst: Wire, word: Wire, index: Wire, found: Wire, *, latency: int) -> Instances:
-    """Find the lowest set bit by binary search.
+    """Find the lowest set bit.
 
     Ports: `word` (in); `found` (out), low if the word is zero; `index` (out), the bit's position.
-    Latency: `latency`. Throughput: one word a cycle.
+    Latency: `latency`, at least 1. Throughput: one word a cycle.
     """
-    levels = (len(word) - 1).bit_length()
+    levels = max(1, (len(word) - 1).bit_length())
+    chain_levels, spare = min(levels, _CHAIN_LEVELS), latency - 1
     state = bits((1 << levels) + 1)
     parts = [_widen(word, state)]
-    for level in range(levels):
-        half = 1 << levels - level - 1
-        halved = bits(half + level + 2)
-        parts.append(_halve(state, halved, half=half))
-        state = halved
-        # Round up, so that the widest and slowest levels get the registers first.
-        registers = -(-latency * (level + 1) // levels) + (-latency * level // levels)
-        if registers:
-            state = like(halved)
-            parts.append(delay(clk, rst, halved, state, cycles=registers))
-    parts.append(_finish(state, index, found))
-    return parts
+    for level in range(levels, chain_levels - 1, -1):
+        if level > chain_levels:
+            stepped = bits(len(state) - (1 << level - 1) + 1)
+            parts.append(_halve(state, stepped, half=1 << level - 1))
+        else:
+            stepped = like(state)
+            parts.append(_isolate(state, stepped, width=1 << level))
+        state = stepped
+        # The widest and slowest steps get the registers first.
+        if spare:
+            state, spare = like(stepped), spare - 1
+            parts.append(delay(clk, rst, stepped, state, cycles=1))
+    position, any_set = like(index), bit()
+    return (
+        parts,
+        _encode(state, position, any_set, levels=chain_levels),
+        delay(clk, rst, position, index, cycles=spare + 1),
+        delay(clk, rst, any_set, found, cycles=spare + 1),
+    )

@@ -63,7 +63,8 @@ class BatchDecoder:
         # A read-only array would be another type to Numba, and compile everything a second time.
         shots, count = np.require(shots, np.uint8, ["C", "W"]), len(shots)
         flips = np.empty((count, len(self.tables.granted_flips)), np.uint8)
-        decoded = Decoded(flips, np.empty(count, np.uint8), np.empty(count, np.int64), np.empty(count, np.bool_))
+        kinds = np.uint8, np.int64, np.bool_, np.uint16, np.uint16, np.uint32
+        decoded = Decoded(flips, *(np.zeros(count, kind) for kind in kinds))
         with self._lock:
             self._decode_into(shots, decoded, 0, count, threads)
         return decoded

@@ -144,9 +144,17 @@ class DetectorGraph:
         odds = np.log1p(-self.p) - np.log(self.p)
         return np.maximum(1, np.rint(self.odds_scale(precision) * odds)).astype(np.int64)
 
-    def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_], NDArray[np.bool_]]:
-        """Each detector's connected part, whether that has a boundary, and whether it flips an observable."""
+    def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+        """Each detector's connected part, and whether that has a boundary."""
         inner = self.v != self.detectors
         links = csr_array((np.ones(inner.sum()), (self.u[inner], self.v[inner])), shape=(self.detectors,) * 2)
         part = connected_components(links, directed=False)[1]
-        return part, np.isin(part, part[self.u[~inner]]), np.isin(part, part[self.u[self.flips.any(axis=1)]])
+        return part, np.isin(part, part[self.u[~inner]])
+
+    def kept(self, drop: bool) -> NDArray[np.bool_]:
+        """Which detectors are decoded. With `drop`, those in a part that flips no observable are not.
+
+        A part with no boundary stays, so that an odd number of events in it is still reported.
+        """
+        part, has_boundary = self.parts()
+        return np.isin(part, part[self.u[self.flips.any(axis=1)]]) | ~has_boundary | (not drop)

@@ -5,6 +5,7 @@ import pymatching
 import stim
 from numpy.typing import NDArray
 
+from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
 
@@ -32,18 +33,23 @@ class Baseline:
         return flips, np.isfinite(weights)
 
 
-class LeastWeight:
-    """PyMatching on the edges that the tables keep, with their integer weights or with given ones."""
+def weighted_matching(graph: DetectorGraph, weights: NDArray[np.generic]) -> pymatching.Matching:
+    """PyMatching on this project's edges, with the given weights."""
+    matching = pymatching.Matching()
+    for u, v, weight, flips in zip(graph.u, graph.v, weights.tolist(), graph.flips, strict=True):
+        observables = set(np.flatnonzero(np.unpackbits(flips, bitorder="little")).tolist())
+        if v == graph.detectors:
+            matching.add_boundary_edge(u, weight=weight, fault_ids=observables)
+        else:
+            matching.add_edge(u, v, weight=weight, fault_ids=observables)
+    return matching
 
-    def __init__(self, tables: PathTables, weights: NDArray[np.generic] | None = None) -> None:
-        graph, self._tables, self._matching = tables.graph, tables, pymatching.Matching()
-        lengths = tables.edge_weights if weights is None else weights
-        for u, v, weight, flips in zip(graph.u, graph.v, lengths.tolist(), graph.flips, strict=True):
-            observables = set(np.flatnonzero(np.unpackbits(flips, bitorder="little")).tolist())
-            if v == graph.detectors:
-                self._matching.add_boundary_edge(u, weight=weight, fault_ids=observables)
-            else:
-                self._matching.add_edge(u, v, weight=weight, fault_ids=observables)
+
+class LeastWeight:
+    """PyMatching on the events that the tables keep, with the tables' integer weights."""
+
+    def __init__(self, tables: PathTables) -> None:
+        self._tables, self._matching = tables, weighted_matching(tables.graph, tables.edge_weights)
 
     def weights(self, shots: Bits) -> NDArray[np.float64]:
         """The least weight of each shot; infinite if it has no matching."""

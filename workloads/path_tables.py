@@ -78,9 +78,7 @@ class PathTables:
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = _CACHE_BYTES) -> None:
         self.graph, self.settings = graph, settings
         self.granted_events, self.granted_flips = graph.granted_events, graph.granted_flips
-        part, has_boundary, has_observable = graph.parts()
-        # A closed part stays, so that an odd number of events in it is still reported.
-        keep = ~has_boundary | has_observable | (not (settings.reduce and settings.drop))
+        (part, has_boundary), keep = graph.parts(), graph.kept(settings.reduce and settings.drop)
         self.kept, self.kept_mask = np.flatnonzero(keep), np.packbits(keep, bitorder="little")
         nodes, flip_bytes = len(self.kept), graph.flips.shape[1]
         self.node = np.append(np.where(keep, np.cumsum(keep) - 1, -1), nodes).astype(np.int32)

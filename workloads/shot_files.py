@@ -18,7 +18,6 @@ from detmatch.decoder.errors import InputError
 from detmatch.decoder.text import open_binary, sniff_encoding
 
 Bits = NDArray[np.uint8]
-FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
 _CHUNK_BITS = 1 << 25
 _HITS = re.compile(r"(\d{1,18}(,\d{1,18})*)?", re.ASCII)
 _DETS = re.compile(r"shot( [DLM]\d{1,18})*", re.ASCII)

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -58,6 +58,15 @@ class Workload:
     @classmethod
     def from_model_file(cls, path: str | os.PathLike[str]) -> Self:
         return cls(str(path), {"dem": str(path)}, stim_files.read_model(path))
+
+    @classmethod
+    def from_source(cls, source: Mapping[str, Any]) -> Self:
+        """From `circuit`, `dem`, or `distance` with optional `rounds` and `p`. None is the same as absent."""
+        if source.get("circuit") is not None:
+            return cls.from_circuit_file(source["circuit"])
+        if source.get("dem") is not None:
+            return cls.from_model_file(source["dem"])
+        return cls.generated(source["distance"], source.get("rounds"), DEFAULT_P if source.get("p") is None else source["p"])
 
     @functools.cached_property
     def graph(self) -> DetectorGraph:

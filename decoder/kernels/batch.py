@@ -20,12 +20,18 @@ class Decoded(NamedTuple):
         status: A `Status` code.
         weight: The matching's weight at high precision; -1 unless the status is `ok`.
         proved: Whether the reduced decoder proved the matching optimal.
+        events: The events to match, counted up to one more than the limit.
+        largest, pfaffians: For the reduced decoder, the vertices of its largest cluster graph (0 if the
+            potentials settled every event), and how many Pfaffians it took.
     """
 
     flips: Array
     status: Array
     weight: Array
     proved: Array
+    events: Array
+    largest: Array
+    pfaffians: Array
 
 
 @inline_kernel
@@ -67,7 +73,7 @@ def _conclude(paths: Paths, events: Events, k: int, status: int, decoded: Decode
             weight += paths.boundary_high[a]
             for byte in range(width):
                 decoded.flips[shot, byte] ^= paths.boundary_flips[a, byte]
-    decoded.status[shot], decoded.weight[shot] = status, weight
+    decoded.status[shot], decoded.weight[shot], decoded.events[shot] = status, weight, k
 
 
 @lean_kernel
@@ -85,13 +91,13 @@ def _is_unmatchable(paths: Paths, events: Events, k: int) -> bool:
 def decode_reduced(paths: Paths, parameters: Parameters, shots: Array, events: Events, decoded: Decoded) -> None:
     for shot in range(len(shots)):
         k = _list_events(paths, shots, shot, events.node, parameters.event_limit)
-        status, proved = TOO_LARGE, False
+        status, proved, events.effort[0], events.effort[1] = TOO_LARGE, False, 0, 0
         if k <= parameters.event_limit:
             status, proved = solve_events(paths, events, k, parameters)
             if not parameters.split and status != TOO_LARGE and _is_unmatchable(paths, events, k):
                 status = UNMATCHABLE
         _conclude(paths, events, k, status, decoded, shot)
-        decoded.proved[shot] = proved
+        decoded.proved[shot], decoded.largest[shot], decoded.pfaffians[shot] = proved, events.effort[0], events.effort[1]
 
 
 @kernel
@@ -119,4 +125,3 @@ def decode_whole(paths: Paths, parameters: Parameters, shots: Array, events: Eve
         else:
             status = _solve_path_graph(paths, parameters, events, k) if k else OK
         _conclude(paths, events, k, status, decoded, shot)
-        decoded.proved[shot] = False

@@ -16,7 +16,10 @@ LOOSE, OPEN, PROVED, UNPROVED = range(4)
 
 
 class Events(NamedTuple):
-    """One entry for each event of the shot in hand. Events of one cluster share a `label`."""
+    """One entry for each event of the shot in hand. Events of one cluster share a `label`.
+
+    `effort` holds the size of the largest graph met so far, and the number of Pfaffians taken.
+    """
 
     node: Array
     y: Array
@@ -24,6 +27,7 @@ class Events(NamedTuple):
     label: Array
     state: Array
     gap: Array
+    effort: Array
 
     @classmethod
     def empty(cls, most: int) -> Self:
@@ -160,6 +164,7 @@ def _solve_cluster(paths: Paths, events: Events, k: int, first: int, parameters:
             members[m], m = i, m + 1
     members = members[:m]
     n = m + m % 2 if parameters.fold or m <= 2 else 2 * m
+    events.effort[0] = max(events.effort[0], n)
     if n > parameters.max_vertices:
         return TOO_LARGE
     costs, exponents, tight = np.empty((n, n), np.int64), np.full((n, n), -1), np.empty((n, n), np.bool_)
@@ -181,6 +186,7 @@ def _solve_cluster(paths: Paths, events: Events, k: int, first: int, parameters:
             least = tight_edges(exponents, bits, False, tight)
             found = _candidate_cost(tight, exponents, least, costs, mate) if least >= 0 else -1
             index += 1
+            events.effort[1] += 1
             if 0 <= found < cost:
                 best, mate, cost, status, evidence = mate, best, found, OK, 0
                 if parameters.rescale:

@@ -27,13 +27,15 @@ class View(Bundle):
 class Answer(Probe):
     """A probe with its path. `cost` is all ones if there is none, and `view` is that of event `j`.
 
-    While `valid` is low, `flips` are those taken for granted.
+    `room` is the first potential that the path allows its ends. While `valid` is low, `flips` are those
+    taken for granted.
     """
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)
         self.weight, self.cost, self.detour = bits(shape.high_bits), bits(shape.cost_bits), bit()
         self.flips, self.view = bits(shape.observables), View(shape)
+        self.room = bits(shape.config.first_potential.bit_length())
 
 
 class Shot(Bundle):
@@ -46,15 +48,30 @@ class Shot(Bundle):
 class Update(Bundle):
     """A change to the events' state. Each of the four flags is a pulse.
 
-    `grow` adds `amount` to the potential of `i`. `pair` matches `i` with `j`, whose label is `label`.
-    `merge` opens the clusters labelled `i` and `label` as one. `settle` closes the cluster `label` with
-    the gap `amount`.
+    `grow` makes `amount` the potential of `i`. With it, `pair` matches `i` with `j`, and `merge` puts `i`
+    in the cluster `label` and opens that. Alone, `merge` opens the cluster `label` as a part of the cluster
+    `i`. `settle` closes the cluster `label` with the gap `amount`.
     """
 
     def __init__(self, shape: Shape) -> None:
         self.grow, self.pair, self.merge, self.settle, self.proved = bit(), bit(), bit(), bit(), bit()
         self.i, self.j, self.label = (bits(shape.slot_bits) for _ in range(3))
         self.amount = bits(shape.cost_bits)
+
+
+class Choice(Bundle):
+    """What a neighbour path changes: events `i` and `j` settle together, and `a` and `b` come loose."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.settles, self.frees_a, self.frees_b = bit(), bit(), bit()
+        self.i, self.j, self.a, self.b = (bits(shape.slot_bits) for _ in range(4))
+
+
+class Membership(Bundle):
+    """An event's registers. It is `clustered` if its cluster needs or has had a Pfaffian."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.loose, self.clustered, self.solved, self.label = bit(), bit(), bit(), bits(shape.slot_bits)
 
 
 class Pending(Bundle):

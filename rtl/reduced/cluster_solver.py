@@ -16,14 +16,14 @@ from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure
 
 @block
 def pair_commit(
-    clk: Wire, rst: Wire, committing: Wire, pair: Wire, members: Wire, asked: Pair, listed: Pair, event_a: Wire,
+    clk: Wire, rst: Wire, committing: Wire, pair: Wire, swapped: Wire, members: Wire, asked: Pair, listed: Pair, event_a: Wire,
     event_b: Wire, matched: Lookup,
 ) -> Instances:  # fmt: skip
-    """Turn a pair of a cluster's vertices into a pair of events. The list is otherwise the filler's.
+    """Turn a pair of a cluster's vertices into an event and its mate. The list is otherwise the filler's.
 
-    Ports: `committing` and `pair` (in); `members` (in), a count; `asked` (in), the filler's vertices;
+    Ports: `committing`, `pair` and `swapped` (in); `members` (in), a count; `asked` (in), the filler's vertices;
     `listed` (out) with `event_a` and `event_b` (in), the cluster's list; `matched` (out).
-    Latency: 2. Throughput: one pair a cycle.
+    Latency: 2. Throughput: one mate a cycle.
     """
     vertex_bits, pair_bits = len(asked.i), len(pair)
     active, a, b = bit(), like(asked.i), like(asked.i)
@@ -40,14 +40,18 @@ def pair_commit(
     @always(clk.posedge)
     def commit() -> None:
         active.next = committing and not rst
-        a.next = pair[vertex_bits:0]
-        b.next = pair[pair_bits:vertex_bits]
+        if pair[pair_bits:vertex_bits] == members:
+            a.next = pair[vertex_bits:0]
+            b.next = pair[vertex_bits:0]
+        elif swapped:
+            a.next = pair[pair_bits:vertex_bits]
+            b.next = pair[vertex_bits:0]
+        else:
+            a.next = pair[vertex_bits:0]
+            b.next = pair[pair_bits:vertex_bits]
         matched.valid.next = active and not rst
         matched.i.next = event_a
-        if b == members:
-            matched.j.next = event_a
-        else:
-            matched.j.next = event_b
+        matched.j.next = event_b
 
     return share, commit
 
@@ -70,11 +74,11 @@ def cluster_solver(
     edges = Write(1 << 2 * vertex_bits, shape.cost_bits + shape.exponent_bits)
     launch, step, operand = Launch(shape), Step(shape), bits(shape.config.word_bits)
     edge_address, entry, pairs = like(edges.address), like(edges.data), Write(1 << vertex_bits, 2 * vertex_bits)
-    bank, committing, pair_address, pair = bit(), bit(), like(pairs.address), like(pairs.data)
+    bank, committing, swapped, pair_address, pair = bit(), bit(), bit(), like(pairs.address), like(pairs.data)
     return [
         search_control(
             clk, rst, seed, cluster.count, draft, polish, job, start, set_index, shift, verdict, bank, committing,
-            pair_address, search, shape=shape,
+            pair_address, swapped, search, shape=shape,
         ),
         lut_ram(clk, members, listed.i, event_a),
         lut_ram(clk, members, listed.j, event_b),
@@ -89,5 +93,5 @@ def cluster_solver(
             shape=shape,
         ),
         lut_ram(clk, pairs, pair_address, pair),
-        pair_commit(clk, rst, committing, pair, cluster.count, asked, listed, event_a, event_b, matched),
+        pair_commit(clk, rst, committing, pair, swapped, cluster.count, asked, listed, event_a, event_b, matched),
     ]  # fmt: skip

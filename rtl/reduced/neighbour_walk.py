@@ -12,17 +12,18 @@ _SETTLING = path_cost.LATENCY + 3
 
 @block
 def neighbour_walk(
-    clk: Wire, rst: Wire, opened: Wire, filed: Wire, slot: Wire, first: Wire, probe: Probe, quiet: Wire
+    clk: Wire, rst: Wire, opened: Wire, filed: Wire, slot: Wire, span: Wire, probe: Probe, quiet: Wire
 ) -> Instances:
     """Pair each event with the boundary, and then with each earlier event within its reach.
 
-    Ports: `opened` (in), a new frame; `filed` (in), a pulse for each new event; `slot` (out) and `first`
-    (in), the read port for the first event within reach; `probe` (out); `quiet` (out), every event so far
+    Ports: `opened` (in), a new frame; `filed` (in), a pulse for each new event; `slot` (out) and `span`
+    (in), the read port for the number of events within reach; `probe` (out); `quiet` (out), every event so far
     has its first potential.
     Latency: 2 from `filed`. Throughput: one pair a cycle.
     """
     slot_bits = len(slot)
-    available, j, i, settling = bits(slot_bits + 1), bits(slot_bits + 1), like(slot), bits(width_for(_SETTLING))
+    available, j, i, back = bits(slot_bits + 1), bits(slot_bits + 1), like(slot), like(slot)
+    settling = bits(width_for(_SETTLING))
 
     @always_comb
     def connect() -> None:
@@ -40,7 +41,9 @@ def neighbour_walk(
             available.next = available + 1
         if j != available:
             settling.next = _SETTLING
-            if i == first:
+            back.next = back + 1
+            if back == span:
+                back.next = 0
                 j.next = j + 1
                 i.next = slot + 1
             else:
@@ -52,6 +55,7 @@ def neighbour_walk(
             available.next = 0
             j.next = 0
             i.next = 0
+            back.next = 0
             settling.next = 0
 
     return connect, walk

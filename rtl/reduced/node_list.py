@@ -1,6 +1,6 @@
 """Drops a shot's idle events and files the rest."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb, block, concat
 
 from detmatch.rtl.bundles import Write
 from detmatch.rtl.delay import delay
@@ -13,42 +13,48 @@ from detmatch.rtl.signals import Instances, Wire, bit, bits, like
 
 @block
 def node_list(
-    clk: Wire, rst: Wire, header: Wire, scan: Scan, mapped: Wire, columns: Write, rows: Write, firsts: Write,
+    clk: Wire, rst: Wire, header: Wire, scan: Scan, mapped: Wire, columns: Write, rows: Write, spans: Write,
     shot: Shot, *, slots: int,
 ) -> Instances:  # fmt: skip
-    """Give each kept event a slot, and find the first earlier event within its reach.
+    """Give each kept event a slot, and count the earlier events within its reach.
 
     Ports: `header` (in), with the detector count; `scan` (in); `mapped` (in), the node map's word for
-    `scan.detector`, a cycle later; `columns`, `rows` and `firsts` (out), write ports; `shot` (out).
-    Latency: 2 to `columns` and `rows`, 3 to `firsts`, 3 from `scan.closed` to `shot`.
+    `scan.detector`, a cycle later; `columns`, `rows` and `spans` (out), write ports; `shot` (out).
+    Latency: 3 to `columns` and `rows`, 4 to `spans`, 4 from `scan.closed` to `shot`.
     Throughput: one event a cycle.
     """
-    detector_bits, node_bits = len(scan.detector), len(columns.data)
+    detector_bits, node_bits, last_slot = len(scan.detector), len(columns.data), slots - 1
     reach_top, row_top = REACH_AT + node_bits, ROW_AT + len(rows.data)
-    count, in_range, padding_set, closing, any_set = bits(16), bit(), bit(), bit(), bit()
-    nodes, in_reach, first = [bits(node_bits) for _ in range(slots)], bits(slots), like(firsts.data)
+    count, in_range, kept, padding_set, closing, any_set = bits(16), bit(), bit(), bit(), bit(), bit()
+    node, reach, row, span = like(columns.data), like(columns.data), like(rows.data), like(spans.data)
+    # The newest event is first in these three.
+    nodes, occupied, beyond = [bits(node_bits) for _ in range(slots)], bits(slots), bits(slots)
 
     @always(clk.posedge)
     def file_events() -> None:
         in_range.next = scan.found and scan.detector < header[detector_bits:0] and not rst
-        columns.enable.next = in_range and mapped[KEPT_AT] and count < slots and not rst
+        kept.next = in_range and mapped[KEPT_AT] and not rst
+        node.next = mapped[node_bits:0]
+        reach.next = mapped[reach_top:REACH_AT]
+        row.next = mapped[row_top:ROW_AT]
+
+        columns.enable.next = kept and not occupied[last_slot] and not rst
         columns.address.next = count
-        columns.data.next = mapped[node_bits:0]
-        rows.data.next = mapped[row_top:ROW_AT]
-        firsts.enable.next = columns.enable and not rst
-        firsts.address.next = columns.address
-        if in_range and mapped[KEPT_AT]:
+        columns.data.next = node
+        rows.data.next = row
+        spans.enable.next = columns.enable and not rst
+        spans.address.next = columns.address
+        if kept:
             count.next = count + 1
+            occupied.next = concat(occupied[last_slot:0], True)
+            nodes[0].next = node
+            for s in range(last_slot):
+                nodes[s + 1].next = nodes[s]
             for s in range(slots):
-                if count == s:
-                    nodes[s].next = mapped[node_bits:0]
-                    in_reach.next[s] = True
-                elif count > s:
-                    in_reach.next[s] = nodes[s] >= mapped[reach_top:REACH_AT]
-                else:
-                    in_reach.next[s] = False
+                beyond.next[s] = not occupied[s] or nodes[s] < reach
         if scan.opened:
             count.next = 0
+            occupied.next = 0
             padding_set.next = False
         elif scan.found and scan.detector >= header[detector_bits:0]:
             padding_set.next = True
@@ -68,11 +74,11 @@ def node_list(
     def connect() -> None:
         rows.enable.next = columns.enable
         rows.address.next = columns.address
-        firsts.data.next = first
+        spans.data.next = span
 
     return (
         file_events,
         connect,
-        lowest_bit(clk, rst, in_reach, first, any_set, latency=1),
-        delay(clk, rst, scan.closed, closing, cycles=2),
+        lowest_bit(clk, rst, beyond, span, any_set, latency=1),
+        delay(clk, rst, scan.closed, closing, cycles=3),
     )

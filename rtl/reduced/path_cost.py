@@ -6,7 +6,7 @@ from detmatch.rtl import path_lookup
 from detmatch.rtl.bundles import Lookup
 from detmatch.rtl.delay import delay
 from detmatch.rtl.reduced.bundles import Answer, Probe, View
-from detmatch.rtl.signals import Instances, Wire, like
+from detmatch.rtl.signals import Instances, Wire, bit, like
 
 #: Sorting the pair, the table, its output register, and the subtraction.
 LATENCY = 1 + path_lookup.LATENCY + 2
@@ -15,18 +15,20 @@ LATENCY = 1 + path_lookup.LATENCY + 2
 @block
 def path_cost(
     clk: Wire, rst: Wire, first: Probe, second: Probe, third: Probe, lookup: Lookup, entry: Wire,
-    reading: Probe, y_i: Wire, y_j: Wire, view: View, answer: Answer,
+    reading: Probe, y_i: Wire, y_j: Wire, view: View, answer: Answer, *, start: int,
 ) -> Instances:  # fmt: skip
     """Answer a probe with its path's weight, flips and reduced cost.
 
     Ports: `first`, `second` and `third` (in), probes of which at most one is valid; `lookup` (out) and
     `entry` (in), the path table; `reading` (out), with `y_i`, `y_j` and `view` (in) a cycle later, the
     event file; `answer` (out).
+    Parameters: `start`, the most room that any path gives.
     Latency: `LATENCY`. Throughput: one probe a cycle.
     """
     flips_from, entry_bits = 1 + len(answer.weight), len(entry)
     unreachable, no_path = (1 << len(answer.weight)) - 1, (1 << len(answer.cost)) - 1
     issued, viewed, subtracting, held, potentials = like(first), like(first), like(first), like(entry), like(y_i)
+    to_boundary, half_start = bit(), (start + 1) // 2
 
     @always(clk.posedge)
     def issue() -> None:
@@ -60,6 +62,7 @@ def path_cost(
     @always(clk.posedge)
     def subtract() -> None:
         held.next = entry
+        to_boundary.next = viewed.i == viewed.j
         if viewed.i == viewed.j:
             potentials.next = y_i
         else:
@@ -73,6 +76,11 @@ def path_cost(
         answer.detour.next = held[0]
         answer.weight.next = held[flips_from:1]
         answer.flips.next = held[entry_bits:flips_from]
+        answer.room.next = start
+        if to_boundary and held[flips_from:1] < half_start:
+            answer.room.next = concat(held[flips_from:1], False)
+        elif not to_boundary and not held[0] and held[flips_from:1] < start:
+            answer.room.next = held[flips_from:1]
         if held[flips_from:1] == unreachable:
             answer.cost.next = no_path
         else:

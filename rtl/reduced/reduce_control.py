@@ -24,14 +24,15 @@ Phase = enum("LISTEN", "CHOOSE", "RAISING", "GATHERING", "DRAFTING", "SCANNING",
 @block
 def reduce_control(
     clk: Wire, rst: Wire, shot: Shot, quiet: Wire, pending: Pending, walk: Walk, nearest: Nearest,
-    cluster: Cluster, gap: Wire, draft: Wire, polish: Wire, search: Search, update: Update, finish: Wire,
+    cluster: Cluster, gap: Wire, draft: Wire, polish: Wire, search: Search, y_i: Wire, update: Update, finish: Wire,
     status: Wire, *, max_vertices: int,
 ) -> Instances:  # fmt: skip
     """Raise each loose event, solve or merge each open cluster, and then read out the matching.
 
     Ports: `shot`, `quiet` and `pending` (in); `walk` (out), answered by `nearest` or `cluster` (in); `gap`
-    (out), the cluster's; `draft` and `polish` (out), answered by `search` (in); `update` (out); `finish`
-    (out), a pulse for a shot that needs no FINAL walk; `status` (out).
+    (out), the cluster's; `draft` and `polish` (out), answered by `search` (in); `y_i` (in), the
+    potential being raised; `update` (out); `finish` (out), a pulse for a shot that needs no FINAL walk;
+    `status` (out).
     Latency: 1 from each answer to the next command, and 3 to the next choice. Throughput: one shot at a time.
     """
     cost_bits = len(gap)
@@ -89,7 +90,7 @@ def reduce_control(
                     phase.next = Phase.LISTEN
         elif phase == Phase.RAISING:
             update.i.next = walk.subject
-            update.amount.next = nearest.cost
+            update.amount.next = y_i + nearest.cost
             if nearest.done and nearest.found:
                 update.grow.next = True
                 update.pair.next = nearest.alone

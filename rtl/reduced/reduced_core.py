@@ -38,8 +38,8 @@ def reduced_core(
     header, scan, loading = bits(shape.detector_bits + 1), Scan(shape.detector_bits), Loading(shape)
     mapped, shot, table = like(loading.node_map.data), Shot(), loading.table
     columns, rows = Write(slots, width_for(max(0, shape.node_capacity - 1))), Write(slots, len(table.address))
-    firsts, members = Write(slots, slot_bits), Write(1 << shape.vertex_bits, slot_bits)
-    newest, first, slot, mate, member = (bits(slot_bits) for _ in range(5))
+    spans, members = Write(slots, slot_bits), Write(1 << shape.vertex_bits, slot_bits)
+    newest, span, slot, mate, member = (bits(slot_bits) for _ in range(5))
     for_neighbours, for_rows, for_edges, reading = (Probe(shape) for _ in range(4))
     lookup, entry, answer, view = Lookup(shape), like(table.data), Answer(shape), View(shape)
     y_i, y_j, gap = (bits(shape.cost_bits) for _ in range(3))
@@ -54,15 +54,15 @@ def reduced_core(
             clk, loading.node_map, scan.detector, mapped,
             depth=max(2, shape.detectors or 0), contents=tables.node_map if tables else (),
         ),
-        node_list(clk, rst, header, scan, mapped, columns, rows, firsts, shot, slots=config.event_limit),
-        lut_ram(clk, firsts, newest, first),
-        neighbour_walk(clk, rst, scan.opened, firsts.enable, newest, first, for_neighbours, quiet),
+        node_list(clk, rst, header, scan, mapped, columns, rows, spans, shot, slots=config.event_limit),
+        lut_ram(clk, spans, newest, span),
+        neighbour_walk(clk, rst, scan.opened, spans.enable, newest, span, for_neighbours, quiet),
         row_walk(clk, rst, walk, shot.events, cluster.count, index, member, slot, mate, for_rows),
         path_lookup(
             clk, columns, rows, table, lookup, lookup, entry,
             depth=shape.table_depth, contents=tables.entries if tables else (),
         ),
-        path_cost(clk, rst, for_neighbours, for_rows, for_edges, lookup, entry, reading, y_i, y_j, view, answer),
+        path_cost(clk, rst, for_neighbours, for_rows, for_edges, lookup, entry, reading, y_i, y_j, view, answer, start=config.first_potential),
         event_file(
             clk, rst, scan.opened, answer, update, matched, reading, y_i, y_j, view, slot, mate, pending,
             shape=shape,
@@ -71,7 +71,7 @@ def reduced_core(
         member_list(clk, rst, answer, members, cluster),
         lut_ram(clk, members, index, member),
         reduce_control(
-            clk, rst, shot, quiet, pending, walk, nearest, cluster, gap, draft, polish, search, update, finish,
+            clk, rst, shot, quiet, pending, walk, nearest, cluster, gap, draft, polish, search, y_i, update, finish,
             status, max_vertices=config.max_vertices,
         ),
         cluster_solver(

@@ -14,23 +14,23 @@ Stage = enum("IDLE", "DECIDE", "RUN", "COMMIT")
 @block
 def search_control(
     clk: Wire, rst: Wire, seed: Wire, members: Wire, draft: Wire, polish: Wire, job: Job, start: Wire,
-    set_index: Wire, shift: Wire, verdict: Verdict, bank: Wire, committing: Wire, pair_address: Wire,
+    set_index: Wire, shift: Wire, verdict: Verdict, bank: Wire, committing: Wire, pair_address: Wire, swapped: Wire,
     search: Search, *, shape: Shape,
 ) -> Instances:  # fmt: skip
     """After `draft`, run sets until one gives a matching. After `polish`, run on until there is a proof,
     patience is spent or the sets are, and then read out the best matching.
 
     Ports: `seed` and `members` (in); `draft` and `polish` (in); `job`, `start`, `set_index` and `shift`
-    (out), one set; `verdict` (in); `bank` (out), where that set's pairs go; `committing` and
-    `pair_address` (out), the read-out; `search` (out).
-    Latency: 2 from a command or a verdict to `start` or `search.done`, and a cycle for each pair read out.
+    (out), one set; `verdict` (in); `bank` (out), where that set's pairs go; `committing`,
+    `pair_address` and `swapped` (out), the read-out; `search` (out).
+    Latency: 2 from a command or a verdict to `start` or `search.done`, and one for each vertex read out.
     Throughput: one set at a time.
     """
     config, best_bits, size_bits = shape.config, len(search.best), shape.size_bits
     sets, wmax = config.set_count(config.max_vertices), config.wmax(config.max_vertices)
     patience, first_shift, nothing = config.patience, config.first_shift, (1 << best_bits) - 1
     # A gap of this many bits takes half of the word.
-    fitting_bits, index_bits = config.word_bits.bit_length() - 2, len(pair_address) - 1
+    fitting_bits, index_bits = config.word_bits.bit_length() - 2, len(pair_address)
     stage, polishing, evidence = Signal(Stage.IDLE), bit(), bits(width_for(patience + VANISHING_WORTH))
     index, fitted, coarse = bits(index_bits), like(shift), like(shift)
     best_bank = bit()
@@ -38,7 +38,8 @@ def search_control(
     @always_comb
     def connect() -> None:
         committing.next = stage == Stage.COMMIT
-        pair_address.next = concat(best_bank, index)
+        pair_address.next = concat(best_bank, index[index_bits:1])
+        swapped.next = index[0]
         if search.have:
             shift.next = fitted
         else:
@@ -46,8 +47,8 @@ def search_control(
 
     @always(clk.posedge)
     def control() -> None:
-        pairs = modbv(0)[size_bits:]
-        pairs[:] = job.vertices >> 1
+        last_vertex = modbv(0)[size_bits:]
+        last_vertex[:] = job.vertices - 1
         finished = set_index == sets or search.best == 0 or evidence >= patience
         job.seed.next = seed
         job.wmax.next = wmax
@@ -102,8 +103,7 @@ def search_control(
                     evidence.next = evidence + 1
         else:
             index.next = index + 1
-            pairs[:] = pairs - 1
-            if index == pairs:
+            if index == last_vertex:
                 search.done.next = True
                 stage.next = Stage.IDLE
         if rst:

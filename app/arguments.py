@@ -1,0 +1,119 @@
+"""The flags that several commands share."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from detmatch.arch.config import PRESETS, Config, load_config, parse_overrides
+from detmatch.decoder.errors import InputError
+
+if TYPE_CHECKING:
+    from detmatch.workloads.workload import Shots, Workload
+
+FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
+DEFAULT_SHOTS = 100
+
+
+def whole_number(least: int, most: int = 10**15) -> Callable[[str], int]:
+    """A flag's type. It takes 1e6 and 1_000_000 too."""
+
+    def parse(text: str) -> int:
+        try:
+            value = int(text) if text.isdigit() else float(text)
+            if least <= value <= most and value == int(value):
+                return int(value)
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from {least:,} to {most:,}")
+
+    return parse
+
+
+def distance_list(text: str) -> list[int]:
+    return sorted({whole_number(2, 99)(part.strip()) for part in text.split(",")})
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=whole_number(0, 2**64 - 1), default=0, help="names the sampled shots (default 0)")
+
+
+def add_config(parser: argparse.ArgumentParser, default: str = "paper") -> None:
+    parser.add_argument(
+        "--config", default=default, metavar="NAME|FILE.toml", help=f"{', '.join(PRESETS)} or a file (default {default})"
+    )
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override one key; repeatable")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", metavar="FILE", help="write the result as JSON; - is standard output")
+
+
+def config_of(arguments: argparse.Namespace) -> Config:
+    return load_config(arguments.config, parse_overrides(arguments.set))
+
+
+def add_workload(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--distance", type=whole_number(2), metavar="D", help="a rotated surface-code memory")
+    source.add_argument("--circuit", metavar="F.stim", help="a Stim circuit")
+    source.add_argument("--dem", metavar="F.dem", help="a detector error model")
+    parser.add_argument("--rounds", type=whole_number(1), metavar="R", help="with --distance (default D)")
+    parser.add_argument("--p", type=float, help="with --distance: every noise parameter (default 0.001)")
+    return source
+
+
+def workload_of(arguments: argparse.Namespace) -> "Workload | None":
+    if arguments.distance is None and (arguments.rounds is not None or arguments.p is not None):
+        raise InputError("--rounds and --p shape a generated code. Add --distance, or leave them out.")
+    if arguments.distance is None and arguments.circuit is None and arguments.dem is None:
+        return None
+    from detmatch.workloads.workload import Workload
+
+    return Workload.from_source(vars(arguments))
+
+
+def add_shots(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--shots", type=whole_number(1), metavar="N", help=f"how many (default {DEFAULT_SHOTS}, or all of --in)"
+    )
+    add_seed(parser)
+    parser.add_argument("--in", dest="input", metavar="FILE", help="recorded shots, in place of sampled ones")
+    parser.add_argument("--in_format", choices=FORMATS, help="(default: the file's extension)")
+    parser.add_argument("--in_includes_appended_observables", action="store_true")
+
+
+def shots_of(arguments: argparse.Namespace, workload: "Workload") -> Iterator["Shots"]:
+    if arguments.input is None:
+        if arguments.in_format or arguments.in_includes_appended_observables:
+            raise InputError("the --in_ flags describe recorded shots. Add --in FILE, or leave them out.")
+        return workload.sample(arguments.shots or DEFAULT_SHOTS, arguments.seed)
+    format = arguments.in_format or os.path.splitext(arguments.input)[1][1:]
+    if format not in FORMATS:
+        raise InputError(f"{arguments.input}: its format is not known. Add --in_format, one of {', '.join(FORMATS)}.")
+    appended = arguments.in_includes_appended_observables
+    return workload.recorded(arguments.input, format, limit=arguments.shots, appended=appended)
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=whole_number(1, 4096), metavar="N", help="local processes (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
+
+
+def refuse_overwriting(arguments: argparse.Namespace) -> None:
+    """No output may replace an input or another output."""
+    given = {name: path for name, path in vars(arguments).items() if isinstance(path, str) and path != "-"}
+    inputs = ("input", "obs_in", "dem", "circuit", "graph", "study", "config")
+    taken = {os.path.realpath(given[name]) for name in inputs if name in given and os.path.isfile(given[name])}
+    outputs = [name for name in ("out", "status_out", "proved_out", "json", "vcd") if getattr(arguments, name, None)]
+    if arguments.command == "count_mistakes" and arguments.json == arguments.out == "-":
+        outputs.remove("out")
+    if sum(getattr(arguments, name) == "-" for name in outputs) > 1:
+        raise InputError(f"only one of --{', --'.join(outputs)} can go to standard output. Give the others files.")
+    for name in (name for name in outputs if name in given):
+        path = os.path.realpath(given[name])
+        if path in taken and (os.path.isfile(path) or not os.path.exists(path)):
+            raise InputError(f"--{name} {given[name]} would overwrite another of this command's files. Rename it.")
+        taken.add(path)

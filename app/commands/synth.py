@@ -1,0 +1,66 @@
+"""`detmatch synth`: area from Yosys, and a routed clock from nextpnr."""
+
+import argparse
+
+from detmatch.arch.devices import fitting_devices
+from detmatch.arguments import add_config, add_json, add_workload, config_of, workload_of
+from detmatch.cosim.cache import cached_synthesis
+from detmatch.decoder.errors import InputError
+from detmatch.reports.sizing import table_sizes
+from detmatch.rtl.shape import Shape
+from detmatch.rtl.synthesis import FAMILIES
+from detmatch.terminal import output_of, progress
+
+_BLOCKS_SHOWN = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_workload(parser)
+    parser.add_argument("--family", choices=FAMILIES, help="UltraScale+ or ECP5 (default xcup, or ecp5 with --route)")
+    parser.add_argument("--route", action="store_true", help="place and route on an ECP5-85F")
+    add_config(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    config, workload = config_of(arguments), workload_of(arguments)
+    family = arguments.family or ("ecp5" if arguments.route else "xcup")
+    if arguments.route and family != "ecp5":
+        raise InputError("--route needs nextpnr, which has no UltraScale+ back end here. Use --family ecp5.")
+    shape = Shape(config, *(table_sizes(workload.graph, config) if workload else ()))
+    with output_of(arguments) as output:
+        with progress("synthesising (once for each design)"):
+            found = cached_synthesis(shape, family)
+        assert found is not None
+        area, fits = found.area, fitting_devices(found.area, family)
+        if arguments.route and not fits:
+            raise InputError(
+                f"{area.luts:,.0f} LUTs, {area.ffs:,.0f} flip-flops and {area.brams:g} block RAMs do not fit the "
+                "ECP5-85F. Lower processors, word_bits or the distance."
+            )
+        if arguments.route:
+            with progress("routing (minutes, once for each design)"):
+                found = cached_synthesis(shape, family, route=True) or found
+
+        output.line(f"{arguments.config}, {workload.name if workload else 'path-graph core'}, synthesised for {family}\n", "bold")
+        rows = [
+            ("Area", f"{area.luts:,.0f} LUTs, {area.ffs:,.0f} flip-flops, {area.brams:g} block RAMs, no DSP"),
+            ("Fits", ", ".join(fits) or "no listed device"),
+        ]
+        if found.fmax_mhz:
+            rows.append(("Clock", f"{found.fmax_mhz:.1f} MHz, routed by nextpnr on an ECP5-85F, speed grade 6"))
+            rows.append(("Critical path", "\n".join(found.critical_path)))
+        else:
+            rows.append(("Critical path", "needs a placed design: add --family ecp5 --route"))
+        output.facts(rows)
+        largest = list(found.blocks.items())[:_BLOCKS_SHOWN]
+        cells = ([name, count, round(own.luts), round(own.ffs), f"{own.brams:g}"] for name, (count, own) in largest)
+        output.table(["largest blocks", "instances", "LUTs", "flip-flops", "block RAMs"], cells)
+        result = {
+            "workload": workload and workload.source, "family": family, "luts": round(area.luts), "ffs": round(area.ffs),
+            "brams": area.brams, "fits": fits,
+            "blocks": {name: {"instances": count, **own._asdict()} for name, (count, own) in found.blocks.items()},
+        }  # fmt: skip
+        routed = {"fmax_mhz": found.fmax_mhz, "critical_path": found.critical_path} if found.fmax_mhz else {}
+        output.json(result | routed, shape.config)
+    return 0

@@ -1,0 +1,93 @@
+"""What `predict` and `count_mistakes` share: PyMatching's flags, and the stream of decoded shots."""
+
+import argparse
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from detmatch.api import NO_CORRELATIONS
+from detmatch.arguments import FORMATS, add_config, add_json, config_of, whole_number
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import Status
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.terminal import note, progress
+from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.workloads.output import open_output
+from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.tally import Tally
+from detmatch.workloads.workload import Shots, Workload
+
+_LINES = np.array([f"{status}\n".encode() for status in Status], object)
+
+
+def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
+    model = parser.add_mutually_exclusive_group(required=True)
+    model.add_argument("--dem", metavar="F.dem", help="the detector error model")
+    model.add_argument("--circuit", metavar="F.stim", help="or the circuit")
+    parser.add_argument("--in", dest="input", default="-", metavar="FILE", help="(default: standard input)")
+    parser.add_argument("--in_format", choices=FORMATS, default=default_format, help=f"(default {default_format})")
+    parser.add_argument("--in_includes_appended_observables", action="store_true")
+    parser.add_argument("--out", default="-", metavar="FILE", help="(default: standard output)")
+    parser.add_argument("--status_out", metavar="FILE", help="write each shot's status, one a line")
+    parser.add_argument("--proved_out", metavar="FILE", help="write 1 for each shot proved optimal and 0 for the rest")
+    parser.add_argument("--strict", action="store_true", help="exit 3 if any shot is not ok")
+    parser.add_argument("--shots", type=whole_number(1), metavar="N", help="stop after the first N")
+    parser.add_argument("--threads", type=whole_number(0, 4096), default=1, help="cores to use; 0 is all (default 1)")
+    parser.add_argument("--enable_correlations", action="store_true", help=argparse.SUPPRESS)
+    add_config(parser, "fast")
+    add_json(parser)
+
+
+class Decoding:
+    """One run over a stream of shots."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        if arguments.enable_correlations:
+            raise InputError(f"--enable_correlations: {NO_CORRELATIONS}")
+        self._arguments, self.config = arguments, config_of(arguments)
+        self.workload = Workload.from_source(vars(arguments))
+        if arguments.input == "-" and sys.stdin.isatty():
+            raise InputError("no shots were given. Add --in FILE, or pipe them to standard input.")
+        self.tally, self.proved, self.seconds = Tally(), 0, 0.0
+
+    @contextlib.contextmanager
+    def chunks(self) -> Iterator[Iterator[tuple[Shots, Decoded]]]:
+        """The side files appear only if the block ends normally."""
+        arguments = self._arguments
+        decoder, threads = BatchDecoder(PathTables(self.workload.graph, self.config)), arguments.threads or os.cpu_count()
+        with contextlib.ExitStack() as stack:
+            statuses, proofs = (p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out))
+            advance = stack.enter_context(progress("decoding", arguments.shots))
+
+            def decode() -> Iterator[tuple[Shots, Decoded]]:
+                appended = arguments.in_includes_appended_observables
+                for shots in self.workload.recorded(arguments.input, arguments.in_format, limit=arguments.shots, appended=appended):
+                    if not self.tally.shots:
+                        # Loading the kernels is not decoding time.
+                        decoder.decode(shots.events[:1])
+                    start = time.perf_counter()
+                    decoded = decoder.decode(shots.events, threads=threads or 1)
+                    self.seconds += time.perf_counter() - start
+                    self.tally.add(Tally.of(decoded.status))
+                    self.proved += int(np.count_nonzero(decoded.proved))
+                    if statuses:
+                        statuses.write(b"".join(_LINES[decoded.status]))
+                    if proofs:
+                        proofs.write(np.where(decoded.proved, b"1\n", b"0\n").tobytes())
+                    yield shots, decoded
+                    advance(len(shots.events))
+
+            yield decode()
+
+    def summary(self) -> dict[str, object]:
+        return {"workload": self.workload.source, "shots": self.tally.shots, "failures": self.tally.failures, "proved": self.proved}
+
+    def exit_code(self) -> int:
+        """Sum up the failed shots on standard error."""
+        if self.tally.failures:
+            note(f"{self.tally.failures_in_words()} They count as logical errors; --status_out lists them.")
+        return 3 if self._arguments.strict and self.tally.failures else 0

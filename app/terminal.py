@@ -1,0 +1,86 @@
+"""What a command shows and writes: summaries, progress, and the JSON result."""
+
+import argparse
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, BinaryIO
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from detmatch.arch.config import Config
+from detmatch.reports.provenance import provenance
+from detmatch.workloads.output import open_output
+
+
+def note(message: str) -> None:
+    print(f"detmatch: {message}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Yield `advance(steps, total=None)`. The bar shows on a terminal only, and goes when the work is done."""
+    columns = (
+        TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.completed:,.0f}"),
+        TimeElapsedColumn(), TimeRemainingColumn(),
+    )  # fmt: skip
+    if not sys.stderr.isatty():
+        yield lambda steps, total=None: None
+        return
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda steps, total=None: bar.update(task, advance=steps, total=total)
+
+
+class Output:
+    """A command's summary, and its JSON file, which is opened before the work so that a bad path fails at once."""
+
+    def __init__(self, arguments: argparse.Namespace, file: BinaryIO | None) -> None:
+        self._arguments, self._file = arguments, file
+        self._console = Console(stderr=arguments.json == "-", markup=False, highlight=False, emoji=False)
+
+    def line(self, text: str = "", style: str = "") -> None:
+        self._console.print(Text(text, style), soft_wrap=True)
+
+    def facts(self, rows: Iterable[tuple[str, str | Text]]) -> None:
+        table = Table(box=None, show_header=False, padding=(0, 1, 0, 2))
+        table.add_column(style="dim", no_wrap=True)
+        table.add_column(overflow="fold")
+        for row in rows:
+            table.add_row(*row)
+        self._console.print(table)
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        table = Table(box=box.SIMPLE_HEAD, padding=(0, 1))
+        for position, title in enumerate(header):
+            table.add_column(title, justify="right" if position else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row))
+        self._console.print(table)
+
+    def json(self, result: Mapping[str, Any], config: Config | None, per_shot: Iterable[bytes] | None = None) -> None:
+        """`per_shot` is streamed, one encoded entry at a time."""
+        if self._file is None:
+            return
+        arguments = self._arguments
+        sampled = getattr(arguments, "input", None) is None
+        record = {**result, **provenance(arguments.command, config, getattr(arguments, "seed", None) if sampled else None)}
+        entries = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in record.items())
+        self._file.write(f"{{\n{entries}".encode())
+        if per_shot is not None:
+            self._file.write(b',\n  "per_shot": [')
+            for position, entry in enumerate(per_shot):
+                self._file.write(b"," * bool(position) + b"\n    " + entry.rstrip())
+            self._file.write(b"\n  ]")
+        self._file.write(b"\n}\n")
+
+
+@contextlib.contextmanager
+def output_of(arguments: argparse.Namespace) -> Iterator[Output]:
+    with open_output(arguments.json) if arguments.json else contextlib.nullcontext() as file:
+        yield Output(arguments, file)

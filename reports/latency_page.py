@@ -1,0 +1,209 @@
+"""The page, the table and the figures of a latency report."""
+
+import collections
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from detmatch.arch.ledger import CAUSES, Span
+from detmatch.reports.latency import Latencies
+from detmatch.reports.measure import TOLERATED_FAILURES, is_finite
+from detmatch.reports.page import Page, csv_text, json_text, number
+from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_TERMS
+from detmatch.reports.percentiles import SUPPORT
+from detmatch.reports.plots import COLOURS, plot
+
+Row = Mapping[str, Any]
+
+
+def _at(rows: Iterable[Row]) -> str:
+    return "d = " + ", ".join(str(row["distance"]) for row in rows)
+
+
+def _split(report: Latencies) -> tuple[list[Row], list[Row]]:
+    """The distances at which the design decodes practically every shot, and the others."""
+    fair: list[Row] = [row for row, totals in zip(report.rows, report.totals, strict=True) if totals.representative]
+    return fair, [row for row in report.rows if row not in fair]
+
+
+def findings(report: Latencies) -> list[str]:
+    (fair, unfair), clock, said = _split(report), report.config.clock_mhz, []
+    if disputed := [row for row in report.rows if row["rtl_mismatches"]]:
+        said.append(f"The RTL disagrees with the model at {_at(disputed)}. Do not use these figures.")
+    if fair:
+        ends = [f"{number(row['mean_cycles'])} cycles ({number(row['mean_ns'])} ns) at d = {row['distance']}" for row in fair]
+        said.append(f"A shot takes on average {' and '.join(dict.fromkeys([ends[0], ends[-1]]))}, at an assumed {clock:g} MHz.")
+        behind = [row for row in fair if row["load"] >= 1]
+        said[-1] += (
+            f" It falls behind rounds that arrive every microsecond at {_at(behind)}."
+            if behind
+            else " It keeps up with rounds that arrive every microsecond."
+        )
+    if unfair:
+        shares = ", ".join(f"{row['failures'] / row['shots']:.1%} at d = {row['distance']}" for row in unfair)
+        said.append(f"Many shots are not decoded: {shares}. The latencies there describe only the easier shots.")
+    if compared := [row for row in fair if row["micro_blossom_mean_ns"]]:
+        clauses = []
+        for ours, theirs, better, worse in (("mean_ns", "micro_blossom_mean_ns", "faster", "slower"), ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs")):  # fmt: skip
+            wins = [row for row in compared if row[ours] < row[theirs]]
+            losses = [row for row in compared if row not in wins]
+            clauses.append(" and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows))
+        said.append(f"Against Micro Blossom's published figures it is {'; it is '.join(clauses)}.")
+    checked = [row for row in report.rows if row["rtl_shots"]]
+    said.append(
+        f"Cycles are modelled. {sum(row['rtl_shots'] for row in checked):,} of the shots, at {_at(checked)}, were also "
+        f"simulated in RTL, with {sum(row['rtl_mismatches'] for row in checked)} mismatches."
+        if checked
+        else f"Cycles are modelled, and none was checked against the RTL: {report.rows[0]['rtl_note']}"
+    )
+    return said
+
+
+def _overview(report: Latencies) -> str:
+    fair, unfair = _split(report)
+    peers = [row for row in report.rows if row["micro_blossom_mean_ns"]]
+    per_cycle = 1000 / report.config.clock_mhz
+    with plot(2) as drawing:
+        time, area = drawing.axes
+
+        def series(axes: Any, rows: Iterable[Row], key: str, style: str, scale: float = 1, **options: Any) -> None:
+            points = [(row["distance"], scale * row[key]) for row in rows if is_finite(row[key])]
+            if points:
+                axes.plot(*zip(*points, strict=True), style, **options)
+
+        series(time, fair, "mean_ns", "o-", color=COLOURS[0], label="mean")
+        series(time, fair, "p99_cycles", "^:", per_cycle, color=COLOURS[0], label="p99")
+        series(time, unfair, "mean_ns", "o", color=COLOURS[0], fillstyle="none", label="mean of the decoded shots only")
+        series(time, peers, "micro_blossom_mean_ns", "s--", color=COLOURS[1], label="Micro Blossom, mean (quoted)")
+        sources = " or ".join(sorted({row["area_source"] for row in report.rows}))
+        series(area, report.rows, "luts", "o-", color=COLOURS[0], label=f"detmatch ({sources})")
+        series(area, peers, "micro_blossom_luts", "s--", color=COLOURS[1], label="Micro Blossom (quoted)")
+        time.set(ylabel=f"latency, ns (modelled, assumed {report.config.clock_mhz:g} MHz)")
+        area.set(ylabel="LUTs")
+        for axes in drawing.axes:
+            axes.set(xlabel="code distance", yscale="log", xticks=[row["distance"] for row in report.rows])
+    return drawing.svg
+
+
+def _tails(report: Latencies) -> str:
+    with plot() as drawing:
+        for row, totals in zip(report.rows, report.totals, strict=True):
+            if totals.cycles:
+                cycles = sorted(totals.cycles)
+                at_least = 1 - np.cumsum([0, *(totals.cycles[c] for c in cycles[:-1])]) / row["shots"]
+                drawing.axes[0].step(cycles, at_least, ".-" if len(cycles) < 20 else "-", where="pre", label=f"d = {row['distance']}")
+        drawing.axes[0].set(xlabel="cycles", ylabel="share of all shots that need at least this", xscale="log", yscale="log")
+    return drawing.svg
+
+
+def _timeline(timeline: Row) -> str:
+    spans = [Span(*span) for span in timeline["spans"]]
+    phases = list(dict.fromkeys(span.phase for span in spans))
+    with plot(height=4.4) as drawing:
+        lanes = drawing.axes[0]
+        for colour, cause in zip(COLOURS, CAUSES, strict=False):
+            for position, phase in enumerate(phases):
+                bars = [(s.start, s.cycles) for s in spans if (s.phase, s.cause) == (phase, cause)]
+                if bars:
+                    new = cause not in lanes.get_legend_handles_labels()[1]
+                    lanes.broken_barh(bars, (-position - 1.4, 0.8), color=colour, linewidth=0, label=cause if new else None)
+        peak = max(1, *(span.busy for span in spans))
+        lanes.stairs([2 * s.busy / peak for s in spans], [*(s.start for s in spans), timeline["cycles"]], fill=True, color=COLOURS[6])
+        lanes.set_yticks([2, 0, *range(-1, -len(phases) - 1, -1)], [f"{peak:,} busy", "0 busy", *phases])
+        lanes.set(xlabel="cycle", xlim=(0, timeline["cycles"]))
+        lanes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
+    return drawing.svg
+
+
+def _rate(row: Row, name: str) -> str:
+    return f"{number(row[name])} ({number(row[f'{name}_low'])} to {number(row[f'{name}_high'])})"
+
+
+def _latency_sections(page: Page, report: Latencies, overview: str) -> None:
+    rows = report.rows
+    page.section("Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome.")
+    page.figure(overview, "Latency and area by code distance.")
+    page.table(
+        ["d", "shots", "not decoded", "mean", "mean, ns", "p50", "p99", "p99.99", "largest seen", "bound"],
+        (
+            [row["distance"], row["shots"], row["failures"],
+             *(f"over {number(row[key])}" if row[key] and not totals.representative else row[key] for key in ("mean_cycles", "mean_ns")),
+             *(row[f"{key}_cycles"] for key in ("p50", "p99", "p99_99", "max", "bound"))]
+            for row, totals in zip(rows, report.totals, strict=True)
+        ),
+    )  # fmt: skip
+    page.note(
+        "In cycles unless marked. The mean and the largest cover the decoded shots. Percentiles rank the others "
+        f'last, and read "failed" where they fall among those. A dash is a percentile with fewer than {SUPPORT} '
+        "shots expected beyond it. The bound holds by construction for any input."
+    )
+    page.figure(_tails(report), "The tail of the latency. Shots that were not decoded hold a curve up.")
+
+    page.section("Throughput", "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds.")
+    keys = "distance", "ok_shots_per_second", "load", "worst_backlog_us", "final_backlog_us"
+    header = ["d", "shots decoded a second", "load", "worst backlog, \N{MICRO SIGN}s", "backlog at the end, \N{MICRO SIGN}s"]
+    page.table(header, ([row[key] for key in keys] for row in rows))
+    page.note(
+        "Backlog is the decoding time still owed when a shot arrives. At a load of 1 or more it grows without end. "
+        f"Neither is given where over {TOLERATED_FAILURES:.1%} of shots fail, as a refusal costs almost no time."
+    )
+
+
+def _array_section(page: Page, report: Latencies) -> None:
+    page.section("Where the cycles go")
+    shares = []
+    for row, totals in zip(report.rows, report.totals, strict=True):
+        phases, causes, whole = collections.Counter[str](), collections.Counter[str](), max(1, totals.phases.total())
+        for (phase, cause), spent in totals.phases.items():
+            phases[phase] += spent
+            causes[cause] += spent
+        leading = ", ".join(f"{phase} {spent / whole:.0%}" for phase, spent in phases.most_common(3))
+        shares.append([row["distance"], *(f"{causes[cause] / whole:.0%}" for cause in CAUSES), leading])
+    page.table(["d", *CAUSES, "longest phases"], shares)
+    page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
+    if timeline := report.timeline:
+        caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}: busy processors above, and each phase's cycles by cause below."
+        page.figure(_timeline(timeline), caption)
+
+
+def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dict[str, str]:
+    rows, overview = report.rows, _overview(report)
+    page = Page(f"Decoding latency of {name}, surface code at p = {rows[0]['p']:g}")
+    page.finding(findings(report))
+    _latency_sections(page, report, overview)
+
+    page.section("Accuracy", "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.")
+    statuses = ["overflow", "no_candidate", "too_large", "unmatchable"]
+    page.table(
+        ["d", *statuses, "missed the least weight", "proved optimal", "logical errors", "rate (95% interval)",
+         "PyMatching's errors", "its rate (95% interval)"],
+        (
+            [row["distance"], *(row[key] for key in (*statuses, "missed_least_weight", "proved", "logical_errors")),
+             _rate(row, "logical_error_rate"), row["pymatching_errors"], _rate(row, "pymatching_error_rate")]
+            for row in rows
+        ),
+    )  # fmt: skip
+    _array_section(page, report)
+
+    page.section("Area", "The whole core with its path tables, on UltraScale+. No vendor tool has been run on it.")
+    page.table(
+        ["d", "LUTs", "flip-flops", "block RAMs", "source", "routed on ECP5, MHz", "fits"],
+        ([*(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz")), r["fits"] or "no listed device"] for r in rows),
+    )  # fmt: skip
+    page.note("A design fits if it takes at most 70% of the LUTs, 50% of the flip-flops and 80% of the block RAM.")
+
+    page.section("Micro Blossom", MICRO_BLOSSOM_TERMS)
+    page.table(["d", "batch mean, ns", "stream mean, ns", "LUTs", "clock, MHz"], ([d, *row] for d, row in MICRO_BLOSSOM.items()))
+
+    page.section("Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator.")
+    keys = "distance", "rtl", "rtl_shots", "rtl_mismatches", "rtl_note"
+    page.table(["d", "design point", "shots", "mismatches", "note"], ([row[key] for key in keys] for row in rows))
+    page.record(record)
+    histograms = {row["distance"]: sorted(totals.cycles.items()) for row, totals in zip(rows, report.totals, strict=True)}
+    return {
+        "latency.csv": csv_text(rows),
+        "latency.json": json_text({**record, "findings": findings(report), "rows": rows, "cycle_counts": histograms}),
+        "latency.svg": overview,
+        "index.html": page.html(),
+    }

@@ -1,0 +1,31 @@
+"""Published figures of Micro Blossom, the exact matching decoder in hardware. All are quoted.
+
+Source: Wu, Liyanage and Zhong, arXiv:2502.14787; `benchmark/hardware/` of yuewuo/micro-blossom at 3dd1817e.
+"""
+
+from typing import NamedTuple
+
+
+class Published(NamedTuple):
+    batch_mean_ns: int
+    stream_mean_ns: int
+    luts: int
+    clock_mhz: int
+
+
+MICRO_BLOSSOM_P = 0.001
+MICRO_BLOSSOM = {
+    3: Published(163, 162, 3_580, 170),
+    5: Published(214, 195, 19_485, 141),
+    7: Published(370, 282, 63_667, 107),
+    9: Published(600, 367, 153_572, 93),
+    11: Published(1_010, 523, 309_811, 77),
+    13: Published(1_689, 824, 552_372, 62),
+}
+MICRO_BLOSSOM_TERMS = (
+    "Micro Blossom's figures are quoted from Wu, Liyanage and Zhong (arXiv:2502.14787), at p = 0.001. They were "
+    "measured on a Versal VM1802 with its Arm core, whose area they leave out, and they leave out input "
+    "transfer, which ours include. Batch starts when the last round is ready, as we do; stream has already worked "
+    "on the earlier rounds. It is exact at 4-bit weights and uses no block RAM. We are randomised, we use "
+    "block RAM, and our clock is assumed."
+)

@@ -1,0 +1,48 @@
+"""Figures as SVG text. The same data give the same bytes."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c564b", "#9467bd", "#bcbd22")
+_STYLE: Any = {
+    "svg.hashsalt": "detmatch", "font.size": 10, "axes.grid": True, "grid.alpha": 0.25,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "legend.frameon": False, "legend.fontsize": 9, "axes.titlesize": 10, "axes.axisbelow": True,
+}  # fmt: skip
+
+
+def literal(text: str) -> str:
+    """Keep Matplotlib from reading a user's text as mathematics, or hiding it from a legend."""
+    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+
+
+class Plot:
+    """`axes` has one entry for each panel. `svg` is set when the `plot` block ends."""
+
+    def __init__(self, figure: Figure, panels: int) -> None:
+        self.axes: Any = figure.subplots(1, panels, squeeze=False)[0]
+        self.svg = ""
+
+
+@contextlib.contextmanager
+def plot(panels: int = 1, height: float = 3.9) -> Iterator[Plot]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # A panel may be empty, and a label may be in a script that the font lacks.
+        warnings.simplefilter("ignore", UserWarning)
+        figure = Figure(figsize=(9.6 if panels > 1 else 8, height), layout="constrained")
+        drawing, text = Plot(figure, panels), io.StringIO()
+        yield drawing
+        for axes in drawing.axes:
+            if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
+                axes.legend()
+            for axis, set_scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
+                if not axis.get_data_interval().max() > 0:
+                    set_scale("linear")
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+        drawing.svg = text.getvalue()

@@ -1,0 +1,124 @@
+"""The page and the tables of a study."""
+
+import collections
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from detmatch.reports.measure import TOLERATED_FAILURES
+from detmatch.reports.page import Page, csv_text, json_text, number
+from detmatch.reports.plots import COLOURS, literal, plot
+from detmatch.reports.study import WORKLOAD_KEYS, Study
+from detmatch.reports.sweep import Row, is_ranked, workload_of
+
+_SHOWN = (
+    "graph_vertices", "detectors", "mean_cycles", "p99_cycles", "mean_ns", "pymatching_ns", "depth", "busy_processors",
+    "failures", "logical_errors", "pymatching_errors", "missed_least_weight", "proved", "pfaffians_per_shot",
+    "largest_cluster", "luts", "brams", "rtl", "pareto", "extrapolated", "error",
+)  # fmt: skip
+_MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
+
+
+def _words(pairs: Iterable[tuple[str, Any]]) -> str:
+    return ", ".join(f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in pairs if value is not None)
+
+
+def _varied(study: Study) -> list[str]:
+    keys = dict.fromkeys(key for point in study.points for key in point)
+    return [key for key in keys if len({point.get(key) for point in study.points}) > 1]
+
+
+def _design(study: Study, row: Row) -> str:
+    return _words((key, row[key]) for key in _varied(study) if key not in WORKLOAD_KEYS) or f"config = {row['config']}"
+
+
+def findings(study: Study, rows: Sequence[Row]) -> list[str]:
+    said, best = [], {workload_of(row): row for row in rows if row["best_for_device"]}
+    workloads = list(dict.fromkeys(workload_of(row) for row in rows if not row.get("extrapolated")))
+    if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
+        said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
+    for workload in [workload for workload in workloads if workload in best][:_MOST_WORKLOADS]:
+        row = best[workload]
+        said.append(
+            f"For {_words(workload)}, the fastest design that fits the {study.device} has {_design(study, row)}: "
+            f"{number(row['mean_ns'])} ns at an assumed {row['clock_mhz']:g} MHz, in {row['luts']:,} LUTs "
+            f"(modelled; RTL: {row['rtl']})."
+        )
+    if unserved := [_words(workload) for workload in workloads if workload not in best]:
+        listed = "; ".join(unserved[:_MOST_WORKLOADS]) + "; and others" * (len(unserved) > _MOST_WORKLOADS)
+        said.append(f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}.")
+    if failed := sum(bool(row["error"]) for row in rows):
+        said.append(f"{failed:,} of {len(study.points):,} points could not be run. The table gives each one's cause.")
+    return said
+
+
+def _front(study: Study, rows: Sequence[Row]) -> str:
+    with plot() as drawing:
+        axes = drawing.axes[0]
+        for chosen, style, options in (
+            (lambda row: not is_ranked(row), "x", {"color": COLOURS[6], "label": "too many failed shots"}),
+            (lambda row: is_ranked(row) and not row["pareto"], "o", {"color": COLOURS[5], "label": "other designs", "markersize": 4}),
+            (lambda row: row["pareto"], "o-", {"color": COLOURS[0], "label": "Pareto front", "drawstyle": "steps-post"}),
+            (lambda row: row["best_for_device"], "*", {"color": COLOURS[1], "label": f"fastest on the {study.device}", "markersize": 16}),
+        ):  # fmt: skip
+            if points := sorted((row["luts"], row["mean_ns"]) for row in rows if chosen(row)):
+                axes.plot(*zip(*points, strict=True), style, **options)
+        axes.set(xlabel="LUTs (modelled)", ylabel="mean latency, ns (modelled, assumed clock)", xscale="log", yscale="log")
+    return drawing.svg
+
+
+def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
+    """Latency along one numeric key, with a line for each setting of the others or else the best of them."""
+    lines, others = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
+    usable = [row for row in rows if type(row[axis]) in (int, float) and (is_ranked(row) or row.get("extrapolated"))]
+    for row in sorted((row for row in usable if row.get("mean_ns")), key=lambda row: row[axis]):
+        lines[_words((key, row[key]) for key in others)].append(row)
+    if len({row[axis] for row in usable}) < 2:
+        return None
+    if len(lines) > _MOST_LINES:
+        fastest = {row[axis]: row for row in sorted(usable, key=lambda row: -row["mean_ns"])}
+        lines = collections.defaultdict(list, {"fastest over the other keys": [fastest[x] for x in sorted(fastest)]})
+    with plot(height=4.6) as drawing:
+        axes = drawing.axes[0]
+        curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
+        if axis == "distance" and (timed := {row[axis]: row for row in usable if row.get("pymatching_ns")}):
+            curves.append(("PyMatching (measured)", "pymatching_ns", [timed[x] for x in sorted(timed)]))
+        for position, (label, key, line) in enumerate(curves):
+            colour = "black" if key == "pymatching_ns" else COLOURS[position]
+            known = [row for row in line if not row.get("extrapolated")]
+            axes.plot([row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4)
+            beyond = line[max(0, len(known) - 1) :]
+            axes.plot([row[axis] for row in beyond], [row[key] for row in beyond], ":", color=colour)
+        wide = min(row[axis] for row in usable) > 0 and max(row[axis] for row in usable) > 10 * min(row[axis] for row in usable)
+        axes.set(xlabel=axis, ylabel="mean latency, ns", yscale="log", xscale="log" if wide else "linear")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
+    return drawing.svg
+
+
+def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) -> dict[str, str]:
+    page, varied = Page(study.title), _varied(study)
+    page.finding(findings(study, rows))
+    groups = collections.defaultdict(list)
+    for row in rows:
+        if row.get("luts") and row.get("mean_ns"):
+            groups[workload_of(row)].append(row)
+    if several := [(workload, group) for workload, group in groups.items() if len(group) > 1]:
+        page.section("Latency against area")
+    for workload, group in several[:_MOST_WORKLOADS]:
+        page.figure(_front(study, group), f"{_words(workload)}.")
+        front = sorted((row for row in group if row["pareto"]), key=lambda row: row["luts"])
+        cells = ([_design(study, r), r["mean_ns"], r["luts"], r["brams"], study.device in r["fits"].split("; "), r["rtl"]] for r in front)
+        page.table(["Pareto front", "mean, ns", "LUTs", "block RAMs", f"fits the {study.device}", "RTL"], cells)
+    if trends := [(axis, svg) for axis in varied if (svg := _trend(study, rows, axis))]:
+        page.section("Latency along each key")
+    for axis, svg in trends:
+        page.figure(svg, f"Modelled latency by {axis}." + " Dotted lines are extrapolated." * bool(study.extrapolate_to))
+
+    page.section("Every point", "Cycles and area are modelled, and times rest on an assumed clock. results.csv has every column.")
+    columns = [*(varied or ["config"]), *(key for key in _SHOWN if any(row.get(key) is not None for row in rows))]
+    page.table([key.replace("_", " ") for key in columns], ([row[key] for key in columns] for row in rows[:_MOST_ROWS]))
+    page.note(
+        "The mean covers the decoded shots. RTL: checked was simulated in this study, checkable could be, model_only "
+        "has no RTL, and software_only has no model." + f" Only the first {_MOST_ROWS:,} are shown." * (len(rows) > _MOST_ROWS)
+    )
+    page.record(record)
+    return {"results.csv": csv_text(rows), "results.json": json_text({**record, "rows": rows}), "index.html": page.html()}

@@ -1,0 +1,187 @@
+"""Runs tasks on local cores or on a Dask cluster, and remembers their results by content.
+
+A task is a module-level function with JSON arguments. Its result is JSON too, and depends on nothing else,
+so where and in what order tasks run cannot change a figure.
+"""
+
+import collections
+import contextlib
+import functools
+import json
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from detmatch.cosim.cache import cache_root, digest, source_digest
+from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.workloads.output import write_files
+
+_CONNECT_SECONDS = 15
+_TASKS_AHEAD = 256
+
+
+class Task(NamedTuple):
+    function: Callable[..., Any]
+    arguments: dict[str, Any]
+
+
+class TaskError(InputError):
+    """A task failed. It is handed back in the place of its result, and is not remembered."""
+
+
+@functools.cache
+def code_digest() -> str:
+    versions = [metadata.version(package) for package in ("stim", "pymatching", "scipy", "numpy")]
+    return digest(source_digest("decoder", "workloads", "arch", "rtl", "cosim", "reports"), versions)
+
+
+def _attempt(task: Task, expected_code: str) -> tuple[Any, str | None]:
+    if code_digest() != expected_code:
+        return None, "a worker has other versions of detmatch or its libraries. Install the same ones everywhere."
+    try:
+        with warnings.catch_warnings():
+            # The command has given these once already.
+            warnings.simplefilter("ignore", InputWarning)
+            return json.loads(json.dumps(task.function(**task.arguments))), None
+    except InputError as error:
+        return None, str(error)
+    except Exception as error:
+        return None, f"{type(error).__name__}: {error}"
+
+
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class _LocalPool:
+    def __init__(self, workers: int | None) -> None:
+        self._workers = workers or os.cpu_count() or 1
+        self._pool = self._new_pool(self._workers)
+
+    @staticmethod
+    def _new_pool(workers: int) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (os.getpid(),))
+
+    def submit(self, task: Task) -> Any:
+        try:
+            return self._pool.submit(_attempt, task, code_digest())
+        except BrokenExecutor:
+            self._pool = self._new_pool(self._workers)
+            return self.submit(task)
+
+    def outcome(self, task: Task, future: Any) -> tuple[Any, str | None]:
+        with contextlib.suppress(BrokenExecutor):
+            return future.result()
+        # A dead worker fails every waiting task, so each gets a process of its own to show whose fault it was.
+        with self._new_pool(1) as alone, contextlib.suppress(BrokenExecutor):
+            return alone.submit(_attempt, task, code_digest()).result()
+        return None, "its process died, perhaps for lack of memory. Use a smaller design or workload."
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        for process in multiprocessing.active_children():
+            process.terminate()
+
+
+class _Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask. Run: pip install 'dask[distributed]'.") from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError):
+            raise InputError(f"--scheduler {address}: no Dask scheduler answers there. Check the address.") from None
+
+    def submit(self, task: Task) -> Any:
+        # Dask would look inside a tuple or a dictionary for tasks of its own.
+        return self._client.submit(functools.partial(_attempt, task, code_digest()), pure=False)
+
+    def outcome(self, task: Task, future: Any) -> tuple[Any, str | None]:
+        try:
+            return future.result()
+        except Exception as error:
+            return None, f"the cluster lost it ({type(error).__name__}). Check the workers' logs, and run again."
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class Workers:
+    """A context manager. `computed` and `remembered` count the tasks of each kind so far."""
+
+    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
+        self._backend = _Cluster(scheduler) if scheduler else _LocalPool(workers)
+        self.computed = self.remembered = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._backend.close()
+
+    @staticmethod
+    def _path(task: Task) -> Path:
+        key = digest(task.function.__module__, task.function.__name__, json.dumps(task.arguments, sort_keys=True))
+        return cache_root() / "results" / code_digest() / f"{key}.json"
+
+    @staticmethod
+    def _store(path: Path, result: Any) -> None:
+        write_files(path.parent, {path.name: json.dumps(result)})
+
+    def _collect(self, task: Task, path: Path, future: Any) -> Any:
+        if future is None:
+            with contextlib.suppress(OSError, ValueError):
+                result = json.loads(path.read_text())
+                self.remembered += 1
+                return result
+            future = self._backend.submit(task)
+        result, error = self._backend.outcome(task, future)
+        if error is not None:
+            return TaskError(error)
+        self._store(path, result)
+        self.computed += 1
+        return result
+
+    def run(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        """Yield each task's result, or its `TaskError`, in order."""
+        waiting: collections.deque[tuple[Task, Path, Any]] = collections.deque()
+        try:
+            for task in tasks:
+                path = self._path(task)
+                waiting.append((task, path, None if path.exists() else self._backend.submit(task)))
+                if len(waiting) > _TASKS_AHEAD:
+                    yield self._collect(*waiting.popleft())
+            while waiting:
+                yield self._collect(*waiting.popleft())
+        except KeyboardInterrupt:
+            # Keep what finished out of turn.
+            for _, path, future in waiting:
+                with contextlib.suppress(Exception):
+                    if future is not None and future.done() and (outcome := future.result())[1] is None:
+                        self._store(path, outcome[0])
+            raise
+
+    def results(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        """As `run`, but a failed task ends the work."""
+        for result in self.run(tasks):
+            if isinstance(result, TaskError):
+                raise result
+            yield result

@@ -1,0 +1,88 @@
+"""Enumeration, random inputs and tool checks that the tests share."""
+
+import csv
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+import stim
+
+from detmatch.arch.config import load_config
+from detmatch.decoder.graph import Edge, PathGraph
+from detmatch.workloads.detector_graph import DetectorGraph
+
+ROOT = Path(__file__).resolve().parents[1]
+GRAPH_CASES = json.loads((ROOT / "tests/cases/graphs.json").read_text())
+MODEL_CASES = json.loads((ROOT / "tests/cases/models.json").read_text())
+
+#: Cores small enough to build in seconds. Tests share them, and so share their builds.
+SMALL_PAPER = {"word_bits": 256, "max_vertices": 8, "processors": 3, "sets": 3}
+SMALL_FAST = {"processors": 8, "max_events": 12}
+
+
+def config(name="paper", **changes):
+    return load_config(name, changes)
+
+
+def flags(name, changes):
+    return ["--config", name, *(f"--set={key}={value}" for key, value in changes.items())]
+
+
+def need(*programs):
+    """Skip without a program, except in CI, where that is a failure."""
+    for program in programs:
+        if shutil.which(program) is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+
+
+def need_simulator(name):
+    need(*{"verilator": ["g++", "make"], "ghdl": ["ghdl"], "icarus": ["iverilog"]}.get(name, []))
+
+
+def outside_data(name):
+    path = ROOT.parent / "shared/data" / name
+    if not path.exists():
+        pytest.skip(f"the outside data set {name} is not beside the checkout")
+    return path
+
+
+def read_csv(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def matchings(vertices):
+    """Every way to pair these vertices up."""
+    if not vertices:
+        yield ()
+    for position in range(1, len(vertices)):
+        for rest in matchings(vertices[1:position] + vertices[position + 1 :]):
+            yield ((vertices[0], vertices[position]), *rest)
+
+
+def matching_weights(vertices, weights):
+    """Each perfect matching of a graph with its weight, lightest first."""
+    found = (m for m in matchings(tuple(vertices)) if all(pair in weights for pair in m))
+    return sorted((sum(weights[pair] for pair in m), m) for m in found)
+
+
+def random_graph(dice, size, heaviest, density=0.85):
+    pairs = [(i, j) for j in range(size) for i in range(j) if dice.random() < density]
+    lows = [dice.randrange(heaviest) for _ in pairs]
+    edges = (Edge(i, j, low, 3 * low + dice.randrange(4)) for (i, j), low in zip(pairs, lows, strict=True))
+    return PathGraph(size, tuple(edges))
+
+
+def graph_of(text):
+    return DetectorGraph.from_model(stim.DetectorErrorModel(text))
+
+
+def awkward_model(dice):
+    """70 detectors in three parts: one with observables, one with none, and a ring with no boundary."""
+    lines = [f"error({dice.uniform(0.01, 0.12)}) D{d} D{d + step} L{d % 3}" for d in range(44) for step in (1, 6)]
+    lines += [f"error({dice.uniform(0.01, 0.1)}) D{d} L{d % 2}" for d in (0, 20, 49)]
+    lines += [f"error(0.05) D{d} D{d + 1}" for d in range(50, 59)] + ["error(0.05) D50"]
+    lines += [f"error(0.08) D{60 + d} D{60 + (d + 1) % 9} L2" for d in range(9)]
+    return stim.DetectorErrorModel("\n".join([*lines, "error(0.9) D7 L1", "detector D69"]))

@@ -1,0 +1,108 @@
+"""The input rules for circuits and error models, and the path tables."""
+
+import random
+import warnings
+
+import numpy as np
+import pytest
+from support import MODEL_CASES, awkward_model, config, graph_of
+
+from detmatch import InputError, InputWarning
+from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.workloads.oracle import LeastWeight
+from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.workload import Workload
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast", "base", "amplified", "integer"])
+@pytest.mark.parametrize("case", MODEL_CASES, ids=lambda case: case["name"])
+def test_model_cases(cli, tmp_path, case, preset):
+    (tmp_path / "m.dem").write_text(case["dem"])
+    (tmp_path / "s.01").write_text("".join(f"{shot}\n" for shot in case["shots"]))
+    code, out, err = cli("predict --dem m.dem --in s.01 --in_format 01 --status_out st --config", preset)
+    if "refusal_names" in case:
+        assert code == 2
+        assert case["refusal_names"] in err
+        return
+    statuses = (tmp_path / "st").read_text().split()
+    assert [p if s == "ok" else s for p, s in zip(out.split(), statuses, strict=True)] == case["predictions"]
+
+
+def test_parallel_edges_merge_as_independent_errors():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert graph_of("error(0.1) D0 D1\nerror(0.2) D1 D0").p == pytest.approx([0.26])
+    with pytest.warns(InputWarning, match="likelier"):
+        graph_of("error(0.1) D0 L0\nerror(0.2) D0")
+
+
+def test_the_scales_of_the_paper():
+    graph = Workload.generated(5).graph
+    assert (graph.scale(4), graph.scale(8)) == (2, 29)
+    assert (graph.weights(8).min(), graph.weights(8).max()) == (129, 239)
+
+
+def test_a_coin_flip_does_not_set_the_scale_of_fast():
+    weights = graph_of("error(0.4999) D0\nerror(0.5) D0 D1\nerror(0.01) D1 D2").odds_weights(8)
+    assert sorted(weights) == [1, 1, 192]
+
+
+@pytest.mark.parametrize("preset", ["paper", "base", "fast"])
+def test_weights_are_the_least_by_pymatching(preset):
+    for workload in (Workload.generated(5), Workload("awkward", {}, awkward_model(random.Random(1)))):
+        tables, shots = PathTables(workload.graph, config(preset)), next(workload.sample(1000, 3)).events
+        decoded = BatchDecoder(tables).decode(shots)
+        ok = decoded.status == 0
+        assert ok.mean() > 0.5
+        assert np.array_equal(decoded.weight[ok], LeastWeight(tables).weights(shots[ok]))
+
+
+def test_the_compiled_paper_decoder_is_bit_identical_on_shots():
+    workload = Workload("awkward", {}, awkward_model(random.Random(2)))
+    tables = PathTables(workload.graph, config(max_vertices=16, sets=3))
+    decoder, shots = BatchDecoder(tables), next(workload.sample(150, 1)).events.copy()
+    shots[::3, 8] ^= 1
+    solutions = [tables.solve(tables.events(shot)) for shot in shots]
+    assert [decoder.solve(shot) for shot in shots] == solutions
+    assert {"ok", "too_large", "unmatchable"} <= {str(solution.status) for solution in solutions}
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_a_small_row_cache_and_threads_change_nothing(preset):
+    workload, settings = Workload.generated(5, p=0.002), config(preset, max_events=20)
+    shots = next(workload.sample(300, 1)).events
+    small = PathTables(workload.graph, settings, cache_bytes=1)
+    assert not small.complete
+    whole = BatchDecoder(PathTables(workload.graph, settings)).decode(shots)
+    assert all(map(np.array_equal, whole, BatchDecoder(small).decode(shots, threads=2)))
+
+
+def test_a_seed_names_the_same_shots_however_they_are_drawn():
+    workload = Workload.generated(3, p=0.02)
+    whole = np.concatenate([chunk.events for chunk in workload.sample(5000, 9)])
+    part = np.concatenate([chunk.events for chunk in workload.sample(500, 9, start=4000)])
+    assert np.array_equal(part, whole[4000:4500])
+    assert not np.array_equal(next(workload.sample(500, 10)).events, whole[:500])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text", "message"),
+    [
+        ("stim", "H 0\nREPEAT 1000000000 {\nM 0\nDETECTOR rec[-1]\n}", "over the limit"),
+        ("dem", "error(0.1) D999999999999", "over the limit"),
+        ("dem", "error(0.1) D0\nerror(0.1 D1\n", "line 2"),
+        ("stim", "H 0\n\nWOBBLE 1", "line 3"),
+        ("stim", "H 0\nM 0\nDETECTOR rec[-1]", "non-deterministic"),
+        ("dem", "", "no instruction"),
+    ],
+)
+def test_refusals_name_file_and_cause(tmp_path, suffix, text, message):
+    (path := tmp_path / f"bad.{suffix}").write_text(text)
+    with pytest.raises(InputError, match=rf"bad\.{suffix}.*{message}"):
+        Workload.from_source({"circuit" if suffix == "stim" else "dem": path})
+
+
+def test_distance_25_loads():
+    workload = Workload.generated(25)
+    tables, shots = PathTables(workload.graph, config("fast")), next(workload.sample(1, 1)).events
+    assert BatchDecoder(tables).decode(shots).weight.tolist() == LeastWeight(tables).weights(shots).tolist()

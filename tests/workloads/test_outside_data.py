@@ -1,0 +1,42 @@
+"""Other people's circuits and real hardware shots, where they are at hand."""
+
+import numpy as np
+import pytest
+from support import config, outside_data
+
+from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.workloads.oracle import Baseline
+from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.tally import is_mistake
+from detmatch.workloads.workload import Workload
+
+
+@pytest.mark.parametrize(("name", "theirs"), [("d3-r01", 794), ("d3-r05", 7825), ("d5-r05", 7412)])
+def test_sycamore(cli, name, theirs):
+    folder = outside_data(f"sycamore-{name}")
+    model, shots = folder / "circuit_detector_error_model.dem", folder / "detection_events.b8"
+    code, out, _ = cli("count_mistakes --strict --in_format b8 --dem", model, "--in", shots, "--obs_in", folder / "obs_flips_actual.01")
+    assert code == 0
+    assert int(out.removesuffix(" / 50000\n")) == pytest.approx(theirs, rel=0.01)
+
+
+@pytest.mark.parametrize(("name", "theirs"), [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)])
+def test_pymatching_samples(cli, name, theirs):
+    model, shots = outside_data(f"pymatching/{name}.dem"), outside_data(f"pymatching/{name}_1000.b8")
+    out = cli("count_mistakes --in_format b8 --in_includes_appended_observables --dem", model, "--in", shots).out
+    assert int(out.removesuffix(" / 1000\n")) == pytest.approx(theirs, abs=theirs**0.5)
+
+
+@pytest.mark.filterwarnings("ignore::detmatch.InputWarning")
+@pytest.mark.parametrize("name", ["tesseract/surface_z_d3", "tesseract/surface_z_d5", "tqec/cnot", "floquet/bolza_EM3"])
+def test_circuits(name):
+    workload = Workload.from_circuit_file(outside_data(f"{name}.stim"))
+    shots, actual = next(workload.sample(4000, 1))
+    decoded = BatchDecoder(PathTables(workload.graph, config("fast"))).decode(shots)
+    theirs = np.any(Baseline(workload.model).predict(shots)[0] != actual, axis=1).sum()
+    assert is_mistake(decoded.status, decoded.flips, actual).sum() <= theirs + 2 * theirs**0.5
+
+
+def test_a_colour_code_is_refused(refusal):
+    circuit = outside_data("tesseract/color_superdense_d5.stim")
+    assert "not matchable" in refusal("predict --circuit", circuit, "--in", circuit)

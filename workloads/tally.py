@@ -1,0 +1,49 @@
+"""Counts of shots by how they ended."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betaincinv
+
+from detmatch.decoder.graph import Status
+from detmatch.workloads.shot_files import Bits
+
+
+def is_mistake(status: NDArray[np.generic], predicted: Bits, actual: Bits) -> NDArray[np.bool_]:
+    """A shot that is not `ok` is a logical error, whatever it predicts."""
+    return (status != Status.OK) | np.any(predicted != actual, axis=1)
+
+
+def interval(count: int, shots: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95% interval for a rate."""
+    if not shots:
+        return math.nan, math.nan
+    low = betaincinv(count, shots - count + 1, 0.025) if count else 0
+    return float(low), float(betaincinv(count + 1, shots - count, 0.975) if count < shots else 1)
+
+
+@dataclass
+class Tally:
+    counts: list[int] = field(default_factory=lambda: [0] * len(Status))
+
+    @classmethod
+    def of(cls, statuses: NDArray[np.uint8]) -> Self:
+        return cls(np.bincount(statuses, minlength=len(Status)).tolist())
+
+    def add(self, other: "Tally") -> None:
+        self.counts = [mine + theirs for mine, theirs in zip(self.counts, other.counts, strict=True)]
+
+    @property
+    def shots(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def failures(self) -> dict[str, int]:
+        return {str(status): self.counts[status] for status in Status if status and self.counts[status]}
+
+    def failures_in_words(self) -> str:
+        kinds = ", ".join(f"{count:,} {name}" for name, count in self.failures.items())
+        return f"{sum(self.failures.values()):,} of {self.shots:,} shots were not ok ({kinds})."
