@@ -35,12 +35,17 @@ def distance_list(text: str) -> list[int]:
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=whole_number(0, 2**64 - 1), default=0, help="names the sampled shots (default 0)")
+    parser.add_argument(
+        "--seed", type=whole_number(0, 2**64 - 1), default=0, help="names the sampled shots (default 0)"
+    )
 
 
 def add_config(parser: argparse.ArgumentParser, default: str = "paper") -> None:
     parser.add_argument(
-        "--config", default=default, metavar="NAME|FILE.toml", help=f"{', '.join(PRESETS)} or a file (default {default})"
+        "--config",
+        default=default,
+        metavar="NAME|FILE.toml",
+        help=f"{', '.join(PRESETS)} or a file (default {default})",
     )
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="override one key; repeatable")
 
@@ -98,7 +103,9 @@ def shots_of(arguments: argparse.Namespace, workload: "Workload") -> Iterator["S
 def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=whole_number(1, 4096), metavar="N", help="local processes (default: all cores)")
+    where.add_argument(
+        "--workers", type=whole_number(1, 4096), metavar="N", help="local processes (default: all cores)"
+    )
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
 
 

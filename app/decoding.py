@@ -58,14 +58,21 @@ class Decoding:
     def chunks(self) -> Iterator[Iterator[tuple[Shots, Decoded]]]:
         """The side files appear only if the block ends normally."""
         arguments = self._arguments
-        decoder, threads = BatchDecoder(PathTables(self.workload.graph, self.config)), arguments.threads or os.cpu_count()
+        decoder, threads = (
+            BatchDecoder(PathTables(self.workload.graph, self.config)),
+            arguments.threads or os.cpu_count(),
+        )
         with contextlib.ExitStack() as stack:
-            statuses, proofs = (p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out))
+            statuses, proofs = (
+                p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out)
+            )
             advance = stack.enter_context(progress("decoding", arguments.shots))
 
             def decode() -> Iterator[tuple[Shots, Decoded]]:
                 appended = arguments.in_includes_appended_observables
-                for shots in self.workload.recorded(arguments.input, arguments.in_format, limit=arguments.shots, appended=appended):
+                for shots in self.workload.recorded(
+                    arguments.input, arguments.in_format, limit=arguments.shots, appended=appended
+                ):
                     if not self.tally.shots:
                         # Loading the kernels is not decoding time.
                         decoder.decode(shots.events[:1])
@@ -84,7 +91,12 @@ class Decoding:
             yield decode()
 
     def summary(self) -> dict[str, object]:
-        return {"workload": self.workload.source, "shots": self.tally.shots, "failures": self.tally.failures, "proved": self.proved}
+        return {
+            "workload": self.workload.source,
+            "shots": self.tally.shots,
+            "failures": self.tally.failures,
+            "proved": self.proved,
+        }
 
     def exit_code(self) -> int:
         """Sum up the failed shots on standard error."""

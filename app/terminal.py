@@ -69,8 +69,13 @@ class Output:
             return
         arguments = self._arguments
         sampled = getattr(arguments, "input", None) is None
-        record = {**result, **provenance(arguments.command, config, getattr(arguments, "seed", None) if sampled else None)}
-        entries = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in record.items())
+        record = {
+            **result,
+            **provenance(arguments.command, config, getattr(arguments, "seed", None) if sampled else None),
+        }
+        entries = ",\n".join(
+            f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in record.items()
+        )
         self._file.write(f"{{\n{entries}".encode())
         if per_shot is not None:
             self._file.write(b',\n  "per_shot": [')

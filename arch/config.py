@@ -16,7 +16,16 @@ from detmatch.decoder.errors import InputError, suggest
 from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, SHORT_WORD_VERTICES, VANISHING_WORTH, Auto, Settings, setting
 from detmatch.decoder.text import read_text
 
-__all__ = ["MAX_SHIFT", "PRESETS", "VANISHING_WORTH", "Config", "InputError", "load_config", "parse_overrides", "read_toml"]
+__all__ = [
+    "MAX_SHIFT",
+    "PRESETS",
+    "VANISHING_WORTH",
+    "Config",
+    "InputError",
+    "load_config",
+    "parse_overrides",
+    "read_toml",
+]
 
 FORMAT = 1
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(Path(__file__).with_name("presets.toml").read_text())
@@ -42,9 +51,7 @@ class Config(Settings):
     """Every key of a configuration. `docs/configuration.md` explains each."""
 
     schedule: str = setting("work_saving", words=SCHEDULES)
-    processors: int | Auto | Literal["unlimited"] = setting(
-        "auto", span=(1, 10**18), words=("auto", "unlimited")
-    )
+    processors: int | Auto | Literal["unlimited"] = setting("auto", span=(1, 10**18), words=("auto", "unlimited"))
     parallel_sets: int | Auto = setting("auto", span=(1, MAX_SETS), words=("auto",))
     pipeline_depth: int = setting(2, span=(1, 16))
     link_latency: int = setting(1, span=(1, 64))

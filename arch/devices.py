@@ -15,6 +15,9 @@ class Resources(NamedTuple):
     ffs: float
     brams: float
 
+    def __str__(self) -> str:
+        return f"{self.luts:,.0f} LUTs, {self.ffs:,.0f} flip-flops and {self.brams:,.10g} block RAMs"
+
 
 DEVICES = {
     "xcup": {

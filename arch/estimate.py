@@ -77,7 +77,9 @@ def sized_for(config: Config, vertices: int) -> Config:
 
 def estimate(config: Config, vertices: int) -> Estimate:
     config = sized_for(config, vertices)
-    return Estimate(config, vertices, time_set(vertices, config) if config.reduce else time_graph(vertices, config).ledger)
+    return Estimate(
+        config, vertices, time_set(vertices, config) if config.reduce else time_graph(vertices, config).ledger
+    )
 
 
 def _smallest_pool(fastest: Estimate, deadline: int) -> Estimate:

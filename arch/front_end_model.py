@@ -9,7 +9,7 @@ import simpy
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.model import Matcher, Run
-from detmatch.arch.rounds import Process
+from detmatch.arch.rounds import Process, outcome_of
 from detmatch.decoder.graph import Edge, Solution, Status
 
 WORD_BITS = 64
@@ -102,7 +102,7 @@ def run_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool 
     """Decode a shot, whose bit d is detector d, on the modelled core."""
     ledger = Ledger(timeline=[] if timeline else None)
     core = _Core(config, tables, ledger, False)
-    solution, flips = core.env.run(core.env.process(core.decode(shot)))
+    solution, flips = outcome_of(core.env, core.decode(shot))
     return Run(int(core.env.now), ledger, solution, flips)
 
 
@@ -111,5 +111,5 @@ def time_shot(events: int, detectors: int, config: Config) -> Run:
     """The cycles of any shot with this many events, from the same model with no data in it."""
     ledger = Ledger()
     core = _Core(config, StoredTables(detectors, 0, 0, lambda a, b: (0, 0, 0)), ledger, True)
-    core.env.run(core.env.process(core.decode((1 << events) - 1)))
+    outcome_of(core.env, core.decode((1 << events) - 1))
     return Run(int(core.env.now), ledger)

@@ -8,7 +8,7 @@ import simpy
 
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.rounds import Exponents, Process, Round, SetResult
+from detmatch.arch.rounds import Exponents, Process, Round, SetResult, outcome_of
 from detmatch.arch.sweep_model import SweepArray
 from detmatch.arch.task_model import TaskArray
 from detmatch.decoder.errors import InputError
@@ -54,7 +54,11 @@ class Matcher:
             if vertices > config.max_vertices:
                 return Solution(Status.TOO_LARGE)
             determinant = None if perturb else int(vertices == 0)
-            return Solution(Status.OVERFLOW, None, None, determinant) if vertices else Solution(Status.OK, 0, (), determinant)
+            return (
+                Solution(Status.OVERFLOW, None, None, determinant)
+                if vertices
+                else Solution(Status.OK, 0, (), determinant)
+            )
         if config.schedule == "work_saving" and vertices > MAX_SWEEP_VERTICES:
             raise InputError(
                 f"{vertices} vertices, and the work_saving model is limited to {MAX_SWEEP_VERTICES}. "
@@ -86,7 +90,9 @@ class Matcher:
             results += yield from self._round(vertices, len(indices), exponents)
         return self._select(graph, results, None if perturb else results[0].determinant)
 
-    def _round(self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1) -> Process[list[SetResult]]:
+    def _round(
+        self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1
+    ) -> Process[list[SetResult]]:
         start, config = self._env.now, self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
         round = Round(self._env, config, ledger, vertices, sets, exponents)
@@ -115,7 +121,7 @@ def _run(graph: PathGraph, config: Config, perturb: bool, timed_only: bool) -> R
     env, ledger = simpy.Environment(), Ledger()
     matcher = Matcher(env, config, ledger)
     matcher.link.put((graph.vertices * (graph.vertices - 1) // 2, graph.edges))
-    solution = env.run(env.process(matcher.solve(graph.vertices, perturb=perturb, timed_only=timed_only)))
+    solution = outcome_of(env, matcher.solve(graph.vertices, perturb=perturb, timed_only=timed_only))
     return Run(int(env.now), ledger, None if timed_only else solution)
 
 

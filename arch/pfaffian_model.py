@@ -17,12 +17,12 @@ from detmatch.decoder.settings import MAX_SHIFT, VANISHING_WORTH
 #: From a probe to its answer: sorting the pair, the event memories, the address, the table, its output
 #: register, and the subtraction.
 TABLE_CYCLES = 6
-#: Around the table: starting, listing the pair, probing; then the base, the scale, the perturbation, and
-#: the launch.
-_FILL_CYCLES = 3 + TABLE_CYCLES + 4
+#: Around the table: starting, probing; then the base, the scale and the perturbation.
+_FILL_CYCLES = 2 + TABLE_CYCLES + 3
 #: From a read-out's last step to the decision: the operand, the search for its lowest bit, the test.
 _INSPECT_CYCLES = 1 + 2
-_LAUNCH_CYCLES = 2
+#: The launch, the sequencer, and the decoding of its step.
+_LAUNCH_CYCLES = 3
 
 
 class Unit:
@@ -93,7 +93,7 @@ class PfaffianArray(Unit):
         for (i, j), exponent in exponents.items():
             if exponent < self.config.word_bits:
                 self._rows[i][j] = self._rows[j][i] = exponent
-        yield self.spend("fill", transfer=size * (size - 1) // 2, pipeline=_FILL_CYCLES - 1)
+        yield self.spend("fill", transfer=size * (size - 1) // 2, pipeline=_FILL_CYCLES - 1 + _LAUNCH_CYCLES)
         polynomial = yield from self._pfaffian(size)
         least = lowest_exponent(polynomial[-1])
         if least is None:

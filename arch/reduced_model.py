@@ -9,7 +9,7 @@ from detmatch.arch.front_end_model import WORD_BITS, StoredTables, scan
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.model import Run
 from detmatch.arch.pfaffian_model import TABLE_CYCLES, PfaffianArray, SetSearch, Unit, time_set
-from detmatch.arch.rounds import Process
+from detmatch.arch.rounds import Process, outcome_of
 from detmatch.decoder.graph import NO_PATH, Solution, Status
 
 #: From the scanner to the neighbour walk: encoding, the node map, the slot, its reach, and the count.
@@ -20,7 +20,7 @@ _CLOSING_CYCLES = 6
 _SETTLING_CYCLES = 1 + TABLE_CYCLES + 3
 #: A walk's start, its first probe, the table, and the register of its result.
 _WALK_CYCLES = 2 + TABLE_CYCLES + 1
-_UPDATE_CYCLES = 3
+_UPDATE_CYCLES = 4
 _FINISH_CYCLES = 2
 
 
@@ -119,7 +119,9 @@ class _Core(Unit):
             return Status.TOO_LARGE
         odd = len(members) % 2
         base = min(self._cost(i, i) for i in members) if odd else 0
-        costs = {(a, b): self._cost(i, j, folded=True) for b, j in enumerate(members) for a, i in enumerate(members[:b])}
+        costs = {
+            (a, b): self._cost(i, j, folded=True) for b, j in enumerate(members) for a, i in enumerate(members[:b])
+        }
         for a, i in enumerate(members if odd else ()):
             costs[a, len(members)] = self._cost(i, i) - base if self._cost(i, i) < NO_PATH else NO_PATH
         search = SetSearch(self._array, len(members) + odd, costs)
@@ -194,7 +196,7 @@ def run_reduced_shot(shot: int, tables: StoredTables, config: Config, *, timelin
     """Decode a shot, whose bit d is detector d. `config` has the limits of the hardware."""
     ledger = Ledger(timeline=[] if timeline else None)
     core = _Core(config, tables, ledger)
-    solution, flips = core.env.run(core.env.process(core.decode(shot)))
+    solution, flips = outcome_of(core.env, core.decode(shot))
     return Run(int(core.env.now), ledger, solution, flips)
 
 

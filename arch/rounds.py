@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import simpy
 
@@ -17,6 +17,11 @@ Exponents = Mapping[tuple[int, int], int]
 
 #: The perturbation generator's stages, then scaling to Wmax, then adding the weight.
 PERTURB_CYCLES = 3 + 1 + 1
+
+
+def outcome_of(env: simpy.Environment, process: Process[T]) -> T:
+    """Run the simulation until this process ends."""
+    return cast(T, env.run(env.process(process)))
 
 
 class SetResult(NamedTuple):

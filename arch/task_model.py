@@ -107,7 +107,9 @@ class TaskArray:
         results = []
         for exponents, memory in zip(round.exponents, self._memories, strict=True):
             checker = Checker(round.vertices, exponents, graph.determinant.value(memory).item())
-            for (i, j), minor in zip(edge_order(round.vertices), graph.minors.value(memory).flat, strict=True):
+            for (i, j), minor in zip(
+                edge_order(round.vertices), graph.minors.value(memory).ravel().tolist(), strict=True
+            ):
                 checker.offer(i, j, minor)
             results.append(checker.result())
         return results

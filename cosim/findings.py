@@ -63,7 +63,12 @@ def differences(comparison: Comparison) -> list[tuple[str, str, str, str]]:
     results = trial.reference, trial.model, comparison.rtl
     names = [name for name in Result._fields if len({getattr(r, name) for r in results if r}) > 1]
     rows = [
-        ("matching" if name == "partners" else name, show(results[0], name), show(results[1], name), show(results[2], name))
+        (
+            "matching" if name == "partners" else name,
+            show(results[0], name),
+            show(results[1], name),
+            show(results[2], name),
+        )
         for name in names or ["status"] * (not comparison.outputs_agree)
     ]
     return rows + [("cycles", "-", str(trial.cycles), str(comparison.rtl_cycles))] * (not comparison.cycles_agree)

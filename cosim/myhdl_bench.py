@@ -24,7 +24,7 @@ from detmatch.rtl.top import ports_and_core
 def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Instances:
     """The bench. MyHDL names the waveform file after it."""
     (clk, rst, s_axis, m_axis, *registers), core, parameters = ports_and_core(shape, tables)
-    tuser = getattr(s_axis, "tuser", bit())
+    tuser: Any = getattr(s_axis, "tuser", bit())
 
     @instance
     def play() -> Iterator[Any]:

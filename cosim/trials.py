@@ -58,7 +58,9 @@ def stored_tables(tables: PathTables) -> StoredTables:
         return int(tables.reach[node])
 
     granted = (int.from_bytes(bits.tobytes(), "little") for bits in (tables.granted_events, tables.granted_flips))
-    return StoredTables(tables.graph.detectors, next(granted), next(granted), tables.path, tables.node[:-1].tolist(), reach)
+    return StoredTables(
+        tables.graph.detectors, next(granted), next(granted), tables.path, tables.node[:-1].tolist(), reach
+    )
 
 
 def model_shot(shot: bytes, stored: StoredTables, config: Config, *, timeline: bool = False) -> Run:
@@ -132,5 +134,7 @@ def graph_on_core(
     shot = ((1 << size) - 1).to_bytes(-(-size // 8), "little")
     tables, run = _packed(shape, stored), model_shot(shot, stored, shape.config)
     assert run.solution is not None
-    results = (as_result(shape, solution, size, 0) for solution in (solve_reduced(distances, shape.config), run.solution))
+    results = (
+        as_result(shape, solution, size, 0) for solution in (solve_reduced(distances, shape.config), run.solution)
+    )
     return shape, tables, Trial(shot_frame(size, shot), size, next(results), next(results), run.cycles)

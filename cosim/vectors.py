@@ -77,5 +77,7 @@ def figures(shape: Shape, vectors: list[Vector]) -> Figures:
         latencies.append(("the bench's slowest shot", max(vector.cycles for vector in vectors)))
         latencies.append(("bound by construction, far above any shot seen", reduced_cycle_bound(detectors, config)))
     else:
-        latencies = [(f"{count} events", time_shot(count, detectors, config).cycles) for count in counts if count <= detectors]
+        latencies = [
+            (f"{count} events", time_shot(count, detectors, config).cycles) for count in counts if count <= detectors
+        ]
     return Figures(latencies, modelled_area(config, detectors, shape.observables, shape.node_capacity))

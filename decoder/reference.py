@@ -32,9 +32,7 @@ def one_pass(ring: Ring, size: int, exponents: Mapping[tuple[int, int], int]) ->
 
     minors = berkowitz.minors(ring, matrix, polynomial)
     chosen = sorted(
-        (i, j)
-        for (i, j), exponent in exponents.items()
-        if lowest_exponent(minors[i][j]) == twice_least - exponent
+        (i, j) for (i, j), exponent in exponents.items() if lowest_exponent(minors[i][j]) == twice_least - exponent
     )
 
     perfect = sorted(vertex for pair in chosen for vertex in pair) == list(range(size))

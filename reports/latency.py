@@ -75,7 +75,11 @@ def measure_latencies(
         if not reason:
             outcome = take(optional=True)
             spot, reason = (spot, str(outcome)) if isinstance(outcome, TaskError) else (outcome, None)
-        status = verification(config, checked=bool(spot["shots"])) if workload.graph.detectors <= RTL_MAX_DETECTORS else "model_only"
+        status = (
+            verification(config, checked=bool(spot["shots"]))
+            if workload.graph.detectors <= RTL_MAX_DETECTORS
+            else "model_only"
+        )
         peer = MICRO_BLOSSOM.get(distance) if p == MICRO_BLOSSOM_P else None
         rows.append({
             "distance": distance, "rounds": distance, "p": p, **totals.row(config), "bound_cycles": bound,

@@ -32,8 +32,13 @@ def findings(report: Latencies) -> list[str]:
     if disputed := [row for row in report.rows if row["rtl_mismatches"]]:
         said.append(f"The RTL disagrees with the model at {_at(disputed)}. Do not use these figures.")
     if fair:
-        ends = [f"{number(row['mean_cycles'])} cycles ({number(row['mean_ns'])} ns) at d = {row['distance']}" for row in fair]
-        said.append(f"A shot takes on average {' and '.join(dict.fromkeys([ends[0], ends[-1]]))}, at an assumed {clock:g} MHz.")
+        ends = [
+            f"{number(row['mean_cycles'])} cycles ({number(row['mean_ns'])} ns) at d = {row['distance']}"
+            for row in fair
+        ]
+        said.append(
+            f"A shot takes on average {' and '.join(dict.fromkeys([ends[0], ends[-1]]))}, at an assumed {clock:g} MHz."
+        )
         behind = [row for row in fair if row["load"] >= 1]
         said[-1] += (
             f" It falls behind rounds that arrive every microsecond at {_at(behind)}."
@@ -45,10 +50,15 @@ def findings(report: Latencies) -> list[str]:
         said.append(f"Many shots are not decoded: {shares}. The latencies there describe only the easier shots.")
     if compared := [row for row in fair if row["micro_blossom_mean_ns"]]:
         clauses = []
-        for ours, theirs, better, worse in (("mean_ns", "micro_blossom_mean_ns", "faster", "slower"), ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs")):  # fmt: skip
+        for ours, theirs, better, worse in (
+            ("mean_ns", "micro_blossom_mean_ns", "faster", "slower"),
+            ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs"),
+        ):
             wins = [row for row in compared if row[ours] < row[theirs]]
             losses = [row for row in compared if row not in wins]
-            clauses.append(" and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows))
+            clauses.append(
+                " and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows)
+            )
         said.append(f"Against Micro Blossom's published figures it is {'; it is '.join(clauses)}.")
     checked = [row for row in report.rows if row["rtl_shots"]]
     said.append(
@@ -92,8 +102,12 @@ def _tails(report: Latencies) -> str:
             if totals.cycles:
                 cycles = sorted(totals.cycles)
                 at_least = 1 - np.cumsum([0, *(totals.cycles[c] for c in cycles[:-1])]) / row["shots"]
-                drawing.axes[0].step(cycles, at_least, ".-" if len(cycles) < 20 else "-", where="pre", label=f"d = {row['distance']}")
-        drawing.axes[0].set(xlabel="cycles", ylabel="share of all shots that need at least this", xscale="log", yscale="log")
+                drawing.axes[0].step(
+                    cycles, at_least, ".-" if len(cycles) < 20 else "-", where="pre", label=f"d = {row['distance']}"
+                )
+        drawing.axes[0].set(
+            xlabel="cycles", ylabel="share of all shots that need at least this", xscale="log", yscale="log"
+        )
     return drawing.svg
 
 
@@ -107,9 +121,16 @@ def _timeline(timeline: Row) -> str:
                 bars = [(s.start, s.cycles) for s in spans if (s.phase, s.cause) == (phase, cause)]
                 if bars:
                     new = cause not in lanes.get_legend_handles_labels()[1]
-                    lanes.broken_barh(bars, (-position - 1.4, 0.8), color=colour, linewidth=0, label=cause if new else None)
+                    lanes.broken_barh(
+                        bars, (-position - 1.4, 0.8), color=colour, linewidth=0, label=cause if new else None
+                    )
         peak = max(1, *(span.busy for span in spans))
-        lanes.stairs([2 * s.busy / peak for s in spans], [*(s.start for s in spans), timeline["cycles"]], fill=True, color=COLOURS[6])
+        lanes.stairs(
+            [2 * s.busy / peak for s in spans],
+            [*(s.start for s in spans), timeline["cycles"]],
+            fill=True,
+            color=COLOURS[6],
+        )
         lanes.set_yticks([2, 0, *range(-1, -len(phases) - 1, -1)], [f"{peak:,} busy", "0 busy", *phases])
         lanes.set(xlabel="cycle", xlim=(0, timeline["cycles"]))
         lanes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
@@ -122,17 +143,26 @@ def _rate(row: Row, name: str) -> str:
 
 def _latency_sections(page: Page, report: Latencies, overview: str) -> None:
     rows = report.rows
-    page.section("Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome.")
+    page.section(
+        "Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome."
+    )
     page.figure(overview, "Latency and area by code distance.")
     page.table(
         ["d", "shots", "not decoded", "mean", "mean, ns", "p50", "p99", "p99.99", "largest seen", "bound"],
         (
-            [row["distance"], row["shots"], row["failures"],
-             *(f"over {number(row[key])}" if row[key] and not totals.representative else row[key] for key in ("mean_cycles", "mean_ns")),
-             *(row[f"{key}_cycles"] for key in ("p50", "p99", "p99_99", "max", "bound"))]
+            [
+                row["distance"],
+                row["shots"],
+                row["failures"],
+                *(
+                    f"over {number(row[key])}" if row[key] and not totals.representative else row[key]
+                    for key in ("mean_cycles", "mean_ns")
+                ),
+                *(row[f"{key}_cycles"] for key in ("p50", "p99", "p99_99", "max", "bound")),
+            ]
             for row, totals in zip(rows, report.totals, strict=True)
         ),
-    )  # fmt: skip
+    )
     page.note(
         "In cycles unless marked. The mean and the largest cover the decoded shots. Percentiles rank the others "
         f'last, and read "failed" where they fall among those. A dash is a percentile with fewer than {SUPPORT} '
@@ -142,7 +172,13 @@ def _latency_sections(page: Page, report: Latencies, overview: str) -> None:
 
     page.section("Throughput", "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds.")
     keys = "distance", "ok_shots_per_second", "load", "worst_backlog_us", "final_backlog_us"
-    header = ["d", "shots decoded a second", "load", "worst backlog, \N{MICRO SIGN}s", "backlog at the end, \N{MICRO SIGN}s"]
+    header = [
+        "d",
+        "shots decoded a second",
+        "load",
+        "worst backlog, \N{MICRO SIGN}s",
+        "backlog at the end, \N{MICRO SIGN}s",
+    ]
     page.table(header, ([row[key] for key in keys] for row in rows))
     page.note(
         "Backlog is the decoding time still owed when a shot arrives. At a load of 1 or more it grows without end. "
@@ -163,7 +199,8 @@ def _array_section(page: Page, report: Latencies) -> None:
     page.table(["d", *CAUSES, "longest phases"], shares)
     page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
     if timeline := report.timeline:
-        caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}: busy processors above, and each phase's cycles by cause below."
+        caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}. "
+        caption += "Busy processors are above, and each phase's cycles by cause below."
         page.figure(_timeline(timeline), caption)
 
 
@@ -176,31 +213,57 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     page.section("Accuracy", "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.")
     statuses = ["overflow", "no_candidate", "too_large", "unmatchable"]
     page.table(
-        ["d", *statuses, "missed the least weight", "proved optimal", "logical errors", "rate (95% interval)",
-         "PyMatching's errors", "its rate (95% interval)"],
+        [
+            "d",
+            *statuses,
+            "missed the least weight",
+            "proved optimal",
+            "logical errors",
+            "rate (95% interval)",
+            "PyMatching's errors",
+            "its rate (95% interval)",
+        ],
         (
-            [row["distance"], *(row[key] for key in (*statuses, "missed_least_weight", "proved", "logical_errors")),
-             _rate(row, "logical_error_rate"), row["pymatching_errors"], _rate(row, "pymatching_error_rate")]
+            [
+                row["distance"],
+                *(row[key] for key in (*statuses, "missed_least_weight", "proved", "logical_errors")),
+                _rate(row, "logical_error_rate"),
+                row["pymatching_errors"],
+                _rate(row, "pymatching_error_rate"),
+            ]
             for row in rows
         ),
-    )  # fmt: skip
+    )
     _array_section(page, report)
 
     page.section("Area", "The whole core with its path tables, on UltraScale+. No vendor tool has been run on it.")
     page.table(
         ["d", "LUTs", "flip-flops", "block RAMs", "source", "routed on ECP5, MHz", "fits"],
-        ([*(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz")), r["fits"] or "no listed device"] for r in rows),
-    )  # fmt: skip
+        (
+            [
+                *(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz")),
+                r["fits"] or "no listed device",
+            ]
+            for r in rows
+        ),
+    )
     page.note("A design fits if it takes at most 70% of the LUTs, 50% of the flip-flops and 80% of the block RAM.")
 
     page.section("Micro Blossom", MICRO_BLOSSOM_TERMS)
-    page.table(["d", "batch mean, ns", "stream mean, ns", "LUTs", "clock, MHz"], ([d, *row] for d, row in MICRO_BLOSSOM.items()))
+    page.table(
+        ["d", "batch mean, ns", "stream mean, ns", "LUTs", "clock, MHz"],
+        ([d, *row] for d, row in MICRO_BLOSSOM.items()),
+    )
 
-    page.section("Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator.")
+    page.section(
+        "Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator."
+    )
     keys = "distance", "rtl", "rtl_shots", "rtl_mismatches", "rtl_note"
     page.table(["d", "design point", "shots", "mismatches", "note"], ([row[key] for key in keys] for row in rows))
     page.record(record)
-    histograms = {row["distance"]: sorted(totals.cycles.items()) for row, totals in zip(rows, report.totals, strict=True)}
+    histograms = {
+        row["distance"]: sorted(totals.cycles.items()) for row, totals in zip(rows, report.totals, strict=True)
+    }
     return {
         "latency.csv": csv_text(rows),
         "latency.json": json_text({**record, "findings": findings(report), "rows": rows, "cycle_counts": histograms}),

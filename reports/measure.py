@@ -81,7 +81,10 @@ class _Bench:
         run_of = functools.cache(lambda shot: model_shot(shot, self.stored, self.config))
         for shot, status, weight in zip(shots, decoded.status.tolist(), decoded.weight.tolist(), strict=True):
             run = run_of(shot.tobytes())
-            if (run.solution.status, run.solution.weight) != (status, None if status else weight):
+            if run.solution is None or (run.solution.status, run.solution.weight) != (
+                status,
+                None if status else weight,
+            ):
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
 
@@ -181,7 +184,9 @@ def cycle_bound(keys: dict[str, Any], detectors: int) -> int:
     config = Config(**keys)
     if config.reduce:
         return reduced_cycle_bound(detectors, config)
-    return max(time_shot(events, detectors, config).cycles for events in (min(detectors, config.event_limit), detectors))
+    return max(
+        time_shot(events, detectors, config).cycles for events in (min(detectors, config.event_limit), detectors)
+    )
 
 
 @dataclass
@@ -219,10 +224,15 @@ class Totals:
         """The columns that reports and sweeps share."""
         shots, average = self.tally.shots, mean(self.cycles)
         marks = {"p50_cycles": "50", "p99_cycles": "99", "p99_99_cycles": "99.99"}
-        timed, rates = "busy_cycles" in self.counts, {}
+        timed, rates = "busy_cycles" in self.counts, dict[str, float]()
         for name, count in (("logical_error_rate", "logical_errors"), ("pymatching_error_rate", "pymatching_errors")):
             low, high = interval(self.counts[count], shots)
-            rates |= {count: self.counts[count], name: self.counts[count] / shots, f"{name}_low": low, f"{name}_high": high}
+            rates |= {
+                count: self.counts[count],
+                name: self.counts[count] / shots,
+                f"{name}_low": low,
+                f"{name}_high": high,
+            }
         return {
             "shots": shots,
             "mean_cycles": average,

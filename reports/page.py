@@ -48,7 +48,9 @@ class Page:
 
         head = "".join(f'<th scope="col">{html.escape(title)}</th>' for title in header)
         body = "\n".join(f"<tr>{''.join(cell(number(value)) for value in row)}</tr>" for row in rows)
-        self._parts.append(f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
+        self._parts.append(
+            f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+        )
 
     def figure(self, svg: str, caption: str) -> None:
         source, text = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}", html.escape(caption)

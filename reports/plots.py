@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import matplotlib
+from cycler import cycler
 from matplotlib.figure import Figure
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c564b", "#9467bd", "#bcbd22")
 _STYLE: Any = {
     "svg.hashsalt": "detmatch", "font.size": 10, "axes.grid": True, "grid.alpha": 0.25,
-    "axes.spines.top": False, "axes.spines.right": False, "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.top": False, "axes.spines.right": False, "axes.prop_cycle": cycler(color=COLOURS),
     "legend.frameon": False, "legend.fontsize": 9, "axes.titlesize": 10, "axes.axisbelow": True,
 }  # fmt: skip
 

@@ -22,4 +22,10 @@ def _version(package: str) -> str | None:
 
 def provenance(command: str, config: Config | None, seed: int | None) -> dict[str, Any]:
     versions = {"python": platform.python_version()} | {name: _version(name) for name in _PACKAGES}
-    return {"format": FORMAT, "command": command, "config": config and config.as_dict(), "seed": seed, "versions": versions}
+    return {
+        "format": FORMAT,
+        "command": command,
+        "config": config and config.as_dict(),
+        "seed": seed,
+        "versions": versions,
+    }

@@ -21,7 +21,10 @@ from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 PRECISIONS = range(5, 12)
 SCALINGS = ("amplified", "base", "paper")
 SET_FACTORS = (1, 2, 4, 8)
-WORD_LENGTHS = {"base": (512, 1024, 1536, 2048, 2560, 3072, 3584, 4096), "paper": (64, 128, 192, 256, 320, 384, 448, 512)}
+WORD_LENGTHS = {
+    "base": (512, 1024, 1536, 2048, 2560, 3072, 3584, 4096),
+    "paper": (64, 128, 192, 256, 320, 384, 448, 512),
+}
 #: The paper's second and third figures are at this distance, on path graphs up to this size.
 DISTANCE, LARGEST = 5, 28
 
@@ -89,7 +92,9 @@ def bits_chunk(seed: int, start: int, count: int) -> Any:
     sizes, rows = 2 * np.bitwise_count(events).sum(axis=1), []
     for name in SCALINGS:
         config = load_config(name)
-        least = _matching(workload, config.low_precision).decode_batch(events, bit_packed_shots=True, return_weights=True)[1]
+        least = _matching(workload, config.low_precision).decode_batch(
+            events, bit_packed_shots=True, return_weights=True
+        )[1]
         for n in range(2, LARGEST + 1, 2):
             bits = 2 * (config.gain(n) * least[sizes == n] + n // 2 * config.wmax(n)) + 1
             rows.append([name, n, len(bits), float(bits.sum()), float((bits**2).sum()), float(bits.max(initial=0))])
@@ -97,7 +102,9 @@ def bits_chunk(seed: int, start: int, count: int) -> Any:
 
 
 def _designs() -> list[tuple[str, int, int]]:
-    return [(name, bits, factor) for name, lengths in WORD_LENGTHS.items() for factor in SET_FACTORS for bits in lengths]
+    return [
+        (name, bits, factor) for name, lengths in WORD_LENGTHS.items() for factor in SET_FACTORS for bits in lengths
+    ]
 
 
 def failure_chunk(seed: int, start: int, count: int) -> Any:
@@ -134,11 +141,16 @@ def _bits_rows(chunks: Iterator[Any]) -> list[dict[str, Any]]:
             most[name, n] = max(most[name, n], largest)
     return [
         {
-            "scaling": name, "vertices": n, "shots": int(shots), "bits_needed": round(most[name, n]),
-            "mean_bits": float(total / shots), "deviation_bits": float(max(0, squares / shots - (total / shots) ** 2) ** 0.5),
+            "scaling": name,
+            "vertices": n,
+            "shots": int(shots),
+            "bits_needed": round(most[name, n]),
+            "mean_bits": float(total / shots),
+            "deviation_bits": float(max(0, squares / shots - (total / shots) ** 2) ** 0.5),
         }
-        for (name, n), (shots, total, squares) in sums.items() if shots
-    ]  # fmt: skip
+        for (name, n), (shots, total, squares) in sums.items()
+        if shots
+    ]
 
 
 def measure_figures(scale: Scale, seed: int, workers: Workers, advance: Callable[..., None]) -> Figures:
@@ -154,17 +166,31 @@ def measure_figures(scale: Scale, seed: int, workers: Workers, advance: Callable
 
     precision, failures = [], []
     for distance, tasks in zip(scale.distances, first, strict=True):
-        for digits, counts in zip(PRECISIONS, functools.reduce(np.add, results(tasks), np.array(0)).tolist(), strict=True):
+        for digits, counts in zip(
+            PRECISIONS, functools.reduce(np.add, results(tasks), np.array(0)).tolist(), strict=True
+        ):
             row: dict[str, Any] = {"distance": distance, "precision": digits, "shots": scale.precision_shots}
             for name, count in zip(("other_pairs", "heavier", "other_prediction"), counts, strict=True):
                 row |= {name: count} | _rate(name, count, scale.precision_shots)
             precision.append(row)
     bits, shots = _bits_rows(results(second)), scale.failure_shots
-    for (name, length, factor), counts in zip(_designs(), functools.reduce(np.add, results(third), np.array(0)).tolist(), strict=True):
+    for (name, length, factor), counts in zip(
+        _designs(), functools.reduce(np.add, results(third), np.array(0)).tolist(), strict=True
+    ):
         within, missed, errors, theirs = counts
-        failures.append({
-            "preset": name, "word_bits": length, "set_factor": factor, "shots": shots, "shots_within_28": within,
-            "missed": missed, **_rate("missed", missed, within), **_rate("all_shots", missed + shots - within, shots),
-            "logical_errors": errors, "pymatching_errors": theirs, **_rate("pymatching", theirs, shots),
-        })  # fmt: skip
+        failures.append(
+            {
+                "preset": name,
+                "word_bits": length,
+                "set_factor": factor,
+                "shots": shots,
+                "shots_within_28": within,
+                "missed": missed,
+                **_rate("missed", missed, within),
+                **_rate("all_shots", missed + shots - within, shots),
+                "logical_errors": errors,
+                "pymatching_errors": theirs,
+                **_rate("pymatching", theirs, shots),
+            }
+        )
     return Figures(precision, bits, failures)

@@ -21,13 +21,26 @@ from detmatch.reports.workers import Task, TaskError, Workers
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 Row = dict[str, Any]
-_EXTRAPOLATED = ("detectors", "edges", "graph_vertices", "mean_cycles", "mean_ns", "work", "busy_processors", "pymatching_ns")
+_EXTRAPOLATED = (
+    "detectors",
+    "edges",
+    "graph_vertices",
+    "mean_cycles",
+    "mean_ns",
+    "work",
+    "busy_processors",
+    "pymatching_ns",
+)
 
 
-def size_point(source: measure.Portable | None, keys: dict[str, Any], vertices: int | str, shots: int, seed: int, check: bool) -> Any:
+def size_point(
+    source: measure.Portable | None, keys: dict[str, Any], vertices: int | str, shots: int, seed: int, check: bool
+) -> Any:
     """The model on one graph size: a given one, or that of a workload's mean number of events."""
     if source is not None and vertices == "mean":
-        events = sum(int(np.bitwise_count(chunk.events).sum()) for chunk in measure.restored(source).sample(shots, seed))
+        events = sum(
+            int(np.bitwise_count(chunk.events).sum()) for chunk in measure.restored(source).sample(shots, seed)
+        )
         vertices = 2 * max(1, round(events / shots))
     found = estimate(Config(**keys), int(vertices))
     figures, config = found.as_dict(), found.config
@@ -76,7 +89,9 @@ class _Point:
         source = self.workload and measure.portable(self.workload)
         if "vertices" in keys:
             sample = {"shots": study.shots, "seed": study.seed, "check": study.check}
-            self.tasks = [Task(size_point, {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample)]
+            self.tasks = [
+                Task(size_point, {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample)
+            ]
             return
         assert self.workload and source
         self._config = config.on_hardware() if self._timed else config
@@ -85,7 +100,9 @@ class _Point:
         self.tasks = measure.chunk_tasks(source, self._config, study.shots, study.seed, timed=self._timed)
         self.tasks += [Task(area_point, shared)] * self._timed
         if study.check and self._buildable:
-            self.tasks.append(Task(measure.spot_check, shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed}))
+            self.tasks.append(
+                Task(measure.spot_check, shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed})
+            )
 
     def finish(self, results: Callable[[], Any]) -> None:
         totals, extra = measure.Totals(), {}
@@ -139,7 +156,7 @@ def _rank(rows: Sequence[Row], device: str) -> None:
 
 def _extrapolate(points: Sequence[Row], rows: Sequence[Row], distances: Sequence[int]) -> list[Row]:
     """Continue each design by a power law through its three largest distances."""
-    designs = collections.defaultdict(dict[int, Row])
+    designs: dict[tuple[Any, ...], dict[int, Row]] = collections.defaultdict(dict)
     for point, row in zip(points, rows, strict=True):
         if "distance" in point and "error" not in row and not row.get("failures"):
             designs[tuple((k, v) for k, v in point.items() if k != "distance")][point["distance"]] = row
@@ -160,7 +177,9 @@ def run_study(study: Study, workers: Workers, advance: Callable[..., None]) -> l
     @functools.cache
     def load(text: str) -> Workload:
         named = json.loads(text)
-        return Workload.from_source(named | {key: study.folder / named[key] for key in ("circuit", "dem") if key in named})
+        return Workload.from_source(
+            named | {key: study.folder / named[key] for key in ("circuit", "dem") if key in named}
+        )
 
     points = [_Point(keys, study, load) for keys in study.points]
     stream = workers.run(itertools.chain.from_iterable(point.tasks for point in points))

@@ -11,15 +11,37 @@ from detmatch.reports.study import WORKLOAD_KEYS, Study
 from detmatch.reports.sweep import Row, is_ranked, workload_of
 
 _SHOWN = (
-    "graph_vertices", "detectors", "mean_cycles", "p99_cycles", "mean_ns", "pymatching_ns", "depth", "busy_processors",
-    "failures", "logical_errors", "pymatching_errors", "missed_least_weight", "proved", "pfaffians_per_shot",
-    "largest_cluster", "luts", "brams", "rtl", "pareto", "extrapolated", "error",
-)  # fmt: skip
+    "graph_vertices",
+    "detectors",
+    "mean_cycles",
+    "p99_cycles",
+    "mean_ns",
+    "pymatching_ns",
+    "depth",
+    "busy_processors",
+    "failures",
+    "logical_errors",
+    "pymatching_errors",
+    "missed_least_weight",
+    "proved",
+    "pfaffians_per_shot",
+    "largest_cluster",
+    "luts",
+    "brams",
+    "rtl",
+    "pareto",
+    "extrapolated",
+    "error",
+)
 _MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
 
 
 def _words(pairs: Iterable[tuple[str, Any]]) -> str:
-    return ", ".join(f"{key} = {str(value).lower() if isinstance(value, bool) else value}" for key, value in pairs if value is not None)
+    return ", ".join(
+        f"{key} = {str(value).lower() if isinstance(value, bool) else value}"
+        for key, value in pairs
+        if value is not None
+    )
 
 
 def _varied(study: Study) -> list[str]:
@@ -45,7 +67,9 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
         )
     if unserved := [_words(workload) for workload in workloads if workload not in best]:
         listed = "; ".join(unserved[:_MOST_WORKLOADS]) + "; and others" * (len(unserved) > _MOST_WORKLOADS)
-        said.append(f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}.")
+        said.append(
+            f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}."
+        )
     if failed := sum(bool(row["error"]) for row in rows):
         said.append(f"{failed:,} of {len(study.points):,} points could not be run. The table gives each one's cause.")
     return said
@@ -56,13 +80,27 @@ def _front(study: Study, rows: Sequence[Row]) -> str:
         axes = drawing.axes[0]
         for chosen, style, options in (
             (lambda row: not is_ranked(row), "x", {"color": COLOURS[6], "label": "too many failed shots"}),
-            (lambda row: is_ranked(row) and not row["pareto"], "o", {"color": COLOURS[5], "label": "other designs", "markersize": 4}),
-            (lambda row: row["pareto"], "o-", {"color": COLOURS[0], "label": "Pareto front", "drawstyle": "steps-post"}),
-            (lambda row: row["best_for_device"], "*", {"color": COLOURS[1], "label": f"fastest on the {study.device}", "markersize": 16}),
-        ):  # fmt: skip
+            (
+                lambda row: is_ranked(row) and not row["pareto"],
+                "o",
+                {"color": COLOURS[5], "label": "other designs", "markersize": 4},
+            ),
+            (
+                lambda row: row["pareto"],
+                "o-",
+                {"color": COLOURS[0], "label": "Pareto front", "drawstyle": "steps-post"},
+            ),
+            (
+                lambda row: row["best_for_device"],
+                "*",
+                {"color": COLOURS[1], "label": f"fastest on the {study.device}", "markersize": 16},
+            ),
+        ):
             if points := sorted((row["luts"], row["mean_ns"]) for row in rows if chosen(row)):
                 axes.plot(*zip(*points, strict=True), style, **options)
-        axes.set(xlabel="LUTs (modelled)", ylabel="mean latency, ns (modelled, assumed clock)", xscale="log", yscale="log")
+        axes.set(
+            xlabel="LUTs (modelled)", ylabel="mean latency, ns (modelled, assumed clock)", xscale="log", yscale="log"
+        )
     return drawing.svg
 
 
@@ -85,10 +123,14 @@ def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
         for position, (label, key, line) in enumerate(curves):
             colour = "black" if key == "pymatching_ns" else COLOURS[position]
             known = [row for row in line if not row.get("extrapolated")]
-            axes.plot([row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4)
+            axes.plot(
+                [row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4
+            )
             beyond = line[max(0, len(known) - 1) :]
             axes.plot([row[axis] for row in beyond], [row[key] for row in beyond], ":", color=colour)
-        wide = min(row[axis] for row in usable) > 0 and max(row[axis] for row in usable) > 10 * min(row[axis] for row in usable)
+        wide = min(row[axis] for row in usable) > 0 and max(row[axis] for row in usable) > 10 * min(
+            row[axis] for row in usable
+        )
         axes.set(xlabel=axis, ylabel="mean latency, ns", yscale="log", xscale="log" if wide else "linear")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
     return drawing.svg
@@ -106,19 +148,32 @@ def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) ->
     for workload, group in several[:_MOST_WORKLOADS]:
         page.figure(_front(study, group), f"{_words(workload)}.")
         front = sorted((row for row in group if row["pareto"]), key=lambda row: row["luts"])
-        cells = ([_design(study, r), r["mean_ns"], r["luts"], r["brams"], study.device in r["fits"].split("; "), r["rtl"]] for r in front)
+        cells = (
+            [_design(study, r), r["mean_ns"], r["luts"], r["brams"], study.device in r["fits"].split("; "), r["rtl"]]
+            for r in front
+        )
         page.table(["Pareto front", "mean, ns", "LUTs", "block RAMs", f"fits the {study.device}", "RTL"], cells)
     if trends := [(axis, svg) for axis in varied if (svg := _trend(study, rows, axis))]:
         page.section("Latency along each key")
     for axis, svg in trends:
-        page.figure(svg, f"Modelled latency by {axis}." + " Dotted lines are extrapolated." * bool(study.extrapolate_to))
+        page.figure(
+            svg, f"Modelled latency by {axis}." + " Dotted lines are extrapolated." * bool(study.extrapolate_to)
+        )
 
-    page.section("Every point", "Cycles and area are modelled, and times rest on an assumed clock. results.csv has every column.")
+    page.section(
+        "Every point", "Cycles and area are modelled, and times rest on an assumed clock. results.csv has every column."
+    )
     columns = [*(varied or ["config"]), *(key for key in _SHOWN if any(row.get(key) is not None for row in rows))]
     page.table([key.replace("_", " ") for key in columns], ([row[key] for key in columns] for row in rows[:_MOST_ROWS]))
     page.note(
         "The mean covers the decoded shots. RTL: checked was simulated in this study, checkable could be, model_only "
-        "has no RTL, and software_only has no model." + f" Only the first {_MOST_ROWS:,} are shown." * (len(rows) > _MOST_ROWS)
+        "has no RTL, and software_only has no model."
+        + f" Only the first {_MOST_ROWS:,} are shown."
+        * (len(rows) > _MOST_ROWS)
     )
     page.record(record)
-    return {"results.csv": csv_text(rows), "results.json": json_text({**record, "rows": rows}), "index.html": page.html()}
+    return {
+        "results.csv": csv_text(rows),
+        "results.json": json_text({**record, "rows": rows}),
+        "index.html": page.html(),
+    }

@@ -31,7 +31,11 @@ def _core_file(design: Design, bench: str) -> str:
     memories = [name for name in design.files if name not in design.sources and design.hdl == "verilog"]
     sources += [f"      - hdl/{name}: {{file_type: user, copyto: {name}}}" for name in memories]
     tool = "ghdl" if design.hdl == "vhdl" else "icarus"
-    options = "analyze_options: [--std=08]\n        run_options: [--ieee-asserts=disable]" if tool == "ghdl" else "iverilog_options: []"
+    options = (
+        "analyze_options: [--std=08]\n        run_options: [--ieee-asserts=disable]"
+        if tool == "ghdl"
+        else "iverilog_options: []"
+    )
     return fill(
         "detmatch.core", version=metadata.version("detmatch"), sources="\n".join(sources), bench=bench, kind=kind,
         tool=tool, options=options,
@@ -51,7 +55,9 @@ def bundle_files(design: Design, tables: Tables | None, vectors: Sequence[Vector
         "bench/stimulus.txt": "".join(stimulus_lines(actions(vector.frame for vector in vectors))),
         "bench/expected.txt": "".join(expected),
         "sources.txt": "".join(f"hdl/{name}\n" for name in design.sources),
-        "run_sim.sh": fill("run_sim.sh", tool="ghdl" if vhdl else "iverilog", commands=fill(f"run_{design.hdl}.sh").rstrip()),
+        "run_sim.sh": fill(
+            "run_sim.sh", tool="ghdl" if vhdl else "iverilog", commands=fill(f"run_{design.hdl}.sh").rstrip()
+        ),
         "constraints/detmatch.xdc": clock,
         "constraints/detmatch.sdc": clock,
         "scripts/vivado.tcl": fill("vivado.tcl", read="read_vhdl" if vhdl else "read_verilog"),

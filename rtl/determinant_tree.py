@@ -36,7 +36,7 @@ def tree_latency(start: int, stop: int, config: Config) -> int:
 
 
 class _Sizes(NamedTuple):
-    count: int
+    matrices: int
     size: int
     config: Config
 

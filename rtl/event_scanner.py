@@ -53,7 +53,9 @@ def event_scanner(
 
     @always_comb
     def offer() -> None:
-        ready.next = phase == Phase.IDLE or phase == Phase.TABLES or (phase == Phase.SCAN and word == 0 and not last_word)
+        ready.next = (
+            phase == Phase.IDLE or phase == Phase.TABLES or (phase == Phase.SCAN and word == 0 and not last_word)
+        )
         pending.next = phase == Phase.SCAN and word != 0
         scan.detector.next = concat(late_base, position)
 

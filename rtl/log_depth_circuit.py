@@ -79,7 +79,7 @@ def log_depth_circuit(
                     matrix[j * size + i].next = one << exponents[j * (j - 1) // 2 + i]
 
     parts = []
-    for index, (i, j) in enumerate((i, j) for j in range(size) for i in range(j)):
+    for index, (i, j) in enumerate((a, b) for b in range(size) for a in range(b)):
         parts.append(_edge(clk, job, set_index, edges, exponents[index], highs[index], i=i, j=j, shape=shape))
     return (
         connect,

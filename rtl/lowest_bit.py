@@ -59,18 +59,18 @@ def _encode(state: Wire, index: Wire, found: Wire, *, levels: int) -> Instances:
         digits = modbv(0)[index_bits:]
         rest = modbv(0)[width:]
         upper = modbv(0)[width:]
-        kept = modbv(0)[width:]
+        lower_half = modbv(0)[width:]
         half = modbv(0)[half_bits:]
         digits[:] = state[top:width]
         rest[:] = state[width:0]
-        kept[:] = 0
-        kept[:] = ~kept
+        lower_half[:] = 0
+        lower_half[:] = ~lower_half
         half[:] = width
         for level in range(levels):  # noqa: B007
             half[:] = half >> 1
             upper[:] = rest >> half
-            kept[:] = kept >> half
-            rest[:] = (rest | upper) & kept
+            lower_half[:] = lower_half >> half
+            rest[:] = (rest | upper) & lower_half
             digits[:] = digits << 1
             digits[0] = upper != 0
         index.next = digits

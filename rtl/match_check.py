@@ -68,9 +68,7 @@ def match_check(
                         clash.next = True
 
         candidate.nonzero.next = active and nonzero
-        candidate.valid.next = (
-            active and nonzero and not clash and matched == vertices and twice_sum == twice_least
-        )
+        candidate.valid.next = active and nonzero and not clash and matched == vertices and twice_sum == twice_least
 
     @always_comb
     def pack() -> None:

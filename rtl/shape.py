@@ -107,7 +107,6 @@ class Shape:
     def node_capacity(self) -> int:
         return (self.detectors or 0) if self.nodes is None else self.nodes
 
-
     @property
     def table_depth(self) -> int:
         """The flips taken for granted, then one entry for each pair of nodes `a <= b`."""

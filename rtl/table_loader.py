@@ -44,18 +44,20 @@ def table_loader(
     count, nodes, detector, row, column, remaining = (bits(count_bits) for _ in range(6))
     granted_index, address = like(granted.address), like(table.address)
     piece, gathered = bits(width_for(last_piece)), bits(gathered_bits)
-    complete = bit()
+    complete, storing = bit(), bit()
 
     @always_comb
     def present() -> None:
         table.data.next = gathered[entry_bits:0]
         header.data.next = concat(complete, count)
         whole.next = complete
+        # The registers hold anything until the first reset.
+        header.enable.next = storing and not rst
 
     @always(clk.posedge)
     def load() -> None:
         shifted = modbv(0)[gathered_bits:]
-        header.enable.next = False
+        storing.next = False
         header.address.next = 0
         granted.enable.next = False
         granted.address.next = granted_index
@@ -82,7 +84,7 @@ def table_loader(
                 row.next = 0
                 column.next = 0
                 if beat.data[64:32] == signature and beat.data[16:0] <= capacity and beat.data[32:16] <= node_capacity:
-                    header.enable.next = True
+                    storing.next = True
                     part.next = Part.GRANTED_EVENTS
                 else:
                     part.next = Part.SURPLUS
@@ -112,15 +114,17 @@ def table_loader(
                         row.next = row + 1
                         column.next = 1
                         if row == nodes:
-                            header.enable.next = True
+                            storing.next = True
                             complete.next = beat.last
                             part.next = Part.SURPLUS
+            else:
+                part.next = Part.SURPLUS
             if beat.last:
                 part.next = Part.OPENING
         if rst:
             part.next = Part.OPENING
             finished.next = False
-            header.enable.next = False
+            storing.next = False
             granted.enable.next = False
             node_map.enable.next = False
             table.enable.next = False

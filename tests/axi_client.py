@@ -12,7 +12,15 @@ from pathlib import Path
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
 
 OK, BAD_FRAME, NO_TABLES, TABLES_LOADED = 0, 5, 6, 7
 IDENTITY, SEED, CLEAR, SHOTS, WORST, COUNTERS = 0x00, 0x10, 0x14, 0x18, 0x1C, 0x20
@@ -67,7 +75,12 @@ async def a_working_day(dut):
         assert await registers.read_dword(COUNTERS + 4 * status) == sum(s["answer"]["status"] == status for s in shots)
     await registers.write_dword(CLEAR, 1)
 
-    channels = registers.write_if.aw_channel, registers.write_if.w_channel, registers.write_if.b_channel, registers.read_if.r_channel
+    channels = (
+        registers.write_if.aw_channel,
+        registers.write_if.w_channel,
+        registers.write_if.b_channel,
+        registers.read_if.r_channel,
+    )
     for end in (client.source, client.sink, *channels):
         end.set_pause_generator(dice.random() < 0.5 for _ in itertools.count())
     answers = await client.exchange([[0, 0], [1 << 63], [0] * 70])
@@ -86,7 +99,9 @@ async def a_working_day(dut):
     assert await registers.read_dword(SEED) == client.plan["other_seed"]
     await client.check("second_with_other_seed")
 
-    await client.source.send(AxiStreamFrame(max(client.plan["second"], key=lambda shot: shot["cycles"])["words"], tuser=0))
+    await client.source.send(
+        AxiStreamFrame(max(client.plan["second"], key=lambda shot: shot["cycles"])["words"], tuser=0)
+    )
     await client.source.wait()
     await ClockCycles(dut.clk, 25)
     await client.reset()

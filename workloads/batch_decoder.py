@@ -1,6 +1,8 @@
 """The compiled decoders on batches of shots."""
 
+import contextlib
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -13,8 +15,8 @@ from detmatch.decoder.kernels.reduced import Events
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
 
-#: Python sees Ctrl-C only between calls, so a call gets at most about this many bytes of shots.
-_CALL_BYTES = 1 << 18
+#: Python sees Ctrl-C only between kernel calls, so the shots of a call are adjusted to take about this long.
+_CALL_SECONDS = 0.02
 
 
 class BatchDecoder:
@@ -25,7 +27,7 @@ class BatchDecoder:
         self._parameters = Parameters.of(tables.settings)
         self._paths = Paths(*(getattr(tables, name) for name in Paths._fields))
         self._kernel = decode_reduced if tables.settings.reduce else decode_whole
-        self._lock = threading.Lock()
+        self._lock, self._events, self._step = threading.Lock(), self._workspace(), 16
 
     def _workspace(self) -> Events:
         return Events.empty(2 * self.tables.settings.event_limit)
@@ -35,7 +37,7 @@ class BatchDecoder:
         if self.tables.complete:
             return True
         needed = np.zeros(len(self.tables.kept), np.bool_)
-        mark_needed(self._paths, shots, self._workspace().node, self._parameters.event_limit, needed)
+        mark_needed(self._paths, shots, self._events.node, self._parameters.event_limit, needed)
         if fits := np.count_nonzero(needed) <= self.tables.capacity:
             self.tables.load(np.flatnonzero(needed))
         return bool(fits)
@@ -45,41 +47,52 @@ class BatchDecoder:
             for first, last in ((start, (start + stop) // 2), ((start + stop) // 2, stop)):
                 self._decode_into(shots, decoded, first, last, threads)
             return
-        step = max(1, min(_CALL_BYTES // max(8, shots.shape[1]), -(-(stop - start) // threads)))
-        parts = [slice(first, min(first + step, stop)) for first in range(start, stop, step)]
+        claiming, fair_share = threading.Lock(), max(1, (stop - start) // (1 if threads == 1 else 4 * threads))
 
-        def run(part: slice) -> None:
-            outputs = Decoded(*(column[part] for column in decoded))
-            self._kernel(self._paths, self._parameters, shots[part], self._workspace(), outputs)
+        def work(events: Events) -> None:
+            nonlocal start
+            while True:
+                with claiming:
+                    part = slice(start, min(stop, start + min(self._step, fair_share)))
+                    start = part.stop
+                if part.start >= stop:
+                    return
+                began = time.perf_counter()
+                self._kernel(self._paths, self._parameters, shots[part], events, Decoded(*(a[part] for a in decoded)))
+                affordable = (part.stop - part.start) * _CALL_SECONDS / max(1e-9, time.perf_counter() - began)
+                self._step = max(1, min(4 * self._step, int(affordable)))
 
-        if threads == 1:
-            for part in parts:
-                run(part)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(run, parts))
+        with ThreadPoolExecutor(threads) if threads > 1 else contextlib.nullcontext() as pool:
+            helpers = [pool.submit(work, self._workspace()) for _ in range(threads - 1)] if pool else []
+            try:
+                work(self._events)
+            finally:
+                start = stop
+        for helper in helpers:
+            helper.result()
 
-    def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
+    def _decode(self, shots: Bits, threads: int) -> Decoded:
         # A read-only array would be another type to Numba, and compile everything a second time.
         shots, count = np.require(shots, np.uint8, ["C", "W"]), len(shots)
         flips = np.empty((count, len(self.tables.granted_flips)), np.uint8)
-        kinds = np.uint8, np.int64, np.bool_, np.uint16, np.uint16, np.uint32
+        kinds = np.uint8, np.int64, np.bool_, np.uint16, np.uint32
         decoded = Decoded(flips, *(np.zeros(count, kind) for kind in kinds))
-        with self._lock:
-            self._decode_into(shots, decoded, 0, count, threads)
+        self._decode_into(shots, decoded, 0, count, threads)
         return decoded
+
+    def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
+        with self._lock:
+            return self._decode(shots, threads)
 
     def solve(self, shot: Bits) -> Solution:
         """One shot's solution, as `PathTables.solve` gives it."""
-        shots, events = np.array([shot], np.uint8), self._workspace()
-        decoded = self.decode(shots)
+        k, reduced = len(self.tables.events(shot)), self.tables.settings.reduce
+        with self._lock:
+            decoded = self._decode(shot[None], 1)
+            mates = self._events.mate[: k if reduced else 2 * k].tolist()
         if decoded.status[0] != Status.OK:
             return Solution(Status(decoded.status[0]))
-        with self._lock:
-            self._load_rows(shots)
-            self._kernel(self._paths, self._parameters, shots, events, decoded)
-        k, weight = len(self.tables.events(shot)), int(decoded.weight[0])
-        if not self.tables.settings.reduce:
-            return Solution(Status.OK, weight, tuple((i, j) for i, j in enumerate(events.mate[: 2 * k].tolist()) if i < j))
-        matching = tuple((i, j if i < j else k + i) for i, j in enumerate(events.mate[:k].tolist()) if i <= j)
-        return Solution(Status.OK, weight, matching, proved=bool(decoded.proved[0]))
+        matching = tuple((i, j if i < j else k + i) for i, j in enumerate(mates) if i <= j)
+        return Solution(
+            Status.OK, int(decoded.weight[0]), matching, proved=bool(decoded.proved[0]) if reduced else None
+        )

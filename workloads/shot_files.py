@@ -28,7 +28,7 @@ def unpack(shots: Bits, width: int) -> Bits:
     return np.unpackbits(shots, axis=1, count=width, bitorder="little")
 
 
-def pack(bits: NDArray[np.generic]) -> Bits:
+def pack(bits: NDArray[np.bool_] | Bits) -> Bits:
     return np.packbits(bits, axis=1, bitorder="little")
 
 
@@ -72,7 +72,7 @@ class ShotReader:
                 self._done += len(shots)
                 yield shots
 
-    def _refuse(self, offset: int, cause: str, remedy: str = _CHECK_FORMAT, line: int = 0) -> NoReturn:
+    def _refuse(self, offset: int, cause: str, remedy: str = _CHECK_FORMAT, *, line: int = 0) -> NoReturn:
         name = "standard input" if self._path == "-" else self._path
         place = f"shot {self._done + offset}" + (f" (line {line})" if line else "")
         raise InputError(f"{name}, {place}: {cause}. {remedy}")
@@ -198,6 +198,5 @@ class ObservableWriter:
     def finish(self) -> None:
         if len(self._waiting):
             raise InputError(
-                f"ptb64 holds shots in groups of 64, and {len(self._waiting)} are left over. "
-                "Use another --out_format."
+                f"ptb64 holds shots in groups of 64, and {len(self._waiting)} are left over. Use another --out_format."
             )

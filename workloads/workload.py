@@ -66,7 +66,9 @@ class Workload:
             return cls.from_circuit_file(source["circuit"])
         if source.get("dem") is not None:
             return cls.from_model_file(source["dem"])
-        return cls.generated(source["distance"], source.get("rounds"), DEFAULT_P if source.get("p") is None else source["p"])
+        return cls.generated(
+            source["distance"], source.get("rounds"), DEFAULT_P if source.get("p") is None else source["p"]
+        )
 
     @functools.cached_property
     def graph(self) -> DetectorGraph:
@@ -90,9 +92,7 @@ class Workload:
             wanted = slice(max(0, start - index * CHUNK_SHOTS), start + shots - index * CHUNK_SHOTS)
             yield Shots(events[wanted], flips[wanted])
 
-    def recorded(
-        self, path: str, format: str, *, limit: int | None = None, appended: bool = False
-    ) -> Iterator[Shots]:
+    def recorded(self, path: str, format: str, *, limit: int | None = None, appended: bool = False) -> Iterator[Shots]:
         """Yield the first `limit` shots of a file, which may have observables `appended` to each."""
         detectors, observables = self.graph.detectors, self.graph.observables * appended
         for records in ShotReader(path, format, detectors=detectors, observables=observables).chunks(limit):

@@ -68,7 +68,9 @@ class _ShotRun:
             flips, decoded = self._baseline.predict(shots.events)
             for row, events in enumerate(shots.events):
                 actual = None if shots.flips is None else int.from_bytes(shots.flips[row].tobytes(), "little")
-                self._expected.append((int.from_bytes(flips[row].tobytes(), "little") if decoded[row] else None, actual))
+                self._expected.append(
+                    (int.from_bytes(flips[row].tobytes(), "little") if decoded[row] else None, actual)
+                )
                 yield self.core.trial(events.tobytes())
 
     def describe(self, comparison: Comparison) -> dict[str, Any]:
@@ -125,13 +127,20 @@ def _show(output: Output, findings: Findings, counts: dict[str, int], shape: Sha
     if "pymatching_agreements" in counts:
         rows.append(("PyMatching", f"same prediction on {counts['pymatching_agreements']:,} of {shots:,}"))
     if "logical_errors" in counts:
-        rows.append(("Logical errors", f"{counts['logical_errors']:,} (PyMatching {counts['pymatching_logical_errors']:,})"))
+        rows.append(
+            ("Logical errors", f"{counts['logical_errors']:,} (PyMatching {counts['pymatching_logical_errors']:,})")
+        )
     if (average := mean(findings.cycles)) is not None:
         marks = {"median": percentile(findings.cycles, "50", failed), "p99": percentile(findings.cycles, "99", failed)}
         spread = "".join(f", {name} {value:,.0f}" for name, value in marks.items() if value and value < math.inf)
         nanoseconds = f"{1000 * average / config.clock_mhz:,.0f} ns mean at an assumed {config.clock_mhz:g} MHz"
         scope = "simulated in RTL" + f"; leaves out the {failed:,} not ok" * bool(failed)
-        rows.append(("Latency", f"mean {average:,.1f} cycles{spread}, largest {max(findings.cycles):,}\n{nanoseconds} ({scope})"))
+        rows.append(
+            (
+                "Latency",
+                f"mean {average:,.1f} cycles{spread}, largest {max(findings.cycles):,}\n{nanoseconds} ({scope})",
+            )
+        )
     output.facts(rows)
 
 
@@ -147,13 +156,16 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.shots = arguments.shots or (_MAX_WAVEFORM_SHOTS if arguments.input else None)
         if (arguments.shots or 0) > _MAX_WAVEFORM_SHOTS:
             raise InputError(f"--vcd records at most {_MAX_WAVEFORM_SHOTS} shots. Lower --shots.")
+    total: int | None
     name, findings = choose_simulator(arguments.sim), Findings()
 
     with output_of(arguments) as output, tempfile.TemporaryFile() as entries:
         with progress(f"building for {name} (once for each design)"):
             if workload is None:
                 graph = read_graph(arguments.graph)
-                shape, tables, trial = graph_on_core(graph, config, perturb=not arguments.no_perturb, roomy=name == "verilator")
+                shape, tables, trial = graph_on_core(
+                    graph, config, perturb=not arguments.no_perturb, roomy=name == "verilator"
+                )
                 trials, total = iter([trial]), 1
             else:
                 core = ShotCore(workload.graph, config, roomy=name == "verilator")
@@ -166,7 +178,9 @@ def run(arguments: argparse.Namespace) -> int:
         with progress("co-simulating", total) as advance:
             for comparison in cross_check(simulator, trials):
                 findings.add(comparison)
-                entry = _entry(comparison, shape, arguments.no_perturb) | (shot_run.describe(comparison) if shot_run else {})
+                entry = _entry(comparison, shape, arguments.no_perturb) | (
+                    shot_run.describe(comparison) if shot_run else {}
+                )
                 if arguments.json:
                     entries.write(json.dumps(entry).encode() + b"\n")
                 advance(1)
@@ -175,11 +189,15 @@ def run(arguments: argparse.Namespace) -> int:
 
         counts = dict(shot_run.counts) if shot_run else {}
         output.line(f"{workload.name if workload else arguments.graph}", "bold")
-        output.line(f"{arguments.config} on {name}, {findings.shots:,} run in {time.monotonic() - start:.1f} s\n", "dim")
+        output.line(
+            f"{arguments.config} on {name}, {findings.shots:,} run in {time.monotonic() - start:.1f} s\n", "dim"
+        )
         _show(output, findings, counts, shape)
         for number, comparison in findings.first_mismatches:
             subject = (shot_run.workload, core.paths, comparison.trial.shot or b"") if shot_run else graph
-            folder, command = save_replay(number, config, ["--sim", name, *["--no_perturb"] * arguments.no_perturb], subject)
+            folder, command = save_replay(
+                number, config, ["--sim", name, *["--no_perturb"] * arguments.no_perturb], subject
+            )
             output.line(f"\nMismatch on shot {number}" + f": {comparison.fault}" * bool(comparison.fault), "bold red")
             output.table(("", "reference", "model", "RTL"), differences(comparison))
             output.line(f"Saved in {folder}. Replay it with a waveform:\n  {command}")

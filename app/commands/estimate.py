@@ -19,7 +19,9 @@ _VERIFICATION = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vertices", type=whole_number(2, MAX_VERTICES), required=True, metavar="N")
     deadline = parser.add_mutually_exclusive_group()
-    deadline.add_argument("--deadline_cycles", type=whole_number(1), metavar="C", help="find the smallest array that meets it")
+    deadline.add_argument(
+        "--deadline_cycles", type=whole_number(1), metavar="C", help="find the smallest array that meets it"
+    )
     deadline.add_argument("--deadline_ns", type=whole_number(1), metavar="T", help="the same, at the assumed clock_mhz")
     parser.add_argument("--check", action="store_true", help="run a graph of this size through the RTL as well")
     add_config(parser)
@@ -34,7 +36,11 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError(f"--deadline_ns {arguments.deadline_ns} is less than one cycle. Raise it.")
     with output_of(arguments) as output:
         with progress("modelling"):
-            found = smallest_array(config, arguments.vertices, deadline) if deadline else estimate(config, arguments.vertices)
+            found = (
+                smallest_array(config, arguments.vertices, deadline)
+                if deadline
+                else estimate(config, arguments.vertices)
+            )
             config, area, result = found.config, found.area, found.as_dict()
             if arguments.check:
                 from detmatch.cosim.spot_check import check_size
@@ -47,7 +53,11 @@ def run(arguments: argparse.Namespace) -> int:
             "rtl": verification(config, checked=arguments.check) if agreed else "mismatch",
         }
 
-        subject = "one set on a cluster" if config.reduce else f"{config.schedule} schedule, {result['sets']:,} sets on a graph"
+        subject = (
+            "one set on a cluster"
+            if config.reduce
+            else f"{config.schedule} schedule, {result['sets']:,} sets on a graph"
+        )
         output.line(f"{arguments.config}: {subject} of {found.vertices} vertices (modelled)", "bold")
         if deadline:
             result |= {"deadline_cycles": deadline, "deadline_met": found.cycles <= deadline}
@@ -62,15 +72,17 @@ def run(arguments: argparse.Namespace) -> int:
             ("Cycles", f"{found.cycles:,} ({result['nanoseconds']:,.0f} ns at an assumed {config.clock_mhz:g} MHz)"),
             ("Depth", f"{result['depth']:,} ring operations, {result['gate_depth']:,} gate levels"),
             ("Work", f"{result['work']:,} ring operations"),
-            ("Processors", f"{result['processors']:,} busy at most, of {found.built:,}; {result['utilisation']:.1%} used"),
+            ("Processors", f"{result['processors']:,} at most, of {found.built:,}; {result['utilisation']:.1%} busy"),
             ("Memory", f"{result['memory_bits']:,} bits, for up to {config.max_vertices} vertices"),
-            ("Area", f"{area.luts:,.0f} LUTs, {area.ffs:,.0f} flip-flops, {area.brams:,g} block RAMs, without path tables"),
+            ("Area", f"{area}, without path tables"),
             ("Fits", ", ".join(result["fits"]) or "no listed device"),
             ("RTL", _VERIFICATION.get(result["rtl"]) or config.why_no_rtl() or "DISAGREES with the model"),
         ])  # fmt: skip
         phases = result["cycles_by_phase"]
         causes = [cause for cause in CAUSES if any(cause in spent for spent in phases.values())]
-        output.table(["cycles", *causes], ([phase, *(spent.get(c, "") for c in causes)] for phase, spent in phases.items()))
+        output.table(
+            ["cycles", *causes], ([phase, *(spent.get(c, "") for c in causes)] for phase, spent in phases.items())
+        )
         output.json(result, config)
     if not agreed:
         note("the RTL disagrees with the model. Run cosim with this configuration to see where.")

@@ -16,7 +16,9 @@ from detmatch.workloads.workload import DEFAULT_P
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--distances", type=distance_list, default=[3, 5, 7], metavar="3,5,7")
     parser.add_argument("--p", type=float, default=DEFAULT_P, help=f"every noise parameter (default {DEFAULT_P})")
-    parser.add_argument("--shots", type=whole_number(1, 10**9), default=10_000, metavar="N", help="at each distance (default 10000)")
+    parser.add_argument(
+        "--shots", type=whole_number(1, 10**9), default=10_000, metavar="N", help="at each distance (default 10000)"
+    )
     parser.add_argument("--no_check", action="store_true", help="leave out the spot check against the RTL")
     add_seed(parser)
     add_workers(parser)

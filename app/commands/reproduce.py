@@ -13,9 +13,13 @@ from detmatch.workloads.output import make_folder, write_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--shots", type=whole_number(1, 10**9), metavar="N", help="for each point (default: a quick run)")
+    parser.add_argument(
+        "--shots", type=whole_number(1, 10**9), metavar="N", help="for each point (default: a quick run)"
+    )
     parser.add_argument("--distances", type=distance_list, metavar="3,5,7,9", help="for the first figure")
-    parser.add_argument("--paper_scale", action="store_true", help="the paper's shots and distances: weeks of processor time")
+    parser.add_argument(
+        "--paper_scale", action="store_true", help="the paper's shots and distances: weeks of processor time"
+    )
     add_seed(parser)
     add_workers(parser)
     add_json(parser)

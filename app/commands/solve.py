@@ -46,7 +46,11 @@ def run(arguments: argparse.Namespace) -> int:
     with output_of(arguments) as output:
         with progress("solving"):
             solution = _solve(graph, config, not arguments.no_perturb)
-        result: dict[str, Any] = {"status": str(solution.status), "weight": solution.weight, "matching": solution.matching}
+        result: dict[str, Any] = {
+            "status": str(solution.status),
+            "weight": solution.weight,
+            "matching": solution.matching,
+        }
         if arguments.no_perturb:
             result["determinant"] = None if solution.determinant is None else hex(solution.determinant)
         if config.reduce:

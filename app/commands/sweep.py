@@ -24,7 +24,10 @@ def run(arguments: argparse.Namespace) -> int:
     study, folder = read_study(arguments.study), make_folder(arguments.out)
     arguments.seed = study.seed
     with output_of(arguments) as output:
-        with Workers(arguments.workers, arguments.scheduler) as workers, progress("points", len(study.points)) as advance:
+        with (
+            Workers(arguments.workers, arguments.scheduler) as workers,
+            progress("points", len(study.points)) as advance,
+        ):
             rows = run_study(study, workers, advance)
         write_files(folder, study_files(study, rows, provenance("sweep", None, study.seed) | {"device": study.device}))
         for sentence in findings(study, rows):

@@ -2,7 +2,7 @@
 
 import argparse
 
-from detmatch.arch.devices import fitting_devices
+from detmatch.arch.devices import Resources, fitting_devices
 from detmatch.arguments import add_config, add_json, add_workload, config_of, workload_of
 from detmatch.cosim.cache import cached_synthesis
 from detmatch.decoder.errors import InputError
@@ -32,19 +32,19 @@ def run(arguments: argparse.Namespace) -> int:
         with progress("synthesising (once for each design)"):
             found = cached_synthesis(shape, family)
         assert found is not None
-        area, fits = found.area, fitting_devices(found.area, family)
+        area, fits = Resources(*found.area), fitting_devices(found.area, family)
         if arguments.route and not fits:
-            raise InputError(
-                f"{area.luts:,.0f} LUTs, {area.ffs:,.0f} flip-flops and {area.brams:g} block RAMs do not fit the "
-                "ECP5-85F. Lower processors, word_bits or the distance."
-            )
+            raise InputError(f"{area} do not fit the ECP5-85F. Lower processors, word_bits or the distance.")
         if arguments.route:
             with progress("routing (minutes, once for each design)"):
                 found = cached_synthesis(shape, family, route=True) or found
 
-        output.line(f"{arguments.config}, {workload.name if workload else 'path-graph core'}, synthesised for {family}\n", "bold")
+        output.line(
+            f"{arguments.config}, {workload.name if workload else 'path-graph core'}, synthesised for {family}\n",
+            "bold",
+        )
         rows = [
-            ("Area", f"{area.luts:,.0f} LUTs, {area.ffs:,.0f} flip-flops, {area.brams:g} block RAMs, no DSP"),
+            ("Area", f"{area}; no DSP"),
             ("Fits", ", ".join(fits) or "no listed device"),
         ]
         if found.fmax_mhz:
@@ -57,10 +57,14 @@ def run(arguments: argparse.Namespace) -> int:
         cells = ([name, count, round(own.luts), round(own.ffs), f"{own.brams:g}"] for name, (count, own) in largest)
         output.table(["largest blocks", "instances", "LUTs", "flip-flops", "block RAMs"], cells)
         result = {
-            "workload": workload and workload.source, "family": family, "luts": round(area.luts), "ffs": round(area.ffs),
-            "brams": area.brams, "fits": fits,
+            "workload": workload and workload.source,
+            "family": family,
+            "luts": round(area.luts),
+            "ffs": round(area.ffs),
+            "brams": area.brams,
+            "fits": fits,
             "blocks": {name: {"instances": count, **own._asdict()} for name, (count, own) in found.blocks.items()},
-        }  # fmt: skip
+        }
         routed = {"fmax_mhz": found.fmax_mhz, "critical_path": found.critical_path} if found.fmax_mhz else {}
         output.json(result | routed, shape.config)
     return 0

@@ -20,7 +20,6 @@ class Decoded(NamedTuple):
         status: A `Status` code.
         weight: The matching's weight at high precision; -1 unless the status is `ok`.
         proved: Whether the reduced decoder proved the matching optimal.
-        events: The events to match, counted up to one more than the limit.
         largest, pfaffians: For the reduced decoder, the vertices of its largest cluster graph (0 if the
             potentials settled every event), and how many Pfaffians it took.
     """
@@ -29,7 +28,6 @@ class Decoded(NamedTuple):
     status: Array
     weight: Array
     proved: Array
-    events: Array
     largest: Array
     pfaffians: Array
 
@@ -73,7 +71,7 @@ def _conclude(paths: Paths, events: Events, k: int, status: int, decoded: Decode
             weight += paths.boundary_high[a]
             for byte in range(width):
                 decoded.flips[shot, byte] ^= paths.boundary_flips[a, byte]
-    decoded.status[shot], decoded.weight[shot], decoded.events[shot] = status, weight, k
+    decoded.status[shot], decoded.weight[shot] = status, weight
 
 
 @lean_kernel
@@ -97,7 +95,11 @@ def decode_reduced(paths: Paths, parameters: Parameters, shots: Array, events: E
             if not parameters.split and status != TOO_LARGE and _is_unmatchable(paths, events, k):
                 status = UNMATCHABLE
         _conclude(paths, events, k, status, decoded, shot)
-        decoded.proved[shot], decoded.largest[shot], decoded.pfaffians[shot] = proved, events.effort[0], events.effort[1]
+        decoded.proved[shot], decoded.largest[shot], decoded.pfaffians[shot] = (
+            proved,
+            events.effort[0],
+            events.effort[1],
+        )
 
 
 @kernel

@@ -206,7 +206,8 @@ def _solve_cluster(paths: Paths, events: Events, k: int, first: int, parameters:
             return OK
     if status != OK:
         return UNMATCHABLE if base == NO_PATH else status
-    for a, i in enumerate(members):
+    for a in range(m):
+        i = members[a]
         events.mate[i] = members[best[a]] if best[a] < m else i
         events.state[i], events.gap[i] = UNPROVED if cost else PROVED, base + cost
     return OK

@@ -60,11 +60,17 @@ class Update(Bundle):
 
 
 class Choice(Bundle):
-    """What a neighbour path changes: events `i` and `j` settle together, and `a` and `b` come loose."""
+    """A change to the clusters, if `valid`.
+
+    With `names`, events `i` and `j` take `new_label`. With `merges`, so does the cluster `label`, and all
+    of those are open. With `closes`, that cluster is solved. Events `a` and `b` may come loose.
+    """
 
     def __init__(self, shape: Shape) -> None:
-        self.settles, self.frees_a, self.frees_b = bit(), bit(), bit()
-        self.i, self.j, self.a, self.b = (bits(shape.slot_bits) for _ in range(4))
+        self.valid, self.names, self.merges, self.closes, self.proved, self.frees_a, self.frees_b = (
+            bit() for _ in range(7)
+        )
+        self.i, self.j, self.a, self.b, self.label, self.new_label = (bits(shape.slot_bits) for _ in range(6))
 
 
 class Membership(Bundle):

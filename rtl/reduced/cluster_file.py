@@ -3,18 +3,18 @@
 from myhdl import always, always_comb, block
 
 from detmatch.rtl.lowest_bit import lowest_bit
-from detmatch.rtl.reduced.bundles import Choice, Membership, Pending, Update
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.reduced.bundles import Choice, Membership, Pending
+from detmatch.rtl.signals import Instances, Wire, bits, like
 
 
 @block
 def cluster_file(
-    clk: Wire, rst: Wire, opened: Wire, choice: Choice, update: Update, asked: Wire, is_labelled: Wire,
+    clk: Wire, rst: Wire, opened: Wire, choice: Choice, asked: Wire, is_labelled: Wire,
     viewed: Wire, membership: Membership, pending: Pending, *, slots: int,
 ) -> Instances:  # fmt: skip
     """Track which events are loose. The others have a label, which the events of a cluster share.
 
-    Ports: `opened` (in), a new frame; `choice` and `update` (in); `asked` (in), for `is_labelled` (out);
+    Ports: `opened` (in), a new frame; `choice` (in); `asked` (in), for `is_labelled` (out);
     `viewed` (in), for `membership` (out); `pending` (out).
     Latency: 2 to `pending`, 1 to `membership`, 0 to `is_labelled`. Throughput: one change a cycle.
     """
@@ -22,23 +22,10 @@ def cluster_file(
     space = 1 << len(asked)
     labels = [like(asked) for _ in range(space)]
     loose, labelled, is_open, solved, unproved = (bits(space) for _ in range(5))
-    labelling, first, second, new_label = bit(), like(asked), like(asked), like(asked)
 
     @always_comb
-    def choose() -> None:
+    def tell() -> None:
         is_labelled.next = labelled[asked]
-        labelling.next = choice.settles or update.grow
-        if choice.settles:
-            first.next = choice.i
-            second.next = choice.j
-            new_label.next = choice.i
-        else:
-            first.next = update.i
-            second.next = update.j
-            if update.grow:
-                new_label.next = update.label
-            else:
-                new_label.next = update.i
 
     @always(clk.posedge)
     def change() -> None:
@@ -48,27 +35,27 @@ def cluster_file(
             is_open.next = 0
             solved.next = 0
             unproved.next = 0
-        elif labelling or choice.frees_a or choice.frees_b or update.merge or update.settle:
+        elif choice.valid:
             for s in range(slots):
-                named = labelling and (first == s or second == s)
+                named = choice.names and (choice.i == s or choice.j == s)
                 member = False
                 if labelled[s]:
-                    member = labels[s] == update.label
-                if named or (member and update.merge):
-                    labels[s].next = new_label
+                    member = labels[s] == choice.label
+                if named or (member and choice.merges):
+                    labels[s].next = choice.new_label
                 if named:
                     loose.next[s] = False
                     labelled.next[s] = True
                 elif (choice.frees_a and choice.a == s) or (choice.frees_b and choice.b == s):
                     loose.next[s] = True
                     labelled.next[s] = False
-                if update.merge and (named or member):
+                if choice.merges and (named or member):
                     is_open.next[s] = True
                     solved.next[s] = False
-                elif update.settle and member:
+                elif choice.closes and member:
                     is_open.next[s] = False
                     solved.next[s] = True
-                    unproved.next[s] = not update.proved
+                    unproved.next[s] = not choice.proved
 
     @always(clk.posedge)
     def look_up() -> None:
@@ -79,7 +66,7 @@ def cluster_file(
         pending.proved.next = unproved == 0
 
     return (
-        choose,
+        tell,
         change,
         look_up,
         lowest_bit(clk, rst, loose, pending.first_loose, pending.any_loose, latency=1),

@@ -16,9 +16,18 @@ from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure
 
 @block
 def pair_commit(
-    clk: Wire, rst: Wire, committing: Wire, pair: Wire, swapped: Wire, members: Wire, asked: Pair, listed: Pair, event_a: Wire,
-    event_b: Wire, matched: Lookup,
-) -> Instances:  # fmt: skip
+    clk: Wire,
+    rst: Wire,
+    committing: Wire,
+    pair: Wire,
+    swapped: Wire,
+    members: Wire,
+    asked: Pair,
+    listed: Pair,
+    event_a: Wire,
+    event_b: Wire,
+    matched: Lookup,
+) -> Instances:
     """Turn a pair of a cluster's vertices into an event and its mate. The list is otherwise the filler's.
 
     Ports: `committing`, `pair` and `swapped` (in); `members` (in), a count; `asked` (in), the filler's vertices;
@@ -58,9 +67,20 @@ def pair_commit(
 
 @structure
 def cluster_solver(
-    clk: Wire, rst: Wire, seed: Wire, members: Write, cluster: Cluster, draft: Wire, polish: Wire, probe: Probe,
-    cost: Wire, search: Search, matched: Lookup, *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: Wire,
+    rst: Wire,
+    seed: Wire,
+    members: Write,
+    cluster: Cluster,
+    draft: Wire,
+    polish: Wire,
+    probe: Probe,
+    cost: Wire,
+    search: Search,
+    matched: Lookup,
+    *,
+    shape: Shape,
+) -> Instances:
     """Search for a cluster's cheapest matching by Pfaffians, one set after another.
 
     Ports: `seed` (in); `members` (in), the write port of the cluster's list; `cluster` (in); `draft` and
@@ -77,21 +97,63 @@ def cluster_solver(
     bank, committing, swapped, pair_address, pair = bit(), bit(), bit(), like(pairs.address), like(pairs.data)
     return [
         search_control(
-            clk, rst, seed, cluster.count, draft, polish, job, start, set_index, shift, verdict, bank, committing,
-            pair_address, swapped, search, shape=shape,
+            clk,
+            rst,
+            seed,
+            cluster.count,
+            draft,
+            polish,
+            job,
+            start,
+            set_index,
+            shift,
+            verdict,
+            bank,
+            committing,
+            pair_address,
+            swapped,
+            search,
+            shape=shape,
         ),
         lut_ram(clk, members, listed.i, event_a),
         lut_ram(clk, members, listed.j, event_b),
         edge_filler(
-            clk, rst, start, job, set_index, shift, search.best, cluster, asked, event_a, event_b, probe, cost,
-            edge, exponent, edges, filled, shape=shape,
+            clk,
+            rst,
+            start,
+            job,
+            set_index,
+            shift,
+            search.best,
+            cluster,
+            asked,
+            event_a,
+            event_b,
+            probe,
+            cost,
+            edge,
+            exponent,
+            edges,
+            filled,
+            shape=shape,
         ),
         ram(clk, edges, edge_address, entry, depth=1 << 2 * vertex_bits),
         pfaffian_array(clk, rst, edge, exponent, launch, job.vertices, step, operand, shape=shape),
         partner_search(
-            clk, rst, filled, job.vertices, bank, launch, step, operand, edge_address, entry, pairs, verdict,
+            clk,
+            rst,
+            filled,
+            job.vertices,
+            bank,
+            launch,
+            step,
+            operand,
+            edge_address,
+            entry,
+            pairs,
+            verdict,
             shape=shape,
         ),
         lut_ram(clk, pairs, pair_address, pair),
         pair_commit(clk, rst, committing, pair, swapped, cluster.count, asked, listed, event_a, event_b, matched),
-    ]  # fmt: skip
+    ]

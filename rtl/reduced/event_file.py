@@ -3,6 +3,7 @@
 from myhdl import always, always_comb, block
 
 from detmatch.rtl.bundles import Lookup, Write
+from detmatch.rtl.delay import delay
 from detmatch.rtl.reduced.bundles import Answer, Choice, Membership, Pending, Probe, Update, View
 from detmatch.rtl.reduced.cluster_file import cluster_file
 from detmatch.rtl.reduced.lut_ram import lut_ram
@@ -61,26 +62,28 @@ def event_file(
 
     Ports: `opened` (in), a new frame; `answer`, `update` and `matched` (in); `reading` (in), for `y_i`,
     `y_j` and `view` (out); `slot` (in), for its `mate` (out); `pending` (out).
-    Latency: 3 from `answer` and 2 from `update` to `pending`; 1 from `reading`; 0 from `slot`.
+    Latency: 3 from `answer` or `update` to `pending`; 1 from `reading`; 0 from `slot`.
     Throughput: one answer, or one update, a cycle.
     """
     slots, config = 1 << shape.slot_bits, shape.config
     ys, gaps, mates = Write(slots, shape.cost_bits), Write(slots, shape.cost_bits), Write(slots, shape.slot_bits)
     compared, stored_i, stored_j, gap = (like(y_i) for _ in range(4))
     old_mate, mate_j, labelled, choice, membership = like(mate), like(mate), bit(), Choice(shape), Membership(shape)
+    coming = like(reading.i)
     return [
         potential_writer(
             clk, rst, answer, compared, old_mate, labelled, update, matched, ys, mates, choice,
             start=config.first_potential,
         ),
         cluster_file(
-            clk, rst, opened, choice, update, answer.i, labelled, reading.j, membership, pending,
+            clk, rst, opened, choice, answer.i, labelled, reading.j, membership, pending,
             slots=config.event_limit,
         ),
-        lut_ram(clk, ys, answer.i, compared),
+        delay(clk, rst, reading.i, coming, cycles=2),
+        lut_ram(clk, ys, coming, compared),
         lut_ram(clk, ys, reading.i, stored_i),
         lut_ram(clk, ys, reading.j, stored_j),
-        lut_ram(clk, mates, answer.i, old_mate),
+        lut_ram(clk, mates, coming, old_mate),
         lut_ram(clk, mates, reading.j, mate_j),
         lut_ram(clk, mates, slot, mate),
         lut_ram(clk, gaps, membership.label, gap),

@@ -7,7 +7,9 @@ from detmatch.rtl.signals import Instances, Wire, bit
 
 
 @block
-def nearest_path(clk: Wire, rst: Wire, start: Wire, answer: Answer, own_label: Wire, gap: Wire, nearest: Nearest) -> Instances:
+def nearest_path(
+    clk: Wire, rst: Wire, start: Wire, answer: Answer, own_label: Wire, gap: Wire, nearest: Nearest
+) -> Instances:
     """For RAISE, find the least slack. For INTRUDE, find the nearest event that the two gaps could reach.
 
     The first path wins a tie, except that RAISE prefers a loose event.
@@ -25,7 +27,9 @@ def nearest_path(clk: Wire, rst: Wire, start: Wire, answer: Answer, own_label: W
         limit[:] = gap + answer.view.gap
         worse = answer.kind == RAISE and not answer.view.loose
         intrudes = answer.kind == INTRUDE and answer.view.label != own_label and answer.cost < limit
-        nearest.done.next = answer.valid and answer.last and (answer.kind == RAISE or answer.kind == INTRUDE) and not rst
+        nearest.done.next = (
+            answer.valid and answer.last and (answer.kind == RAISE or answer.kind == INTRUDE) and not rst
+        )
         if start:
             nearest.found.next = False
             nearest.cost.next = no_path

@@ -54,9 +54,17 @@ def xor_node(clk: Wire, enable: Wire, a: Wire, b: Wire, c: Wire, d: Wire, e: Wir
 
 @structure
 def pfaffian_array(
-    clk: Wire, rst: Wire, edge: Edge, exponent: Wire, launch: Launch, vertices: Wire, step: Step, operand: Wire,
-    *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: Wire,
+    rst: Wire,
+    edge: Edge,
+    exponent: Wire,
+    launch: Launch,
+    vertices: Wire,
+    step: Step,
+    operand: Wire,
+    *,
+    shape: Shape,
+) -> Instances:
     """Compute a Pfaffian, or a column of its minors, with shifts and XOR alone.
 
     Ports: `edge` and `exponent` (in), the matrix; `launch` and `vertices` (in); `step` (out) and, a cycle
@@ -64,7 +72,7 @@ def pfaffian_array(
     Latency: about n^3 / 6 for a Pfaffian and n^2 / 2 for a column. Throughput: one at a time.
     """
     lanes, depth, word_bits = shape.config.max_vertices, shape.config.pipeline_depth, len(operand)
-    first, unload, sum_lanes, sum_parts = bit(), bit(), bit(), bit()
+    first, unload, sum_lanes, sum_parts, ahead = bit(), bit(), bit(), bit(), like(step)
     zeros = [constant(0, word_bits)] * _FAN_IN
     link = [*(like(operand) for _ in range(lanes)), *zeros]
     part = [*(like(operand) for _ in range(0, lanes, _FAN_IN)), *zeros]
@@ -73,14 +81,26 @@ def pfaffian_array(
     polynomial, coefficient, total = Write(1 << shape.vertex_bits, word_bits), like(operand), like(operand)
 
     parts = [
-        pfaffian_sequencer(clk, rst, launch, vertices, step, gap=depth + 3),
+        pfaffian_sequencer(clk, rst, launch, vertices, ahead, gap=depth + 3),
         vector_feedback(
-            clk, rst, step, first, unload, sum_lanes, sum_parts, link[0], total, coefficient, polynomial, operand,
+            clk,
+            rst,
+            ahead,
+            step,
+            first,
+            unload,
+            sum_lanes,
+            sum_parts,
+            link[0],
+            total,
+            coefficient,
+            polynomial,
+            operand,
             depth=depth,
         ),
         ram(clk, polynomial, step.degree, coefficient, depth=1 << shape.vertex_bits, style="distributed"),
         xor_node(clk, sum_parts, *part[:_FAN_IN], total),
-    ]  # fmt: skip
+    ]
     for lane in range(lanes):
         if lane % _FAN_IN == 0:
             parts.append(xor_node(clk, sum_lanes, *link[lane : lane + _FAN_IN], part[lane // _FAN_IN]))

@@ -1,4 +1,4 @@
-"""Every write to the events' potentials and mates."""
+"""Every write to the events' potentials, mates and clusters."""
 
 from myhdl import always, always_comb, block
 
@@ -17,37 +17,48 @@ def potential_writer(
     A memory takes one write a cycle. So the newest event stays in registers while its paths come in, and is
     written back when the next one opens with its path to the boundary, or in a pause.
 
-    Ports: `answer` (in), with `stored_y`, `stored_mate` and `labelled` (in) for its event `i`; `update` and
-    `matched` (in); `ys` and `mates` (out), write ports; `choice` (out).
+    Ports: `answer` (in), with `labelled` (in) for its event `i`, and `stored_y` and `stored_mate` (in) a cycle
+    earlier; `update` and `matched` (in); `ys` and `mates` (out), write ports; `choice` (out).
     Parameters: `start`, the potential of an event with nothing near.
     Latency: 1, and 2 for the second mate of `update.pair`. Throughput: one path a cycle.
     """
     room_bits = len(answer.room)
     own_slot, own_y, own_mate, own_settled, unwritten = like(answer.j), like(answer.room), like(answer.j), bit(), bit()
     opening, linking, lowers_i, lowers_j, settled_i, second_mate = (bit() for _ in range(6))
-    old_mate = like(answer.j)
+    old_y, old_mate = like(answer.room), like(answer.j)
 
     @always_comb
     def compare() -> None:
         opening.next = answer.valid and answer.kind == NEIGHBOUR and answer.i == answer.j
         linking.next = answer.valid and answer.kind == NEIGHBOUR and answer.i != answer.j
         lowers_j.next = answer.room < own_y
-        # The last cycle's write and choice have not landed yet.
-        if ys.enable and ys.address == answer.i:
-            lowers_i.next = answer.room < ys.data[room_bits:0]
-            old_mate.next = mates.data
-        else:
-            lowers_i.next = answer.room < stored_y[room_bits:0]
-            old_mate.next = stored_mate
+        lowers_i.next = answer.room < old_y
+        # The last cycle's choice has not landed yet.
         settled_i.next = labelled and not (choice.frees_a and choice.a == answer.i)
 
     @always(clk.posedge)
     def write() -> None:
-        choice.settles.next = False
+        old_y.next = stored_y[room_bits:0]
+        old_mate.next = stored_mate
+        choice.valid.next = (opening or linking or update.grow or update.merge or update.settle) and not rst
+        choice.names.next = update.grow
+        choice.merges.next = update.merge
+        choice.closes.next = update.settle
+        choice.proved.next = update.proved
+        choice.label.next = update.label
         choice.frees_a.next = False
         choice.frees_b.next = False
-        choice.i.next = answer.i
-        choice.j.next = answer.j
+        if opening or linking:
+            choice.i.next = answer.i
+            choice.j.next = answer.j
+            choice.new_label.next = answer.i
+        else:
+            choice.i.next = update.i
+            choice.j.next = update.j
+            if update.grow:
+                choice.new_label.next = update.label
+            else:
+                choice.new_label.next = update.i
         choice.a.next = answer.j
         choice.b.next = answer.i
         second_mate.next = update.pair
@@ -59,7 +70,7 @@ def potential_writer(
             mates.address.next = answer.i
             mates.data.next = answer.j
             # An event that turns to a nearer one is loose, and so is the mate it leaves.
-            choice.settles.next = lowers_i and lowers_j
+            choice.names.next = lowers_i and lowers_j
             choice.frees_a.next = lowers_j
             choice.frees_b.next = lowers_i
             if lowers_i:
@@ -94,17 +105,17 @@ def potential_writer(
                 mates.address.next = matched.i
                 mates.data.next = matched.j
         if opening:
+            # The next path is to the event that has just left these registers.
+            old_y.next = own_y
+            old_mate.next = own_mate
             unwritten.next = True
             own_slot.next = answer.j
             own_y.next = answer.room
             own_mate.next = answer.j
             own_settled.next = answer.room != start
-            choice.settles.next = answer.room != start
+            choice.names.next = answer.room != start
             choice.frees_a.next = answer.room == start
         if rst:
             unwritten.next = False
-            choice.settles.next = False
-            choice.frees_a.next = False
-            choice.frees_b.next = False
 
     return compare, write

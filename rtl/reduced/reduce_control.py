@@ -18,7 +18,9 @@ from detmatch.rtl.reduced.bundles import (
 from detmatch.rtl.shape import NO_CANDIDATE, OK, OVERFLOW, TOO_LARGE, UNMATCHABLE
 from detmatch.rtl.signals import Instances, Wire, bit
 
-Phase = enum("LISTEN", "CHOOSE", "RAISING", "GATHERING", "DRAFTING", "SCANNING", "POLISHING", "APPLY", "SETTLE")
+Phase = enum(
+    "LISTEN", "CHOOSE", "RAISING", "GATHERING", "DRAFTING", "SCANNING", "POLISHING", "APPLY", "CHANGE", "SETTLE"
+)
 
 
 @block
@@ -33,7 +35,7 @@ def reduce_control(
     (out), the cluster's; `draft` and `polish` (out), answered by `search` (in); `y_i` (in), the
     potential being raised; `update` (out); `finish` (out), a pulse for a shot that needs no FINAL walk;
     `status` (out).
-    Latency: 1 from each answer to the next command, and 3 to the next choice. Throughput: one shot at a time.
+    Latency: 1 from each answer to the next command, and 4 to the next choice. Throughput: one shot at a time.
     """
     cost_bits = len(gap)
     no_path, sum_bits = (1 << cost_bits) - 1, len(search.best) + 1
@@ -146,6 +148,8 @@ def reduce_control(
                 finish.next = True
                 phase.next = Phase.LISTEN
         elif phase == Phase.APPLY:
+            phase.next = Phase.CHANGE
+        elif phase == Phase.CHANGE:
             phase.next = Phase.SETTLE
         else:
             phase.next = Phase.CHOOSE

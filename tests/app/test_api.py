@@ -26,8 +26,13 @@ def test_the_docstring_example():
 
 
 def test_predictions_weights_and_pairs_are_those_of_pymatching():
-    ours, theirs = detmatch.Decoder.from_detector_error_model(MODEL), pymatching.Matching.from_detector_error_model(MODEL)
-    (flips, weights), (their_flips, their_weights) = (d.decode_batch(SHOTS, return_weights=True) for d in (ours, theirs))
+    ours, theirs = (
+        detmatch.Decoder.from_detector_error_model(MODEL),
+        pymatching.Matching.from_detector_error_model(MODEL),
+    )
+    (flips, weights), (their_flips, their_weights) = (
+        d.decode_batch(SHOTS, return_weights=True) for d in (ours, theirs)
+    )
     assert (flips.dtype, flips.shape) == (their_flips.dtype, their_flips.shape)
     assert np.count_nonzero(flips != their_flips) <= 2
     assert weights == pytest.approx(their_weights, rel=0.01)

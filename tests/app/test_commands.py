@@ -29,7 +29,9 @@ def experiment(cli):
     shots, truth = circuit.compile_detector_sampler(seed=5).sample(640, separate_observables=True)
     stim.write_shot_data_file(data=shots, path="s.b8", format="b8", num_detectors=24)
     stim.write_shot_data_file(data=truth, path="o.01", format="01", num_observables=1)
-    stim.write_shot_data_file(data=np.hstack([shots, truth]), path="both.dets", format="dets", num_detectors=24, num_observables=1)
+    stim.write_shot_data_file(
+        data=np.hstack([shots, truth]), path="both.dets", format="dets", num_detectors=24, num_observables=1
+    )
     return pymatching.Matching.from_detector_error_model(model).decode_batch(shots), truth
 
 
@@ -45,7 +47,9 @@ def test_solve(cli, case):
 def test_solve_a_graph_of_28_vertices_in_every_preset(cli):
     graph = random_graph(random.Random(1), 28, 30)
     Path("g.json").write_text(json.dumps({"vertices": 28, "edges": [[e.i, e.j, 4 * e.low] for e in graph.edges]}))
-    results = [json.loads(cli("solve g.json --config", name).out) for name in ("paper", "base", "amplified", "integer", "fast")]
+    results = [
+        json.loads(cli("solve g.json --config", name).out) for name in ("paper", "base", "amplified", "integer", "fast")
+    ]
     assert len({result["weight"] for result in results}) == 1
     assert all(len(result["matching"]) == 14 for result in results)
 
@@ -67,7 +71,9 @@ def test_count_mistakes_from_a_file_appended_or_piped(cli, experiment):
     expected = f"{np.count_nonzero(predicted != experiment[1].ravel())} / 640\n"
     assert expected != "0 / 640\n"
     assert cli("count_mistakes --dem m.dem --in s.b8 --in_format b8 --obs_in o.01").out == expected
-    appended = cli("count_mistakes --dem m.dem --in both.dets --in_format dets --in_includes_appended_observables --time")
+    appended = cli(
+        "count_mistakes --dem m.dem --in both.dets --in_format dets --in_includes_appended_observables --time"
+    )
     assert appended.out == expected
     assert "per shot" in appended.err
     command = shlex.split("detmatch count_mistakes --dem m.dem --in_format b8 --obs_in o.01")
@@ -93,7 +99,10 @@ def test_a_failed_shot_keeps_its_row_and_counts_as_a_mistake(cli):
         ("predict --dem m.dem --in s.b8 --in_format 01 --out p --status_out st", "shot 0"),
         ("predict --dem none.dem --in s.b8", "none.dem: cannot be read"),
         ("predict --dem m.dem --in s.b8 --shots 65 --out p --out_format ptb64", "groups of 64"),
-        ("count_mistakes --dem m.dem --in s.b8 --in_format b8 --obs_in short.01 --out p", "shot 2: the observables end"),
+        (
+            "count_mistakes --dem m.dem --in s.b8 --in_format b8 --obs_in short.01 --out p",
+            "shot 2: the observables end",
+        ),
         ("predict --in s.b8", "--dem --circuit is required"),
         ("predcit", "invalid choice"),
     ],
@@ -115,7 +124,9 @@ def test_count_mistakes_refuses_to_compare_with_nothing(experiment):
 def test_cosim_runs_when_installed_outside_the_checkout(tmp_path, origin):
     need("git", "g++")
     source, target = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info", "tests"))
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info", "tests")
+    )
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     if origin == "wheel":
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source], check=True)

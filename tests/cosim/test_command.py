@@ -51,7 +51,11 @@ def test_a_planted_datapath_fault_is_caught_and_can_be_replayed(cli, plant):
 
 
 def test_a_planted_pipeline_stage_is_caught(cli, plant):
-    plant("round_control", r"launch <= (\(start \|\| .*);", r"begin : extra reg stage; stage <= !rst && \1; launch <= stage; end")
+    plant(
+        "round_control",
+        r"launch <= (\(start \|\| .*);",
+        r"begin : extra reg stage; stage <= !rst && \1; launch <= stage; end",
+    )
     code, out, result = run_graph(cli)
     assert (code, result["output_mismatches"], result["cycle_mismatches"]) == (1, 0, 1)
     assert result["per_shot"][0]["rtl_cycles"] == result["per_shot"][0]["model_cycles"] + 1

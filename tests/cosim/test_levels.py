@@ -52,7 +52,14 @@ def test_graph_cases(level, word_bits):
     "changes",
     [
         {"word_bits": 37, "max_vertices": 6, "processors": 1, "pipeline_depth": 1},
-        {"word_bits": 100, "max_vertices": 14, "processors": 15, "parallel_sets": 3, "pipeline_depth": 4, "link_latency": 3},
+        {
+            "word_bits": 100,
+            "max_vertices": 14,
+            "processors": 15,
+            "parallel_sets": 3,
+            "pipeline_depth": 4,
+            "link_latency": 3,
+        },
         {"word_bits": 64, "max_vertices": 16, "processors": 7, "parallel_sets": 1, "sets": 2},
         {"word_bits": 48, "max_vertices": 4, "processors": "unlimited", "set_factor": 2},
         {"word_bits": 1100, "max_vertices": 6, "processors": 2, "amplify": True, "low_precision": 8},
@@ -71,8 +78,15 @@ def test_cycles_agree_over_a_spread_of_arrays(changes):
 
 @pytest.mark.parametrize(("level", "size"), [("verilator", 8), ("ghdl", 4), ("icarus", 4), ("myhdl", 4)])
 def test_the_log_depth_circuit(level, size):
-    shape, dice = Shape(config(schedule="log_depth", word_bits=32, max_vertices=size, parallel_sets=1, sets=3)), random.Random(1)
-    trials = [graph_trial(shape, random_graph(dice, n, 3), perturb=p) for n in range(2, size + 1, 2) for p in (False, True, True)]
+    shape, dice = (
+        Shape(config(schedule="log_depth", word_bits=32, max_vertices=size, parallel_sets=1, sets=3)),
+        random.Random(1),
+    )
+    trials = [
+        graph_trial(shape, random_graph(dice, n, 3), perturb=p)
+        for n in range(2, size + 1, 2)
+        for p in (False, True, True)
+    ]
     assert any(trial.reference.status == "ok" and trial.vertices == size for trial in trials)
     assert_agreement(level, shape, trials)
 
@@ -100,7 +114,13 @@ def test_the_whole_core_on_an_awkward_model(level, preset, changes):
 def test_the_reduced_core_when_its_searches_fail():
     changes = {"word_bits": 12, "sets": 3, "patience": 2, "processors": 19, "max_events": 21, "pipeline_depth": 3}
     core, trials = awkward_trials("fast", 2000, True, perturbation_range=3, **changes)
-    assert {trial.reference.status for trial in trials} == {"ok", "overflow", "no_candidate", "too_large", "unmatchable"}
+    assert {trial.reference.status for trial in trials} == {
+        "ok",
+        "overflow",
+        "no_candidate",
+        "too_large",
+        "unmatchable",
+    }
     assert_agreement("verilator", core.shape, trials, core.tables)
 
 

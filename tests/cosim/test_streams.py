@@ -41,7 +41,9 @@ def rig(request):
 
 
 def test_gaps_and_stalls_change_no_result(rig):
-    stimulus = [a._replace(idle=rig.dice.choice([0, 0, 1, 2, 30])) for a in actions(trial.frame for trial in rig.trials)]
+    stimulus = [
+        a._replace(idle=rig.dice.choice([0, 0, 1, 2, 30])) for a in actions(trial.frame for trial in rig.trials)
+    ]
     assert rig.run(stimulus, stall=220) == [trial.reference for trial in rig.trials]
 
 

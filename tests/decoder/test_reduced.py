@@ -41,7 +41,11 @@ def random_events(dice):
 @pytest.mark.parametrize("changes", STEPS_OFF[:1] + STEPS_OFF[2:], ids=str)
 def test_no_step_changes_the_least_weight(changes):
     # Without rescaling, the word has to hold the largest gap.
-    dice, settings, proved = random.Random(2), config("fast", word_bits=64 if changes.get("rescale", True) else 4096, **changes), 0
+    dice, settings, proved = (
+        random.Random(2),
+        config("fast", word_bits=64 if changes.get("rescale", True) else 4096, **changes),
+        0,
+    )
     for _ in range(40 if changes else 400):
         distances = random_events(dice)
         solution, least, k = solve_reduced(distances, settings), least_weight(distances), len(distances)
@@ -56,7 +60,11 @@ def test_no_step_changes_the_least_weight(changes):
 
 
 def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
-    dice, settings, outcomes = random.Random(3), config("fast", sets=2, word_bits=32, perturbation_range=8), collections.Counter()
+    dice, settings, outcomes = (
+        random.Random(3),
+        config("fast", sets=2, word_bits=32, perturbation_range=8),
+        collections.Counter(),
+    )
     for _ in range(1500):
         distances = random_events(dice)
         solution = solve_reduced(distances, settings)
@@ -66,7 +74,9 @@ def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
     assert outcomes[True, False] == 0
 
 
-@pytest.mark.parametrize("changes", [*STEPS_OFF, {"word_bits": 16, "sets": 3, "max_vertices": 6, "max_events": 9}], ids=str)
+@pytest.mark.parametrize(
+    "changes", [*STEPS_OFF, {"word_bits": 16, "sets": 3, "max_vertices": 6, "max_events": 9}], ids=str
+)
 def test_the_compiled_path_is_bit_identical(changes):
     awkward = Workload("awkward", {}, awkward_model(random.Random(1)))
     for workload in (Workload.generated(5, p=0.004 if changes else 0.01), awkward):

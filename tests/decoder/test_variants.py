@@ -39,7 +39,9 @@ def test_amplified_equals_integer_when_the_matching_is_unique_and_fits():
 
 @pytest.mark.parametrize("name", ["amplified", "integer"])
 def test_an_overflow_is_always_flagged(name):
-    overflows = [(g, changes) for g, changes, ranked in trials(300) if not ranked or 2 * ranked[0][0] >= changes["word_bits"]]
+    overflows = [
+        (g, changes) for g, changes, ranked in trials(300) if not ranked or 2 * ranked[0][0] >= changes["word_bits"]
+    ]
     assert len(overflows) > 50
     for graph, changes in overflows:
         assert reference.solve(graph, config(name, **changes)).status == Status.OVERFLOW

@@ -79,7 +79,9 @@ def test_the_backlog_of_chained_chunks_is_that_of_one_queue():
 
 def test_reproduce_shows_the_trends_of_the_paper(cli):
     assert cli("reproduce --shots 3000 --distances 5,7 --workers 1 --out r").code == 0
-    missed = {(r["preset"], int(r["word_bits"]), int(r["set_factor"])): int(r["missed"]) for r in read_csv("r/failures.csv")}
+    missed = {
+        (r["preset"], int(r["word_bits"]), int(r["set_factor"])): int(r["missed"]) for r in read_csv("r/failures.csv")
+    }
     assert missed["paper", 64, 8] > missed["paper", 128, 8] > missed["paper", 512, 8] == missed["base", 4096, 8] == 0
     bits = {row["scaling"]: int(row["bits_needed"]) for row in read_csv("r/bits.csv") if row["vertices"] == "8"}
     assert bits["amplified"] > 10 * bits["base"] > 50 * bits["paper"]

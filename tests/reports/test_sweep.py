@@ -63,7 +63,10 @@ def test_one_table_locally_on_a_cluster_that_loses_a_worker_and_after_an_interru
     beaten = [any(other != own and other[0] <= own[0] and other[1] <= own[1] for other in costs) for own in costs]
     assert [row["pareto"] == "false" for row in ranked] == beaten
     assert not any(row["pareto"] == "true" for row in rows if row["failures"] != "0")
-    fastest = min((row for row in ranked if "Artix-7 200T" in row["fits"]), key=lambda row: (float(row["mean_ns"]), int(row["luts"])))
+    fastest = min(
+        (row for row in ranked if "Artix-7 200T" in row["fits"]),
+        key=lambda row: (float(row["mean_ns"]), int(row["luts"])),
+    )
     assert fastest["best_for_device"] == "true"
     assert "&lt;i&gt;=1+1" in Path("local/index.html").read_text()
 
@@ -108,7 +111,10 @@ def test_files_sizes_software_points_and_extrapolation(cli):
         ('device = "ZU29DR"\n[grid]\ndistance = 3', "Did you mean"),
         ("shots = 10", "no [grid]"),
         ("[grid]\ndistance = 3\nword_bits = 1", "no point could be run"),
-        ("[grid]\n" + "".join(f"{key} = {list(range(2, 99))}\n" for key in ("sets", "processors", "distance")), "over the limit"),
+        (
+            "[grid]\n" + "".join(f"{key} = {list(range(2, 99))}\n" for key in ("sets", "processors", "distance")),
+            "over the limit",
+        ),
     ],
     ids=range(8),
 )

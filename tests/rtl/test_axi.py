@@ -41,7 +41,10 @@ def test_an_axi_client_agrees_with_the_reference(cli, tmp_path, preset, changes,
     }
     # A seed that changes some answer, so that the register is seen to matter.
     for seed in range(0xABCD0000, 0xABCD0100):
-        plan |= {"other_seed": seed, "second_with_other_seed": shots(second, settings.replace(perturbation_seed=seed), count)}
+        plan |= {
+            "other_seed": seed,
+            "second_with_other_seed": shots(second, settings.replace(perturbation_seed=seed), count),
+        }
         if [shot["answer"] for shot in plan["second_with_other_seed"]] != [shot["answer"] for shot in plan["second"]]:
             break
     else:

@@ -16,7 +16,9 @@ CORES = {
     "graph": flags("paper", SMALL_PAPER),
     "paper": ["--distance=3", *flags("paper", SMALL_PAPER)],
     "fast": ["--distance=3", *flags("fast", SMALL_FAST)],
-    "log_depth": flags("paper", {"schedule": "log_depth", "word_bits": 16, "max_vertices": 4, "parallel_sets": 1, "sets": 2}),
+    "log_depth": flags(
+        "paper", {"schedule": "log_depth", "word_bits": 16, "max_vertices": 4, "parallel_sets": 1, "sets": 2}
+    ),
 }
 TOOLS = {"vhdl": "ghdl", "verilog": "iverilog"}
 
@@ -63,7 +65,9 @@ def test_verilog_passes_its_bench_and_the_lint(folder, core):
     assert "LATCH" not in (folder / "lint.vlt").read_text()
 
 
-@pytest.mark.parametrize(("hdl", "old", "new"), [("vhdl", "total xor term", "total and term"), ("verilog", "total ^ term", "total & term")])
+@pytest.mark.parametrize(
+    ("hdl", "old", "new"), [("vhdl", "total xor term", "total and term"), ("verilog", "total ^ term", "total & term")]
+)
 def test_the_bench_fails_on_a_damaged_design(folder, hdl, old, new):
     path = folder / next(name for name in export(folder, "graph", hdl) if "processor" in name)
     assert old in path.read_text()

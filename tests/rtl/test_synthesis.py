@@ -24,7 +24,9 @@ def test_synth_counts_cells_and_the_area_model_is_near(cli):
 
 def test_a_report_uses_a_synthesised_area_where_there_is_one(cli):
     synthesised = json.loads(cli("synth --distance 3 --json -", *flags("fast", TINY_FAST)).out)
-    out = cli("report --distances 3,5 --shots 10 --no_check --workers 1 --out r --json -", *flags("fast", TINY_FAST)).out
+    out = cli(
+        "report --distances 3,5 --shots 10 --no_check --workers 1 --out r --json -", *flags("fast", TINY_FAST)
+    ).out
     rows = json.loads(out)["rows"]
     assert [row["area_source"] for row in rows] == ["synthesised", "modelled"]
     assert rows[0]["luts"] == synthesised["luts"]

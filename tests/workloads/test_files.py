@@ -55,7 +55,10 @@ def test_a_saved_file_reads_like_a_clean_one(cli, saving):
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("width", [1, 13, 600])
 def test_every_format_in_several_chunks(tmp_path, format, width):
-    shots, path = np.random.default_rng(1).random((70_016 if width < 99 else 640, width)) < 2 / (width + 3), str(tmp_path / "s")
+    shots, path = (
+        np.random.default_rng(1).random((70_016 if width < 99 else 640, width)) < 2 / (width + 3),
+        str(tmp_path / "s"),
+    )
     stim.write_shot_data_file(data=shots, path=path, format=format, num_detectors=width)
     reader = ShotReader(path, format, detectors=width)
     assert np.array_equal(np.concatenate(list(reader.chunks())), pack(shots))

@@ -15,12 +15,16 @@ from detmatch.workloads.workload import Workload
 def test_sycamore(cli, name, theirs):
     folder = outside_data(f"sycamore-{name}")
     model, shots = folder / "circuit_detector_error_model.dem", folder / "detection_events.b8"
-    code, out, _ = cli("count_mistakes --strict --in_format b8 --dem", model, "--in", shots, "--obs_in", folder / "obs_flips_actual.01")
+    code, out, _ = cli(
+        "count_mistakes --strict --in_format b8 --dem", model, "--in", shots, "--obs_in", folder / "obs_flips_actual.01"
+    )
     assert code == 0
     assert int(out.removesuffix(" / 50000\n")) == pytest.approx(theirs, rel=0.01)
 
 
-@pytest.mark.parametrize(("name", "theirs"), [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)])
+@pytest.mark.parametrize(
+    ("name", "theirs"), [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)]
+)
 def test_pymatching_samples(cli, name, theirs):
     model, shots = outside_data(f"pymatching/{name}.dem"), outside_data(f"pymatching/{name}_1000.b8")
     out = cli("count_mistakes --in_format b8 --in_includes_appended_observables --dem", model, "--in", shots).out
