@@ -65,9 +65,9 @@ def _build_verilator(design: Design, trace: bool) -> Path:
     files = design.files | {"bench.cpp": Path(__file__).with_name("verilator_bench.cpp").read_text()}
     defines = f"-DRESULT_BITS={design.shape.result_bits}" + " -DFRONT_END" * (design.shape.detectors is not None)
     # The log-depth circuit is far more code than it has cycles to run.
-    optimisation = "-O2" if design.shape.config.schedule == "work_saving" else "-O0"
+    optimisation, unroll = ("-O2", "8") if design.shape.config.schedule == "work_saving" else ("-O0", "1")
     options = [
-        "--cc", "--exe", "--build", "-O3", "-Wno-fatal", "-Wno-lint", "--unroll-count", "1", "--top-module", TOP,
+        "--cc", "--exe", "--build", "-O3", "-Wno-fatal", "-Wno-lint", "--unroll-count", unroll, "--top-module", TOP,
         "-CFLAGS", defines, "-MAKEFLAGS", "CFG_CXXFLAGS_PCH_I=-include", "-MAKEFLAGS", f"OPT_FAST={optimisation}",
         "--output-split", "0", *["--trace"] * trace,
     ]  # fmt: skip

@@ -110,7 +110,7 @@ def route_job(design: Design) -> Job:
     routing = (
         "nextpnr_ecp5", "--85k", "--package", "CABGA381", "--speed", "6", "--json", "net.json", "--seed", "1",
         "--freq", str(_ROUTE_TARGET_MHZ), "--timing-allow-fail", "--report", "route.json", "--quiet",
-        "--router", "router2", "--placer-heap-timingweight", "30",
+        "--placer-heap-timingweight", "30",
     )  # fmt: skip
     return Job(design.files | {"pins.v": wrapper}, (mapping, routing), ("route.json",))
 

@@ -59,6 +59,8 @@ def _factor(words: Array, n: int, order: Array, depths: Array, limit: int, integ
                 multiply_add(words, row * n + i, spare, a * n + b, integer)
         for x in range(step + 2, n):
             i = order[x]
+            if min(lowest_exponent(words, i * n + a), lowest_exponent(words, i * n + b)) >= limit:
+                continue
             for j in order[x + 1 :]:
                 multiply_add(words, j * n + i, i * n + a, a * n + j, integer)
                 multiply_add(words, j * n + i, i * n + b, b * n + j, integer)
@@ -75,7 +77,8 @@ def _invert_factors(words: Array, n: int, order: Array, depths: Array, least: in
         for row in (a, b):
             for j in rest:
                 set_power(words, j * n + row, -1)
-                for i in rest:
+            for i in rest:
+                for j in rest[: len(rest) * (lowest_exponent(words, row * n + i) <= least)]:
                     multiply_add(words, j * n + row, row * n + i, i * n + j, integer)
         set_power(words, spare, least - depths[step])
         set_power(words, b * n + a, -1)

@@ -104,10 +104,27 @@ def _multiply_add_long(words: Array, total: int, a: int, b: int, integer: bool) 
 
 
 @inline_kernel
+def _multiply_add_four(words: Array, total: int, a: int, b: int) -> None:
+    """The ring's product of four limbs, written out, for the reduced decoder's long word."""
+    a0, a1, a2, a3 = words[a, 0], words[a, 1], words[a, 2], words[a, 3]
+    b0, b1, b2, b3 = words[b, 0], words[b, 1], words[b, 2], words[b, 3]
+    p00, p01, p10 = carryless_product(a0, b0), carryless_product(a0, b1), carryless_product(a1, b0)
+    p02, p11, p20 = carryless_product(a0, b2), carryless_product(a1, b1), carryless_product(a2, b0)
+    top = carryless_product(a0, b3)[0] ^ carryless_product(a1, b2)[0]
+    top ^= carryless_product(a2, b1)[0] ^ carryless_product(a3, b0)[0]
+    words[total, 0] ^= p00[0]
+    words[total, 1] ^= p00[1] ^ p01[0] ^ p10[0]
+    words[total, 2] ^= p01[1] ^ p10[1] ^ p02[0] ^ p11[0] ^ p20[0]
+    words[total, 3] ^= p02[1] ^ p11[1] ^ p20[1] ^ top
+
+
+@inline_kernel
 def multiply_add(words: Array, total: int, a: int, b: int, integer: bool) -> None:
     """Add the product of words `a` and `b` to a third word."""
     if words.shape[1] == 1 and not integer:
         words[total, 0] ^= carryless_product(words[a, 0], words[b, 0])[0]
+    elif words.shape[1] == 4 and not integer:
+        _multiply_add_four(words, total, a, b)
     else:
         _multiply_add_long(words, total, a, b, integer)
 
