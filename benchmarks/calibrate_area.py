@@ -50,7 +50,7 @@ HELD_OUT: list[Design] = [
     ("paper", None, "schedule=log_depth word_bits=12 max_vertices=4 parallel_sets=3"),
 ]
 #: Word length, digit width and pipeline depth of the model-only schedules' processor.
-MULTIPLIERS = [(32, 32, 1), (64, 64, 2), (128, 8, 3), (256, 16, 2)]
+MULTIPLIERS = [(32, 32, 1), (64, 64, 2), (128, 8, 1), (256, 16, 2)]
 MULTIPLIER = """
 module detmatch_top (input clk, input [{top}:0] word, input [{digit}-1:0] digit, output reg [{top}:0] total);
 reg [{top}:0] product;
@@ -62,7 +62,7 @@ always @* begin
 end
 always @(posedge clk) begin
     stages <= {{stages, product}};
-    total <= total << {digit} ^ stages[{depth}*({top}+1)-1 -: {top}+1];
+    total <= total << {digit} % ({top}+1) ^ stages[{depth}*({top}+1)-1 -: {top}+1];
 end
 endmodule
 """
