@@ -100,6 +100,8 @@ class Decoding:
 
     def exit_code(self) -> int:
         """Sum up the failed shots on standard error."""
+        if not self.tally.shots:
+            note("the input holds no shot.")
         if self.tally.failures:
             note(f"{self.tally.failures_in_words()} They count as logical errors; --status_out lists them.")
         return 3 if self._arguments.strict and self.tally.failures else 0

@@ -7,14 +7,15 @@ import dataclasses
 import json
 import os
 import tomllib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from detmatch.decoder.errors import InputError, suggest
+from detmatch.decoder.errors import InputError, InputWarning, check_format, suggest
 from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, SHORT_WORD_VERTICES, VANISHING_WORTH, Auto, Settings, setting
-from detmatch.decoder.text import read_text
+from detmatch.decoder.text import UNDECODED, read_text
 
 __all__ = [
     "MAX_SHIFT",
@@ -181,13 +182,20 @@ class Config(Settings):
 
 def read_toml(path: str | os.PathLike[str], *, version: int) -> dict[str, Any]:
     """Read a user's TOML file whose optional `format` key may be at most `version`."""
+    text = read_text(path, limit=1 << 20)
     try:
-        table = tomllib.loads(read_text(path, limit=1 << 20))
+        table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Correct the file there.") from None
-    found = table.pop("format", version)
-    if type(found) is not int or not 1 <= found <= version:
-        raise InputError(f"{path}: format = {found!r}, and this release reads {version}. Upgrade detmatch.")
+        remedy = "Correct the file there" + ", or save it as UTF-8" * (UNDECODED in text)
+        raise InputError(f"{path}: not valid TOML: {error}. {remedy}.") from None
+    if not table:
+        raise InputError(f"{path}: holds no key. Check that the file was saved.")
+    if UNDECODED in repr(table):
+        warnings.warn(f"{path}: a text in it is not UTF-8, and lost some letters.", InputWarning, stacklevel=2)
+    try:
+        check_format(table.pop("format", version), version)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     return table
 
 

@@ -6,6 +6,8 @@ from typing import BinaryIO
 
 from detmatch.decoder.errors import InputError
 
+#: What a byte of a legacy code page reads as.
+UNDECODED = "\N{REPLACEMENT CHARACTER}"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

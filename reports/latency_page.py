@@ -211,25 +211,15 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     _latency_sections(page, report, overview)
 
     page.section("Accuracy", "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.")
-    statuses = ["overflow", "no_candidate", "too_large", "unmatchable"]
+    keys = "distance", "overflow", "no_candidate", "too_large", "unmatchable", "missed_least_weight", "proved"
+    page.table(["d", *keys[1:5], "missed the least weight", "proved optimal"], ([row[k] for k in keys] for row in rows))
     page.table(
-        [
-            "d",
-            *statuses,
-            "missed the least weight",
-            "proved optimal",
-            "logical errors",
-            "rate (95% interval)",
-            "PyMatching's errors",
-            "its rate (95% interval)",
-        ],
+        ["d", "logical errors", "rate (95% interval)", "PyMatching's errors", "its rate (95% interval)"],
         (
             [
                 row["distance"],
-                *(row[key] for key in (*statuses, "missed_least_weight", "proved", "logical_errors")),
-                _rate(row, "logical_error_rate"),
-                row["pymatching_errors"],
-                _rate(row, "pymatching_error_rate"),
+                *(row["logical_errors"], _rate(row, "logical_error_rate")),
+                *(row["pymatching_errors"], _rate(row, "pymatching_error_rate")),
             ]
             for row in rows
         ),

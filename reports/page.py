@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-_SHORT_CELL = 28
+_SHORT_CELL = 36
 
 
 def number(value: object) -> str:

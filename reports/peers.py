@@ -26,6 +26,6 @@ MICRO_BLOSSOM_TERMS = (
     "Micro Blossom's figures are quoted from Wu, Liyanage and Zhong (arXiv:2502.14787), at p = 0.001. They were "
     "measured on a Versal VM1802 with its Arm core, whose area they leave out, and they leave out input "
     "transfer, which ours include. Batch starts when the last round is ready, as we do; stream has already worked "
-    "on the earlier rounds. It is exact at 4-bit weights and uses no block RAM. We are randomised, we use "
-    "block RAM, and our clock is assumed."
+    "on the earlier rounds. Micro Blossom is exact at 4-bit weights and uses no block RAM. We are "
+    "randomised, we use block RAM, and our clock is assumed."
 )

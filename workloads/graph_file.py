@@ -4,7 +4,7 @@ import json
 import os
 from typing import Any
 
-from detmatch.decoder.errors import InputError, suggest
+from detmatch.decoder.errors import InputError, check_format, suggest
 from detmatch.decoder.graph import Edge, PathGraph
 from detmatch.decoder.text import read_text
 
@@ -27,8 +27,7 @@ def parse_graph(data: Any) -> PathGraph:
     for key in data:
         if key not in _KEYS:
             raise InputError(f"unknown key '{key}'. {suggest(key, _KEYS)}")
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(f"format is {data['format']!r}, and this release reads {FORMAT}. Upgrade detmatch.")
+    check_format(data.get("format", FORMAT), FORMAT)
     if "vertices" not in data or not isinstance(data.get("edges"), list):
         raise InputError(f"'vertices' or the list 'edges' is missing. {_SHAPE}")
     vertices, lows = _whole(data["vertices"], "'vertices'"), data.get("low_weights")

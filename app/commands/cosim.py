@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def choose_simulator(name: str | None) -> str:
     if name is None and (reason := why_unavailable("verilator")):
-        note(f"falling back to MyHDL's simulator, which is far slower: {reason}")
+        note(f"falling back to MyHDL's simulator, which runs only tens of cycles a second: {reason}")
         return "myhdl"
     return name or "verilator"
 

@@ -40,9 +40,18 @@ def test_a_broken_file_names_the_line(refusal):
     assert "line 2" in refusal("estimate --vertices 4 --config c.toml")
 
 
-def test_a_later_format_is_refused(tmp_path):
-    (path := tmp_path / "c.toml").write_text("format = 2\n")
-    with pytest.raises(InputError, match="Upgrade"):
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"format = 2", "Upgrade"),
+        (b'format = "1"', "without quotes"),
+        (b"", "holds no key"),
+        ('preset = "\u8868"'.encode("cp932"), "save it as UTF-8"),
+    ],
+)
+def test_an_unusable_file_is_refused(tmp_path, data, message):
+    (path := tmp_path / "c.toml").write_bytes(data)
+    with pytest.raises(InputError, match=message):
         load_config(path)
 
 
