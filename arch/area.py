@@ -17,7 +17,8 @@ Terms = dict[str, dict[str, float]]
 COEFFICIENTS = Path(__file__).with_name("area_model.json")
 #: The shapes of half a block RAM, as depth and width.
 _ASPECTS = ((16384, 1), (8192, 2), (4096, 4), (2048, 9), (1024, 18), (512, 36))
-_DEEPEST_DISTRIBUTED = 64
+#: Yosys prefers up to this many distributed cells of 64 x 7 bits to half a block RAM.
+_DISTRIBUTED_CELLS = 8
 
 
 class _Memory(NamedTuple):
@@ -28,9 +29,9 @@ class _Memory(NamedTuple):
 
     @property
     def brams(self) -> float:
-        if self.depth <= _DEEPEST_DISTRIBUTED and not self.forced_to_block:
-            return 0
-        return self.copies * min(-(-self.depth // depth) * -(-self.width // width) for depth, width in _ASPECTS) / 2
+        halves = min(-(-self.depth // depth) * -(-self.width // width) for depth, width in _ASPECTS)
+        distributed = -(-self.depth // 64) * -(-self.width // 7) <= _DISTRIBUTED_CELLS * halves
+        return 0 if distributed and not self.forced_to_block else self.copies * halves / 2
 
 
 def _operations(config: Config, vertices: int) -> tuple[int, int, int]:

@@ -4,7 +4,6 @@ import random
 from collections.abc import Iterable, Sequence
 
 from detmatch.arch.config import Config
-from detmatch.arch.pfaffian_model import time_set
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.simulators import prepare, why_unavailable
 from detmatch.cosim.trials import ShotCore, Trial, graph_on_core
@@ -22,17 +21,19 @@ def _agreements(shape: Shape, tables: Tables | None, trials: Iterable[Trial]) ->
 
 
 def check_size(config: Config, vertices: int, cycles: int) -> bool:
-    """Whether the three levels agree on a graph of this size, and the RTL takes these `cycles`."""
+    """Whether the three levels agree on a graph of this size, and the RTL takes these `cycles`.
+
+    The reduced core's estimate is of one set, which the RTL runs only as a part of the shot's cycles.
+    """
     pairs = [(i, j) for j in range(vertices) for i in range(j)]
     if config.reduce:
         # Every vertex is nearest to the first, so they all form one cluster.
         edges = [Edge(i, j, 0, 100 if i == 0 else 200 + i + j) for i, j in pairs]
-        claimed = time_set(vertices, config).cycles.total()
     else:
         weights = random.Random(vertices).choices(range(8), k=len(pairs))
         edges = [Edge(i, j, weight, weight) for (i, j), weight in zip(pairs, weights, strict=True)]
     shape, tables, trial = graph_on_core(PathGraph(vertices, tuple(edges)), config, roomy=True)
-    return _agreements(shape, tables, [trial]) == [True] and cycles == (claimed if config.reduce else trial.cycles)
+    return _agreements(shape, tables, [trial]) == [True] and (config.reduce or cycles == trial.cycles)
 
 
 def check_shots(graph: DetectorGraph, config: Config, shots: Sequence[tuple[bytes, int, str]]) -> int:

@@ -110,7 +110,7 @@ class Shape:
     @property
     def table_depth(self) -> int:
         """The flips taken for granted, then one entry for each pair of nodes `a <= b`."""
-        return 1 + self.node_capacity * (self.node_capacity + 1) // 2
+        return max(2, 1 + self.node_capacity * (self.node_capacity + 1) // 2)
 
     @property
     def table_signature(self) -> int:

@@ -7,7 +7,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support import SMALL_FAST, SMALL_PAPER, flags, need, need_simulator
+from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, flags, need, need_simulator
 
 from detmatch.cosim import simulators
 from detmatch.workloads.stim_files import surface_code
@@ -94,6 +94,25 @@ def test_the_json_lists_what_predict_predicts(cli, design):
     assert Path("st").read_text().split() == [shot["status"] for shot in result["per_shot"]]
     recorded = json.loads(cli("cosim --circuit c.stim --in s.hits --shots 20 --json -", *design).out)
     assert recorded["per_shot"] == result["per_shot"][:20]
+
+
+@pytest.mark.parametrize("design", [PAPER, FAST], ids=["paper", "fast"])
+@pytest.mark.parametrize("case", [case for case in MODEL_CASES if "predictions" in case], ids=lambda case: case["name"])
+def test_model_cases_on_the_whole_core(cli, case, design):
+    need_simulator("verilator")
+    Path("m.dem").write_text(case["dem"])
+    Path("s.01").write_text("\n".join(case["shots"]))
+    code, out, _ = cli("cosim --dem m.dem --in s.01 --json -", *design)
+    answers = [shot["prediction"] if shot["status"] == "ok" else shot["status"] for shot in json.loads(out)["per_shot"]]
+    assert (code, answers) == (0, case["predictions"])
+
+
+@pytest.mark.parametrize("simulator", ["ghdl", "icarus"])
+def test_a_core_whose_detectors_are_all_dropped(cli, simulator):
+    need_simulator(simulator)
+    Path("m.dem").write_text("error(0.5) D0\nerror(0.8) L0")
+    code, out, _ = cli("cosim --dem m.dem --shots 4 --json - --sim", simulator, *FAST)
+    assert (code, [shot["prediction"] for shot in json.loads(out)["per_shot"]]) == (0, ["1"] * 4)
 
 
 def test_without_a_compiler_it_falls_back_and_says_so(cli, monkeypatch):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
-from support import ROOT, SMALL_FAST, need_simulator, read_csv
+from support import MODEL_CASES, ROOT, SMALL_FAST, need_simulator, read_csv
 
 from detmatch.reports.study import read_study
 
@@ -121,6 +121,19 @@ def test_files_sizes_software_points_and_extrapolation(cli):
 def test_a_broken_study_is_refused(refusal, text, message):
     Path("study.toml").write_text(text)
     assert message in refusal("sweep study.toml --out o")
+
+
+def test_awkward_models_can_be_studied(cli):
+    cases = [case for case in MODEL_CASES if "predictions" in case]
+    for number, case in enumerate(cases):
+        Path(f"{number}.dem").write_text(case["dem"])
+    names = [f"{number}.dem" for number in range(len(cases))]
+    grids = f"[[grid]]\ndem = {names}\nconfig = ['paper', 'fast']\n[[grid]]\ndistance = 3\np = 0"
+    Path("study.toml").write_text(f"shots = 100\n{grids}")
+    assert cli("sweep study.toml --out o --workers 1").code == 0
+    assert {(row["error"], row["failures"], row["missed_least_weight"]) for row in read_csv("o/results.csv")} == {
+        ("", "0", "0")
+    }
 
 
 def test_the_example_studies_can_be_read():
