@@ -127,7 +127,7 @@ def _critical_path(report: dict[str, Any]) -> tuple[str, ...]:
     path = next(p["path"] for p in report["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"])
     nets = [re.split(r"_(?:LUT4|TRELLIS|CCU2C|PFUMX|L6MUX)|\$", hop["net"])[0] for hop in path if "net" in hop]
     share = sum(hop["delay"] for hop in path if hop["type"] == "routing") / sum(hop["delay"] for hop in path)
-    return (*dict.fromkeys(net.removeprefix("core.") for net in nets), f"({share:.0%} of the delay is routing)")
+    return (*dict.fromkeys(net.removeprefix("core.") for net in nets if net), f"({share:.0%} of the delay is routing)")
 
 
 def read_synthesis(family: str, area_results: Path, route_results: Path | None) -> Synthesis:
