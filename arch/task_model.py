@@ -30,6 +30,7 @@ class ProcessorPool:
         self._size = round.config.processor_budget
         self._queue: collections.deque[_Request] = collections.deque()
         self._busy: collections.Counter[str] = collections.Counter()
+        self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
         self._since, self._phase = round.env.now, "powers"
 
     def issue(self, phase: str, operations: int, cycles: int) -> simpy.Event:
@@ -63,15 +64,20 @@ class ProcessorPool:
             self.settle()
             self._busy[request.phase] += taken
             request.running += taken
-            self._env.process(self._hold(request, taken, waves))
+            # Processors that come free together are dealt out together, or the pool would crumble.
+            end = self._env.now + waves * request.cycles
+            if end not in self._holding:
+                self._env.process(self._release(end))
+            self._holding[end].append((request, taken))
 
-    def _hold(self, request: _Request, taken: int, waves: int) -> Process[None]:
-        yield self._env.timeout(waves * request.cycles)
+    def _release(self, end: float) -> Process[None]:
+        yield self._env.timeout(end - self._env.now)
         self.settle()
-        self._busy[request.phase] -= taken
-        request.running -= taken
-        if not request.operations and not request.running:
-            request.issued.succeed()
+        for request, taken in self._holding.pop(end):
+            self._busy[request.phase] -= taken
+            request.running -= taken
+            if not request.operations and not request.running:
+                request.issued.succeed()
         self._dispatch()
 
 

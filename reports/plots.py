@@ -42,6 +42,7 @@ def plot(panels: int = 1, height: float = 3.9) -> Iterator[Plot]:
         for axes in drawing.axes:
             if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
                 axes.legend()
+            axes.tick_params(axis="x", which="minor", labelsize=7)
             for axis, set_scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
                 if not axis.get_data_interval().max() > 0:
                     set_scale("linear")
