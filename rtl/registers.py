@@ -13,7 +13,7 @@ REGISTERS = (
     (0x04, "size", "read", "`word_bits` in bits 15:0, `max_vertices` in bits 31:16"),
     (0x08, "capacity", "read", "detectors in bits 15:0, observables in bits 31:16"),
     (0x0C, "signature", "read", "what a table frame must open with"),
-    (0x10, "seed", "read, write", "the perturbation seed, from the next shot on"),
+    (0x10, "seed", "read, write", "the perturbation seed; write it between shots"),
     (0x14, "clear", "write", "1 in bit 0 clears the counters and latencies"),
     (0x18, "shots", "read", "shots answered with status 0 to 4"),
     (0x1C, "worst_latency", "read", "most cycles from a shot's first word to its result being offered"),

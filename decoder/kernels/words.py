@@ -3,7 +3,9 @@
 A word is a row of a two-dimensional array, named by its number, so that no kernel makes array views.
 """
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -16,6 +18,7 @@ from numba.extending import intrinsic
 Array = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 ZERO, ONE = np.uint64(0), np.uint64(1)
+_SOURCE_STAMP = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))).digest()
 _LIMB, _DOUBLE = ir.IntType(64), ir.IntType(128)
 _PRODUCT = numba.types.UniTuple(numba.uint64, 2)(numba.uint64, numba.uint64)
 
@@ -25,6 +28,8 @@ def _compiled(function: Function, **options: bool) -> Function:
     # Numba would compile a function again for every constant that another one passes to it.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    # It would also keep a cached function when only a file that it calls into has changed.
+    dispatcher._cache._cache_file._source_stamp = _SOURCE_STAMP
     return dispatcher
 
 

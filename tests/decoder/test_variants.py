@@ -3,11 +3,12 @@
 import collections
 import os
 import random
+import shutil
 import subprocess
 import sys
 
 import pytest
-from support import config, matching_weights, random_graph
+from support import ROOT, config, matching_weights, random_graph
 
 from detmatch.decoder import reference
 from detmatch.decoder.graph import Edge, PathGraph, Status
@@ -79,3 +80,17 @@ print("pclmul" in next(iter(product.inspect_asm().values())))
 def test_the_portable_product_needs_no_special_instruction():
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     assert subprocess.check_output([sys.executable, "-c", PRODUCTS], env=generic, text=True) == "False\n"
+
+
+def test_a_cached_kernel_is_rebuilt_when_a_file_that_it_calls_into_changes(tmp_path):
+    package = tmp_path / "detmatch"
+    shutil.copytree(ROOT / "decoder", package / "decoder", ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "__init__.py").touch()
+    (package / "decoder/probe.py").write_text(
+        "from detmatch.decoder.kernels.words import kernel\nfrom detmatch.decoder.value import VALUE\n"
+        "@kernel\ndef probe():\n    return VALUE\n"
+    )
+    for value in (1, 22):
+        (package / "decoder/value.py").write_text(f"VALUE = {value}")
+        program = "from detmatch.decoder.probe import probe; print(probe())"
+        assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True) == f"{value}\n"
