@@ -248,8 +248,8 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     page.section(
         "Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator."
     )
-    keys = "distance", "rtl", "rtl_shots", "rtl_mismatches", "rtl_note"
-    page.table(["d", "design point", "shots", "mismatches", "note"], ([row[key] for key in keys] for row in rows))
+    checks = "distance", "rtl", "rtl_shots", "rtl_mismatches", "rtl_note"
+    page.table(["d", "design point", "shots", "mismatches", "note"], ([row[key] for key in checks] for row in rows))
     page.record(record)
     histograms = {
         row["distance"]: sorted(totals.cycles.items()) for row, totals in zip(rows, report.totals, strict=True)
