@@ -131,6 +131,7 @@ def area_terms(config: Config, detectors: int | None = None, observables: int = 
         lane_bits = lanes * vertex_bits * (config.schedule == "work_saving")
         terms["control"] = {
             "fixed": 1,
+            "sequencer": config.schedule == "work_saving",
             "lane_bits": lane_bits,
             "partner_bits": partner_bits,
             "result_bits": bits * (detectors is None),

@@ -19,7 +19,7 @@ device = "artix-7 200t"
 
 [grid]
 distance = [3, 5]
-max_vertices = [4, 7, 20]
+max_vertices = [4, 7, 28]
 processors = [2, 8, 32, 64]
 word_bits = [256, 512]
 """
