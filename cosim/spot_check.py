@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from detmatch.arch.config import Config
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.simulators import prepare, why_unavailable
+from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import ShotCore, Trial, graph_on_core
-from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Edge, PathGraph
 from detmatch.rtl.frames import Tables
 from detmatch.rtl.shape import Shape
@@ -15,8 +14,6 @@ from detmatch.workloads.detector_graph import DetectorGraph
 
 
 def _agreements(shape: Shape, tables: Tables | None, trials: Iterable[Trial]) -> list[bool]:
-    if reason := why_unavailable("verilator"):
-        raise InputError(reason)
     return [c.outputs_agree and c.cycles_agree for c in cross_check(prepare("verilator", shape, tables), trials)]
 
 
