@@ -21,7 +21,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	rm -rf build/mypy && mkdir -p build/mypy/detmatch
 	cd build/mypy/detmatch && ln -s ../../../app/* ../../../decoder ../../../workloads ../../../arch ../../../rtl \
-		../../../cosim ../../../reports .
+		../../../fpga ../../../cosim ../../../reports .
 	MYPYPATH=build/mypy $(BIN)/mypy -p detmatch
 
 $(BIN)/pip:

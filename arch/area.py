@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from detmatch.arch.config import Config
 from detmatch.arch.devices import Resources
-from detmatch.arch.task_graph import TaskGraph
+from detmatch.arch.paper.log_depth.task_graph import TaskGraph
 
 Terms = dict[str, dict[str, float]]
 COEFFICIENTS = Path(__file__).with_name("area_model.json")

@@ -6,9 +6,9 @@ from typing import Any
 from detmatch.arch.area import memory_bits, modelled_area
 from detmatch.arch.config import Config
 from detmatch.arch.devices import Resources
+from detmatch.arch.fast.pfaffian.model import time_set
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.model import time_graph
-from detmatch.arch.pfaffian_model import time_set
+from detmatch.arch.paper.matcher import time_graph
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.settings import SHORT_WORD_VERTICES
 

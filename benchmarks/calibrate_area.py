@@ -16,9 +16,9 @@ from scipy.optimize import nnls
 from detmatch.arch import area
 from detmatch.arch.config import load_config, parse_overrides
 from detmatch.cosim.cache import cached_folder, cached_synthesis, digest
+from detmatch.fpga.synthesis import FAMILIES, Area, Job, Synthesis, read_synthesis, tool_version
 from detmatch.reports.sizing import table_sizes
 from detmatch.rtl.shape import Shape
-from detmatch.rtl.synthesis import FAMILIES, Area, Job, Synthesis, read_synthesis, tool_version
 from detmatch.workloads.workload import Workload
 
 Design = tuple[str, int | None, str]

@@ -11,10 +11,10 @@ from importlib import metadata, resources
 from pathlib import Path
 
 from detmatch.decoder.errors import InputError
-from detmatch.rtl.convert import Design, convert
-from detmatch.rtl.frames import Tables
+from detmatch.fpga.convert import Design, convert
+from detmatch.fpga.synthesis import Synthesis, area_job, read_synthesis, route_job, tool_version
 from detmatch.rtl.shape import Shape
-from detmatch.rtl.synthesis import Synthesis, area_job, read_synthesis, route_job, tool_version
+from detmatch.rtl.shell.tables import Tables
 
 
 def cache_root() -> Path:
@@ -63,7 +63,7 @@ def cached_folder(kind: str, key: str, build: Callable[[Path], object]) -> Path:
 
 def cached_design(shape: Shape, hdl: str, tables: Tables | None = None) -> Design:
     """`convert`, remembered."""
-    key = digest(shape, hdl, tables, source_digest("rtl", "arch", "decoder"), metadata.version("myhdl"))
+    key = digest(shape, hdl, tables, source_digest("rtl", "fpga", "arch", "decoder"), metadata.version("myhdl"))
     folder = cached_folder(
         "hdl", key, lambda scratch: (scratch / "design").write_bytes(pickle.dumps(convert(shape, hdl, tables)))
     )
@@ -73,7 +73,7 @@ def cached_design(shape: Shape, hdl: str, tables: Tables | None = None) -> Desig
 def _synthesis_folder(shape: Shape, family: str, route: bool, run: bool) -> Path | None:
     """Results are kept under the HDL's content, with a signpost under the design's that saves converting it."""
     versions = [metadata.version("myhdl"), *(tool_version(tool) for tool in ("yosys", "nextpnr_ecp5")[: 1 + route])]
-    key = digest(shape, family, route, versions, source_digest("rtl", "arch", "decoder"))
+    key = digest(shape, family, route, versions, source_digest("rtl", "fpga", "arch", "decoder"))
     if not run and not (cache_root() / "signposts" / key).is_dir():
         return None
 

@@ -12,7 +12,7 @@ from detmatch.arch.config import Config
 from detmatch.cosim.harness import Comparison
 from detmatch.cosim.trials import matching_of
 from detmatch.decoder.graph import PathGraph
-from detmatch.rtl.frames import Result
+from detmatch.fpga.frames import Result
 from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.output import write_files
 from detmatch.workloads.path_tables import PathTables

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from detmatch.cosim.simulators import Reply, Simulator
 from detmatch.cosim.trials import Trial
-from detmatch.rtl.bench import actions
-from detmatch.rtl.frames import Result, pack_result, table_frame, unpack_result
+from detmatch.fpga.bench import actions
+from detmatch.fpga.frames import Result, pack_result, table_frame, unpack_result
 
 _LEAST_BATCH = 200
 #: Loading the tables takes a cycle for each entry, in every batch, so larger tables get larger batches.

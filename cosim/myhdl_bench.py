@@ -12,12 +12,12 @@ from typing import Any
 
 from myhdl import StopSimulation, block, delay, instance
 
-from detmatch.rtl.bench import LAST, RESET, USER
-from detmatch.rtl.elaboration import quick_inspection
-from detmatch.rtl.frames import Tables
+from detmatch.fpga.bench import LAST, RESET, USER
+from detmatch.fpga.top import ports_and_core
+from detmatch.rtl.hooks import quick_inspection
 from detmatch.rtl.shape import Shape
+from detmatch.rtl.shell.tables import Tables
 from detmatch.rtl.signals import Instances, bit
-from detmatch.rtl.top import ports_and_core
 
 
 @block

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 from detmatch.cosim.cache import cached_design, cached_folder, digest
 from detmatch.decoder.errors import InputError
-from detmatch.rtl.bench import BENCH, Action, bench_file, stimulus_lines
-from detmatch.rtl.convert import TOP, Design
-from detmatch.rtl.frames import Tables
+from detmatch.fpga.bench import BENCH, Action, bench_file, stimulus_lines
+from detmatch.fpga.convert import TOP, Design
 from detmatch.rtl.shape import Shape
+from detmatch.rtl.shell.tables import Tables
 from detmatch.workloads.output import open_output, write_files
 
 SIMULATORS = ("verilator", "myhdl", "ghdl", "icarus")

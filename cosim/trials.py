@@ -7,15 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from detmatch.arch.config import Config
-from detmatch.arch.front_end_model import StoredTables, run_shot
-from detmatch.arch.model import Run, run_graph
-from detmatch.arch.reduced_model import run_reduced_shot
-from detmatch.decoder import reference
+from detmatch.arch.fast.model import run_reduced_shot
+from detmatch.arch.paper.matcher import run_graph
+from detmatch.arch.paper.model import run_shot
+from detmatch.arch.shell import StoredTables
+from detmatch.arch.simulation import Run
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import NO_PATH, Matching, PathGraph, Solution, Status
-from detmatch.decoder.reduced import solve_reduced
-from detmatch.rtl.frames import Frame, Result, Tables, graph_frame, pack_tables, shot_frame
+from detmatch.decoder.paper import reference
+from detmatch.fpga.frames import Frame, Result, graph_frame, pack_tables, shot_frame
 from detmatch.rtl.shape import Shape
+from detmatch.rtl.shell.tables import Tables
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.path_tables import PathTables
 

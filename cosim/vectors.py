@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from detmatch.arch.area import modelled_area
-from detmatch.arch.front_end_model import time_shot
-from detmatch.arch.model import time_graph
-from detmatch.arch.reduced_model import reduced_cycle_bound
+from detmatch.arch.fast.model import reduced_cycle_bound
+from detmatch.arch.paper.matcher import time_graph
+from detmatch.arch.paper.model import time_shot
 from detmatch.cosim.trials import ShotCore, Trial, graph_trial
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.rtl.bundle import Vector
-from detmatch.rtl.data_sheet import Figures
+from detmatch.fpga.data_sheet import Figures
+from detmatch.fpga.export import Vector
 from detmatch.rtl.shape import Shape
 
 #: The event-driven simulators manage only some hundred cycles a second on a full array.

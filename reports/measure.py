@@ -13,9 +13,9 @@ import stim
 from numpy.typing import NDArray
 
 from detmatch.arch.config import Config
-from detmatch.arch.front_end_model import time_shot
-from detmatch.arch.model import Run
-from detmatch.arch.reduced_model import reduced_cycle_bound
+from detmatch.arch.fast.model import reduced_cycle_bound
+from detmatch.arch.paper.model import time_shot
+from detmatch.arch.simulation import Run
 from detmatch.cosim.spot_check import check_shots
 from detmatch.cosim.trials import model_shot, stored_tables
 from detmatch.decoder.graph import Status

@@ -93,7 +93,7 @@ def _parse(table: dict[str, Any], path: Path) -> Study:
             table[key] = value = int(value)
         if type(value) is not _OPTIONS[key][0]:
             raise InputError(f"{key} = {value!r} is not allowed. Use {_KINDS[_OPTIONS[key][0]]}.")
-    options = {key: default for key, (_, default) in _OPTIONS.items()} | {"title": path.stem} | table
+    options: dict[str, Any] = {key: default for key, (_, default) in _OPTIONS.items()} | {"title": path.stem} | table
     if not 1 <= options["shots"] <= 10**9 or options["seed"] < 0:
         raise InputError("shots or seed is out of range. Use 1 to 1,000,000,000 shots and a seed of 0 or more.")
     if not all(type(distance) is int and 2 <= distance <= 10_000 for distance in options["extrapolate_to"]):
@@ -105,7 +105,8 @@ def _parse(table: dict[str, Any], path: Path) -> Study:
         points += _points(grid)
         if len(points) > MAX_POINTS:
             raise InputError(f"over the limit of {MAX_POINTS:,} points. Split the study.")
-    return Study(path.parent, points, **options | {"device": device_named(options["device"])})
+    options["device"] = device_named(options["device"])
+    return Study(path.parent, points, **options)
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:

@@ -40,7 +40,7 @@ class TaskError(InputError):
 @functools.cache
 def code_digest() -> str:
     versions = [metadata.version(package) for package in ("stim", "pymatching", "scipy", "numpy")]
-    return digest(source_digest("decoder", "workloads", "arch", "rtl", "cosim", "reports"), versions)
+    return digest(source_digest("decoder", "workloads", "arch", "rtl", "fpga", "cosim", "reports"), versions)
 
 
 def _attempt(task: Task, expected_code: str) -> tuple[Any, str | None]:

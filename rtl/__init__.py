@@ -1,4 +1,4 @@
-"""MyHDL blocks, one a file; conversion, the export bundle and synthesis.
+"""Hardware alone: MyHDL blocks, one a file.
 
 Conventions for every block:
 

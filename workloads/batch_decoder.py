@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from detmatch.decoder.fast.kernel import Events
 from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded, decode_reduced, decode_whole, mark_needed
 from detmatch.decoder.kernels.parameters import Parameters
 from detmatch.decoder.kernels.paths import Paths
-from detmatch.decoder.kernels.reduced import Events
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
 

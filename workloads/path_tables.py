@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from detmatch.decoder import reference
+from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import NO_PATH, Distances, Edge, PathGraph, Solution, Status
-from detmatch.decoder.reduced import solve_reduced
+from detmatch.decoder.paper import reference
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.detector_graph import DetectorGraph
 

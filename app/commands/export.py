@@ -11,7 +11,7 @@ from detmatch.arguments import add_config, add_json, add_workload, config_of, wo
 from detmatch.cosim.cache import cached_design
 from detmatch.cosim.trials import ShotCore
 from detmatch.cosim.vectors import figures, graph_vectors, shot_vectors
-from detmatch.rtl.bundle import MANIFEST, bundle_files
+from detmatch.fpga.export import MANIFEST, bundle_files
 from detmatch.rtl.shape import Shape
 from detmatch.terminal import output_of, progress
 from detmatch.workloads.output import make_folder, write_files

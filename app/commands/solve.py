@@ -5,10 +5,10 @@ from typing import Any
 
 from detmatch.arch.config import Config
 from detmatch.arguments import add_config, add_json, config_of
-from detmatch.decoder import reference
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import PathGraph, Solution, Status
-from detmatch.decoder.reduced import solve_reduced
+from detmatch.decoder.paper import reference
 from detmatch.terminal import note, output_of, progress
 from detmatch.workloads.graph_file import read_graph
 
@@ -35,7 +35,7 @@ def _solve(graph: PathGraph, config: Config, perturb: bool) -> Solution:
         raise InputError(f"--no_perturb is limited to {_MAX_PLAIN_VERTICES} vertices. Leave it out.")
     if not perturb or graph.vertices <= _READABLE_VERTICES:
         return reference.solve(graph, config, perturb=perturb)
-    from detmatch.decoder.kernels.whole import solve_compiled
+    from detmatch.decoder.paper.kernel import solve_compiled
 
     return solve_compiled(graph, config)
 

@@ -5,9 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from detmatch.decoder import isolation
+from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.words import Array, lean_kernel
 from detmatch.decoder.settings import Settings
 
+OK, OVERFLOW, NO_CANDIDATE, TOO_LARGE, UNMATCHABLE = map(int, Status)
 noise = lean_kernel(isolation.noise)
 
 

@@ -7,8 +7,8 @@ from support import SMALL_FAST, SMALL_PAPER, config, need_simulator, random_grap
 
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import ShotCore, graph_trial
-from detmatch.rtl.bench import RESET, Action, actions
-from detmatch.rtl.frames import Frame, table_frame, unpack_result
+from detmatch.fpga.bench import RESET, Action, actions
+from detmatch.fpga.frames import Frame, table_frame, unpack_result
 from detmatch.rtl.shape import Shape
 from detmatch.workloads.workload import Workload
 

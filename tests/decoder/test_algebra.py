@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from support import GRAPH_CASES, matching_weights, random_graph
 
-from detmatch.decoder import berkowitz, pfaffian
+from detmatch.decoder.fast.pfaffian import polynomial as pfaffian
 from detmatch.decoder.isolation import perturbation, plain_exponents
+from detmatch.decoder.paper import berkowitz
 from detmatch.decoder.ring import IntegerRing, PolynomialRing
+from detmatch.decoder.tutte import tutte_matrix
 from detmatch.workloads.graph_file import parse_graph
 
 
@@ -23,7 +25,7 @@ def enumerated_pfaffian(vertices, exponents, bits):
 @pytest.mark.parametrize("case", [case for case in GRAPH_CASES if case.get("minors")])
 def test_determinant_and_minors_of_the_cases(case):
     graph, ring = parse_graph(case["graph"]), PolynomialRing(case["word_bits"])
-    matrix = berkowitz.tutte_matrix(ring, graph.vertices, plain_exponents(graph))
+    matrix = tutte_matrix(ring, graph.vertices, plain_exponents(graph))
     polynomial = berkowitz.characteristic_polynomial(ring, matrix)
     minors = berkowitz.minors(ring, matrix, polynomial)
     assert hex(polynomial[-1]) == case["determinant"]
@@ -35,7 +37,7 @@ def test_pfaffian_and_its_minors(seed):
     dice = random.Random(seed)
     size, ring = dice.choice([4, 6, 8]), PolynomialRing(dice.choice([17, 64]))
     exponents = plain_exponents(random_graph(dice, size, 12))
-    matrix = berkowitz.tutte_matrix(ring, size, exponents)
+    matrix = tutte_matrix(ring, size, exponents)
     q = pfaffian.pfaffian_polynomial(ring, matrix)
     assert q[-1] == enumerated_pfaffian(range(size), exponents, ring.bits)
     assert ring.multiply(q[-1], q[-1]) == berkowitz.characteristic_polynomial(ring, matrix)[-1]
@@ -51,7 +53,7 @@ def test_integer_determinant(seed):
     for (i, j), exponent in exponents.items():
         dense[i, j], dense[j, i] = 2**exponent, -(2**exponent)
     ring = IntegerRing(64)
-    polynomial = berkowitz.characteristic_polynomial(ring, berkowitz.tutte_matrix(ring, 6, exponents))
+    polynomial = berkowitz.characteristic_polynomial(ring, tutte_matrix(ring, 6, exponents))
     assert polynomial[-1] == round(np.linalg.det(dense))
 
 

@@ -3,7 +3,7 @@ import inspect
 import pkgutil
 
 import detmatch.rtl
-from detmatch.rtl.ram import ram
+from detmatch.rtl.lib.ram import ram
 
 
 def test_every_block_documents_its_ports_latency_and_throughput():

@@ -1,0 +1,1 @@
+"""The model of the two log-depth schedules."""

@@ -1,0 +1,141 @@
+"""The SimPy model of the log-depth schedules: a task graph on a pool of multiply-add processors."""
+
+import collections
+from dataclasses import dataclass
+
+import numpy as np
+import simpy
+
+from detmatch.arch.paper.log_depth.task_graph import Batch, Task, TaskGraph, Values, edge_order
+from detmatch.arch.paper.rounds import PERTURB_CYCLES, Checker, Round
+from detmatch.arch.simulation import Process, SetResult
+from detmatch.decoder.ring import PolynomialRing
+
+
+@dataclass
+class _Request:
+    """Operations that wait for processors. Each holds one for `cycles`."""
+
+    phase: str
+    operations: int
+    cycles: int
+    issued: simpy.Event
+    running: int = 0
+
+
+class ProcessorPool:
+    """Starts waiting operations, oldest first, on whichever processors are free."""
+
+    def __init__(self, round: Round) -> None:
+        self._round, self._env = round, round.env
+        self._size = round.config.processor_budget
+        self._queue: collections.deque[_Request] = collections.deque()
+        self._busy: collections.Counter[str] = collections.Counter()
+        self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
+        self._since, self._phase = round.env.now, "powers"
+
+    def issue(self, phase: str, operations: int, cycles: int) -> simpy.Event:
+        """The event of the last of these operations leaving its processor."""
+        self._queue.append(_Request(phase, operations, cycles, self._env.event()))
+        issued = self._queue[-1].issued
+        self._dispatch()
+        return issued
+
+    def settle(self) -> None:
+        """Book the time since the last change."""
+        busy = self._busy.total()
+        self._phase = self._busy.most_common(1)[0][0] if busy else self._phase
+        now, cause = self._env.now, "compute" if busy else "dependency"
+        self._round.ledger.book(now, now - self._since, self._phase, cause, busy)
+        self._since = now
+
+    def _dispatch(self) -> None:
+        while self._queue:
+            request = self._queue[0]
+            free = request.operations if self._size is None else self._size - self._busy.total()
+            if not free:
+                return
+            taken = min(free, request.operations)
+            # The request lasts at least this many waves even with the whole pool, so these processors
+            # can run them as one event.
+            waves = max(1, request.operations // (self._size or request.operations))
+            request.operations -= taken * waves
+            if not request.operations:
+                self._queue.popleft()
+            self.settle()
+            self._busy[request.phase] += taken
+            request.running += taken
+            # Processors that come free together are dealt out together, or the pool would crumble.
+            end = self._env.now + waves * request.cycles
+            if end not in self._holding:
+                self._env.process(self._release(end))
+            self._holding[end].append((request, taken))
+
+    def _release(self, end: float) -> Process[None]:
+        yield self._env.timeout(end - self._env.now)
+        self.settle()
+        for request, taken in self._holding.pop(end):
+            self._busy[request.phase] -= taken
+            request.running -= taken
+            if not request.operations and not request.running:
+                request.issued.succeed()
+        self._dispatch()
+
+
+class TaskArray:
+    """One round: each task starts when its operands have arrived and processors are free."""
+
+    def __init__(self, round: Round) -> None:
+        self._round, self._env, self._config = round, round.env, round.config
+        self._graph = TaskGraph.of(round.config.schedule, round.vertices)
+        self._ring = PolynomialRing(round.config.word_bits)
+        self._memories: list[Values] = []
+        for exponents in round.exponents:
+            matrix = np.zeros((1, round.vertices, round.vertices), object)
+            for (i, j), exponent in exponents.items():
+                matrix[0, i, j] = matrix[0, j, i] = 1 << exponent if exponent < self._ring.bits else 0
+            self._memories.append({None: matrix})
+
+    def run(self) -> Process[list[SetResult]]:
+        round, graph = self._round, self._graph
+        round.ledger.depth = graph.critical_path()
+        round.ledger.gate_depth = graph.critical_path(1 + (self._ring.bits - 1).bit_length())
+        yield round.spend(PERTURB_CYCLES + 1, "perturb")
+
+        pool, done = ProcessorPool(round), dict[Task, simpy.Process]()
+        for task in graph.tasks:
+            done[task] = self._env.process(self._execute(task, pool, [done[need] for need in task.needs]))
+        yield self._env.all_of(done.values())
+        pool.settle()
+
+        # Every edge is tested at once, and the chosen ones are summed in an adder tree.
+        edges = round.vertices * (round.vertices - 1) // 2
+        yield round.spend(1 + (edges - 1).bit_length() + 1, "check")
+        results = []
+        for exponents, memory in zip(round.exponents, self._memories, strict=True):
+            checker = Checker(round.vertices, exponents, graph.determinant.value(memory).item())
+            for (i, j), minor in zip(
+                edge_order(round.vertices), graph.minors.value(memory).ravel().tolist(), strict=True
+            ):
+                checker.offer(i, j, minor)
+            results.append(checker.result())
+        return results
+
+    def _execute(self, task: Task, pool: ProcessorPool, operands: list[simpy.Process]) -> Process[None]:
+        config = self._config
+        yield self._env.all_of(operands)
+        # An operation reads two operands, and a multiplier takes one digit of a word in each cycle.
+        fetch = 2 // config.memory_ports
+        digits = 1 if config.digit_bits == "auto" else -(-config.word_bits // config.digit_bits)
+        for level, count in enumerate(task.levels):
+            self._round.ledger.work += count * self._round.sets
+            yield pool.issue(task.phase, count * self._round.sets, fetch if level else max(fetch, digits))
+            if level == 0:
+                yield self._env.timeout(config.pipeline_depth - 1)
+        yield self._env.timeout(config.link_latency)
+        for memory in self._memories:
+            memory[task] = self._multiply(*(operand.value(memory) for operand in task.operands))
+
+    def _multiply(self, left: Batch, right: Batch) -> Batch:
+        terms = np.frompyfunc(self._ring.multiply, 2, 1)(left[:, :, :, None], right[:, None, :, :])
+        return np.bitwise_xor.reduce(terms, axis=2)

@@ -1,0 +1,56 @@
+"""What the modelled arrays have in common: a round's inputs, its results, and the check between them."""
+
+from dataclasses import dataclass
+
+import simpy
+
+from detmatch.arch.config import Config
+from detmatch.arch.ledger import Ledger
+from detmatch.arch.simulation import Exponents, SetResult
+from detmatch.decoder.ring import lowest_exponent
+
+#: The perturbation generator's stages, then scaling to Wmax, then adding the weight.
+PERTURB_CYCLES = 3 + 1 + 1
+
+
+@dataclass
+class Round:
+    """One batch of sets on the array.
+
+    Attributes:
+        sets: How many groups have a set to work on.
+        exponents: Each set's matrix. Empty for a run that is only timed.
+    """
+
+    env: simpy.Environment
+    config: Config
+    ledger: Ledger
+    vertices: int
+    sets: int
+    exponents: list[Exponents]
+
+    def spend(self, cycles: int, phase: str, cause: str = "pipeline") -> simpy.Event:
+        self.ledger.book(self.env.now + cycles, cycles, phase, cause)
+        return self.env.timeout(cycles)
+
+
+class Checker:
+    """One group's edge test and candidate check, fed a minor at a time."""
+
+    def __init__(self, vertices: int, exponents: Exponents, determinant: int) -> None:
+        self._exponents, self._determinant = exponents, determinant
+        self._target = lowest_exponent(determinant)
+        self._degrees, self._total = [0] * vertices, 0
+        self._pairs: list[tuple[int, int]] = []
+
+    def offer(self, i: int, j: int, minor: int) -> None:
+        lowest, exponent = lowest_exponent(minor), self._exponents.get((i, j))
+        if lowest is not None and exponent is not None and lowest + exponent == self._target:
+            self._pairs.append((i, j))
+            self._degrees[i] += 1
+            self._degrees[j] += 1
+            self._total += 2 * exponent
+
+    def result(self) -> SetResult:
+        passed = self._total == self._target and all(degree == 1 for degree in self._degrees)
+        return SetResult(self._determinant, tuple(sorted(self._pairs)) if passed else None)

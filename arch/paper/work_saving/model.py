@@ -1,0 +1,164 @@
+"""The SimPy model of the work-saving array.
+
+Groups run in lockstep, so one event stands for all of them and carries a word for each. An event covers
+a block of rows, one a processor, because nothing can interrupt a block.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import simpy
+
+from detmatch.arch.paper.rounds import PERTURB_CYCLES, Checker, Round
+from detmatch.arch.simulation import Process, SetResult
+
+#: From a round's launch to its first read: two in the controller, one to address the edge, and the
+#: perturbation, less the one cycle of the read itself, which overlaps it.
+_START_CYCLES = 2 + 1 + PERTURB_CYCLES - 1
+_READ_CYCLES = 1
+_UNLOAD_CYCLES = 1
+#: Addressing and perturbing the minor's edge, beside the search for its lowest bit; then the edge test,
+#: the running sums, and the verdict.
+_CHECK_CYCLES = 1 + PERTURB_CYCLES + 3
+
+#: A number of vector entries, and the event of the first of them becoming readable.
+Burst = tuple[int, simpy.Event | None]
+
+
+class Sweep(NamedTuple):
+    """The leading `size` rows and columns of the matrix, times the vector.
+
+    It is number `degree`, from 1, of a series that starts from the unit vector at `pivot`.
+    """
+
+    phase: str
+    size: int
+    pivot: int
+    degree: int
+    closing: bool
+
+
+def sweeps(vertices: int) -> Iterator[Sweep]:
+    """The schedule: Berkowitz's steps by Horner's rule, then the adjugate a column at a time."""
+    for size in range(2, vertices + 1):
+        # Coefficients of odd degree are zero, so a series ends at an even one.
+        last = size - size % 2
+        for degree in range(1, last + 1):
+            yield Sweep("determinant", size, size - 1, degree, degree == last)
+    for column in range(vertices - 1):
+        for degree in range(1, vertices):
+            yield Sweep("minors", vertices, column, degree, degree == vertices - 1)
+
+
+class SweepArray:
+    """One round on the array: the controller, the processors, the result link and the memories."""
+
+    def __init__(self, round: Round) -> None:
+        self._round, self._env, self._config = round, round.env, round.config
+        size, word_bits = round.vertices, round.config.word_bits
+        self._mask = (1 << word_bits) - 1
+        self._processors = simpy.Resource(round.env)
+        self._result_link = simpy.Resource(round.env)
+        self._read_port = simpy.Resource(round.env)
+        self._write_port = simpy.Resource(round.env) if round.config.memory_ports > 1 else self._read_port
+
+        # Each group's memories: its matrix rows, two banks of vector, and the polynomial.
+        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in round.exponents]
+        for rows, exponents in zip(self._rows, round.exponents, strict=True):
+            for (i, j), exponent in exponents.items():
+                if exponent < word_bits:
+                    rows[i].append((j, exponent))
+                    rows[j].append((i, exponent))
+        self._banks = [[[0] * size for _ in round.exponents] for _ in range(2)]
+        self._polynomials = [[1] + [0] * size for _ in round.exponents]
+        self._checkers: list[Checker] = []
+
+    def run(self) -> Process[list[SetResult]]:
+        round, ledger, lanes = self._round, self._round.ledger, self._config.lanes
+        yield round.spend(_START_CYCLES, "perturb")
+        written: list[Burst] = []
+        for number, sweep in enumerate(sweeps(round.vertices)):
+            # A row's terms add up one after another, and each sweep takes over the memory of the last.
+            ledger.depth += sweep.size
+            ledger.gate_depth += (self._config.word_bits - 1).bit_length() + sweep.size
+            awaited, written = written if sweep.degree > 1 else [], []
+            for first in range(0, sweep.size, lanes):
+                rows = range(first, min(first + lanes, sweep.size))
+                with self._processors.request() as turn:
+                    yield turn
+                    yield from self._read(sweep, len(rows), awaited or [(sweep.size, None)])
+                sums = self._accumulate(sweep, rows, self._banks[number % 2])
+                readable = self._env.event()
+                retired = self._env.process(self._retire(sweep, rows, sums, self._banks[1 - number % 2], readable))
+                awaited = []
+                written.append((len(rows), readable))
+
+        issued = self._env.now
+        yield retired
+        ledger.book(self._env.now, self._env.now - issued, "minors", "pipeline")
+        yield round.spend(_CHECK_CYCLES - 1, "check")
+        return [checker.result() for checker in self._checkers]
+
+    def _read(self, sweep: Sweep, rows: int, bursts: list[Burst]) -> Process[None]:
+        """Stream the vector past the processors, each burst of it no sooner than it has been written."""
+        env, ledger, busy = self._env, self._round.ledger, rows * self._round.sets
+        for words, readable in bursts:
+            if readable is not None and not readable.triggered:
+                since = env.now
+                yield readable
+                ledger.book(env.now, env.now - since, sweep.phase, "dependency")
+            with self._read_port.request() as port:
+                if not port.triggered:
+                    since = env.now
+                    yield port
+                    ledger.book(env.now, env.now - since, sweep.phase, "memory_port")
+                yield env.timeout(words)
+            ledger.book(env.now, words, sweep.phase, "compute", busy)
+        ledger.work += sweep.size * busy
+
+    def _accumulate(self, sweep: Sweep, rows: range, bank: list[list[int]]) -> list[list[int]]:
+        """What each processor of each group holds once the vector has passed."""
+        sums = []
+        for matrix, stored in zip(self._rows, bank, strict=True):
+            # Entries past the sweep's size have never been written, and so are zero.
+            vector = stored if sweep.degree > 1 else [int(k == sweep.pivot) for k in range(len(stored))]
+            totals = []
+            for row in rows:
+                total = 0
+                for column, exponent in matrix[row]:
+                    total ^= vector[column] << exponent
+                totals.append(total & self._mask)
+            sums.append(totals)
+        return sums
+
+    def _retire(
+        self, sweep: Sweep, rows: range, sums: list[list[int]], bank: list[list[int]], readable: simpy.Event
+    ) -> Process[None]:
+        """Carry a block's sums through the pipeline and over the result link, one row a cycle."""
+        config = self._config
+        # The last term was read one cycle ago.
+        yield self._env.timeout(_READ_CYCLES + config.link_latency + config.pipeline_depth + _UNLOAD_CYCLES - 1)
+        with self._result_link.request() as link:
+            yield link
+            with self._write_port.request() as port:
+                yield port
+                self._write(sweep, rows, sums, bank)
+                yield self._env.timeout(1)
+                readable.succeed()
+                if len(rows) > 1:
+                    yield self._env.timeout(len(rows) - 1)
+
+    def _write(self, sweep: Sweep, rows: range, sums: list[list[int]], bank: list[list[int]]) -> None:
+        size = self._round.vertices
+        for group, (totals, vector, polynomial) in enumerate(zip(sums, bank, self._polynomials, strict=True)):
+            vector[rows.start : rows.stop] = totals
+            if sweep.pivot in rows and sweep.phase == "minors":
+                vector[sweep.pivot] ^= polynomial[sweep.degree]
+            elif sweep.pivot in rows:
+                old = polynomial[sweep.degree]
+                polynomial[sweep.degree], vector[sweep.pivot] = old ^ vector[sweep.pivot], old
+                if sweep.degree == size:
+                    self._checkers.append(Checker(size, self._round.exponents[group], polynomial[size]))
+            if sweep.closing and sweep.phase == "minors":
+                for row in range(max(rows.start, sweep.pivot + 1), rows.stop):
+                    self._checkers[group].offer(sweep.pivot, row, vector[row])

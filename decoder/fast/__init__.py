@@ -1,0 +1,1 @@
+"""The `fast` decoder: readable, and compiled."""

@@ -1,0 +1,1 @@
+"""Pfaffians, and the search for one cluster's matching."""

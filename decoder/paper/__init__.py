@@ -1,0 +1,1 @@
+"""The paper's decoder: readable, and compiled."""

@@ -1,0 +1,96 @@
+"""The paper's decoder on a whole path graph, with two exact shortcuts.
+
+Potentials divide every matching's monomial by the same power of X, so a short word usually does. And
+they bound the weight from below, so the sets after one that meets the bound cannot change the result.
+"""
+
+import numpy as np
+
+from detmatch.decoder.graph import PathGraph, Solution, Status
+from detmatch.decoder.kernels.elimination import tight_edges
+from detmatch.decoder.kernels.parameters import NO_CANDIDATE, OK, OVERFLOW, Parameters, noise
+from detmatch.decoder.kernels.words import Array, kernel, lean_kernel
+from detmatch.decoder.settings import Settings
+
+_UNBOUNDED = 1 << 60
+
+
+@lean_kernel
+def _subtract_potentials(weights: Array, y: Array) -> int:
+    """Take as much from each vertex's edges as keeps them at 0 or more, and return the sum taken."""
+    n, taken = len(weights), 0
+    for raising in (False, True):
+        for i in range(n):
+            room = _UNBOUNDED
+            for j in range(n):
+                if weights[i, j] >= 0:
+                    room = min(room, weights[i, j] - y[j] if raising else weights[i, j] // 2)
+            y[i] = room if room < _UNBOUNDED else 0
+    for i in range(n):
+        taken += y[i]
+        for j in range(n):
+            if weights[i, j] >= 0:
+                weights[i, j] -= y[i] + y[j]
+    return taken
+
+
+@lean_kernel
+def _checked_weight(tight: Array, exponents: Array, least: int, high: Array, mate: Array) -> int:
+    """The weight of the tight edges if they are a perfect matching of the lowest exponent, or -1."""
+    n, pairs, weight = len(high), 0, 0
+    mate[:] = -1
+    for i in range(n):
+        for j in range(i + 1, n):
+            if tight[i, j]:
+                if mate[i] >= 0 or mate[j] >= 0:
+                    return -1
+                mate[i], mate[j] = j, i
+                pairs, weight, least = pairs + 1, weight + high[i, j], least - exponents[i, j]
+    return weight if 2 * pairs == n and least == 0 else -1
+
+
+@kernel
+def solve_whole(low: Array, high: Array, parameters: Parameters, best: Array) -> tuple[int, int]:
+    """Status and weight for symmetric matrices of weights, negative for no edge. `best` takes the mates."""
+    n = len(low)
+    y, mate, tight = np.empty(n, np.int64), np.empty(n, np.int64), np.empty((n, n), np.bool_)
+    exponents = 2 * high
+    bound = (_subtract_potentials(exponents, y) + 1) // 2
+    wmax, gain, status, lightest = parameters.wmax[n], parameters.gain[n], OVERFLOW, -1
+    for index in range(parameters.sets[n]):
+        for j in range(n):
+            for i in range(j):
+                exponent = gain * low[i, j] + 1 + (noise(parameters.seed, index, i, j) * wmax >> 16)
+                exponents[i, j] = exponents[j, i] = exponent if low[i, j] >= 0 else -1
+        # The determinant is the Pfaffian's square.
+        limit = (parameters.word_bits + 1) // 2 - _subtract_potentials(exponents, y)
+        least = tight_edges(exponents, limit, parameters.integer, tight)
+        if least < 0:
+            continue
+        weight = _checked_weight(tight, exponents, least, high, mate)
+        if weight >= 0 and (status != OK or weight < lightest):
+            status, lightest = OK, weight
+            for i in range(n):
+                best[i] = mate[i]
+            if weight == bound:
+                break
+        elif status != OK:
+            status = NO_CANDIDATE
+    return status, lightest
+
+
+def solve_compiled(graph: PathGraph, settings: Settings) -> Solution:
+    """What `reference.solve` returns."""
+    if graph.vertices > settings.max_vertices:
+        return Solution(Status.TOO_LARGE)
+    if graph.vertices % 2:
+        return Solution(Status.OVERFLOW)
+    low, high = np.full((2, graph.vertices, graph.vertices), -1)
+    for edge in graph.edges:
+        low[edge.i, edge.j] = low[edge.j, edge.i] = edge.low
+        high[edge.i, edge.j] = high[edge.j, edge.i] = edge.high
+    mate = np.empty(graph.vertices, np.int64)
+    status, weight = solve_whole(low, high, Parameters.of(settings), mate)
+    if status != OK:
+        return Solution(Status(status))
+    return Solution(Status.OK, weight, tuple((i, j) for i, j in enumerate(mate.tolist()) if i < j))

@@ -1,0 +1,88 @@
+"""The export bundle: a core with its bench, its project files and its data sheet."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from importlib import metadata
+from typing import NamedTuple
+
+from detmatch.fpga.bench import actions, bench_file, stimulus_lines
+from detmatch.fpga.convert import TOP, Design
+from detmatch.fpga.data_sheet import Figures, data_sheet
+from detmatch.fpga.frames import Frame, Result, pack_result, table_frame
+from detmatch.fpga.hdl_text import fill
+from detmatch.rtl.shell.tables import Tables
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+
+class Vector(NamedTuple):
+    """A frame for the bench, with the answer and the cycles that it must get."""
+
+    frame: Frame
+    result: Result
+    cycles: int
+
+
+def _core_file(design: Design, bench: str) -> str:
+    """FuseSoC's description. Memory contents and vectors are copied to where the simulator runs."""
+    kind = "vhdlSource" if design.hdl == "vhdl" else "verilogSource"
+    sources = [f"      - hdl/{name}: {{file_type: {kind}}}" for name in design.sources]
+    memories = [name for name in design.files if name not in design.sources and design.hdl == "verilog"]
+    sources += [f"      - hdl/{name}: {{file_type: user, copyto: {name}}}" for name in memories]
+    tool = "ghdl" if design.hdl == "vhdl" else "icarus"
+    options = (
+        "analyze_options: [--std=08]\n        run_options: [--ieee-asserts=disable]"
+        if tool == "ghdl"
+        else "iverilog_options: []"
+    )
+    return fill(
+        "detmatch.core", version=metadata.version("detmatch"), sources="\n".join(sources), bench=bench, kind=kind,
+        tool=tool, options=options,
+    )  # fmt: skip
+
+
+def bundle_files(design: Design, tables: Tables | None, vectors: Sequence[Vector], figures: Figures) -> dict[str, str]:
+    """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
+    shape, vhdl = design.shape, design.hdl == "vhdl"
+    bench = bench_file(design, 2 * max(vector.cycles for vector in vectors) + 100)
+    expected = (f"{v.cycles:x} {pack_result(shape, v.result):0{shape.result_bits // 4}x}\n" for v in vectors)
+    period = f"{1000 / shape.config.clock_mhz:.3f}"
+    clock = fill("clock.sdc", period=period, mhz=f"{shape.config.clock_mhz:g}")
+    files = {
+        **{f"hdl/{name}": text for name, text in design.files.items()},
+        **{f"bench/{name}": text for name, text in bench.items()},
+        "bench/stimulus.txt": "".join(stimulus_lines(actions(vector.frame for vector in vectors))),
+        "bench/expected.txt": "".join(expected),
+        "sources.txt": "".join(f"hdl/{name}\n" for name in design.sources),
+        "run_sim.sh": fill(
+            "run_sim.sh", tool="ghdl" if vhdl else "iverilog", commands=fill(f"run_{design.hdl}.sh").rstrip()
+        ),
+        "constraints/detmatch.xdc": clock,
+        "constraints/detmatch.sdc": clock,
+        "scripts/vivado.tcl": fill("vivado.tcl", read="read_vhdl" if vhdl else "read_verilog"),
+        "scripts/quartus.tcl": fill("quartus.tcl", kind="VHDL_FILE" if vhdl else "VERILOG_FILE"),
+        "detmatch.core": _core_file(design, *bench),
+        "config.toml": shape.config.as_toml(),
+        "DATASHEET.md": data_sheet(design, figures),
+    }
+    if not vhdl:
+        files["lint.vlt"] = fill("lint.vlt")
+    if tables is not None:
+        files["tables.hex"] = "".join(f"{word:016x}\n" for word in table_frame(shape, tables).words)
+    manifest = {
+        "format": FORMAT,
+        "versions": {package: metadata.version(package) for package in ("detmatch", "myhdl")},
+        "top": TOP,
+        "hdl": design.hdl,
+        "config": shape.config.as_dict(),
+        "detectors": shape.detectors,
+        "nodes": tables and shape.node_capacity,
+        "observables": tables and shape.observables,
+        "table_signature": tables and shape.table_signature,
+        "result_fields": {name: {"lowest_bit": at, "bits": width} for name, (at, width) in shape.result_fields.items()},
+        "vendor_tool_run": False,
+        "sha256": {name: hashlib.sha256(text.encode()).hexdigest() for name, text in sorted(files.items())},
+    }
+    return files | {MANIFEST: json.dumps(manifest, indent=1) + "\n"}

@@ -1,0 +1,1 @@
+"""The `fast` core. `docs/fast.md` draws its blocks."""

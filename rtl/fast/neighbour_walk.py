@@ -1,0 +1,61 @@
+"""Probes the pairs that can limit a first potential, while the shot is still arriving."""
+
+from myhdl import always, always_comb, block
+
+from detmatch.rtl.fast import path_cost
+from detmatch.rtl.fast.ports import NEIGHBOUR, Probe
+from detmatch.rtl.signals import Instances, Wire, bits, like, width_for
+
+#: After a probe's answer, two cycles in the event file and one to find what is pending.
+_SETTLING = path_cost.LATENCY + 3
+
+
+@block
+def neighbour_walk(
+    clk: Wire, rst: Wire, opened: Wire, filed: Wire, slot: Wire, span: Wire, probe: Probe, quiet: Wire
+) -> Instances:
+    """Pair each event with the boundary, and then with each earlier event within its reach.
+
+    Ports: `opened` (in), a new frame; `filed` (in), a pulse for each new event; `slot` (out) and `span`
+    (in), the read port for the number of events within reach; `probe` (out); `quiet` (out), every event so far
+    has its first potential.
+    Latency: 2 from `filed`. Throughput: one pair a cycle.
+    """
+    slot_bits = len(slot)
+    available, j, i, back = bits(slot_bits + 1), bits(slot_bits + 1), like(slot), like(slot)
+    settling = bits(width_for(_SETTLING))
+
+    @always_comb
+    def connect() -> None:
+        slot.next = j[slot_bits:0]
+        quiet.next = j == available and settling == 0
+
+    @always(clk.posedge)
+    def walk() -> None:
+        probe.valid.next = j != available
+        probe.last.next = False
+        probe.kind.next = NEIGHBOUR
+        probe.i.next = i
+        probe.j.next = slot
+        if filed:
+            available.next = available + 1
+        if j != available:
+            settling.next = _SETTLING
+            back.next = back + 1
+            if back == span:
+                back.next = 0
+                j.next = j + 1
+                i.next = slot + 1
+            else:
+                i.next = i - 1
+        elif settling != 0:
+            settling.next = settling - 1
+        if rst or opened:
+            probe.valid.next = False
+            available.next = 0
+            j.next = 0
+            i.next = 0
+            back.next = 0
+            settling.next = 0
+
+    return connect, walk

@@ -1,0 +1,84 @@
+"""Drops a shot's idle events and files the rest."""
+
+from myhdl import always, always_comb, block, concat
+
+from detmatch.rtl.fast.ports import Shot
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.lowest_bit import lowest_bit
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.shape import BAD_FRAME, KEPT_AT, OK, REACH_AT, ROW_AT, TOO_LARGE
+from detmatch.rtl.shell.event_scanner import Scan
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+
+
+@block
+def node_list(
+    clk: Wire, rst: Wire, header: Wire, scan: Scan, mapped: Wire, columns: Write, rows: Write, spans: Write,
+    shot: Shot, *, slots: int,
+) -> Instances:  # fmt: skip
+    """Give each kept event a slot, and count the earlier events within its reach.
+
+    Ports: `header` (in), with the detector count; `scan` (in); `mapped` (in), the node map's word for
+    `scan.detector`, a cycle later; `columns`, `rows` and `spans` (out), write ports; `shot` (out).
+    Latency: 3 to `columns` and `rows`, 4 to `spans`, 4 from `scan.closed` to `shot`.
+    Throughput: one event a cycle.
+    """
+    detector_bits, node_bits, last_slot = len(scan.detector), len(columns.data), slots - 1
+    reach_top, row_top = REACH_AT + node_bits, ROW_AT + len(rows.data)
+    count, in_range, kept, padding_set, closing, any_set = bits(16), bit(), bit(), bit(), bit(), bit()
+    node, reach, row, span = like(columns.data), like(columns.data), like(rows.data), like(spans.data)
+    # The newest event is first in these three.
+    nodes, occupied, beyond = [bits(node_bits) for _ in range(slots)], bits(slots), bits(slots)
+
+    @always(clk.posedge)
+    def file_events() -> None:
+        in_range.next = scan.found and scan.detector < header[detector_bits:0] and not rst
+        kept.next = in_range and mapped[KEPT_AT] and not rst
+        node.next = mapped[node_bits:0]
+        reach.next = mapped[reach_top:REACH_AT]
+        row.next = mapped[row_top:ROW_AT]
+
+        columns.enable.next = kept and not occupied[last_slot] and not rst
+        columns.address.next = count
+        columns.data.next = node
+        rows.data.next = row
+        spans.enable.next = columns.enable and not rst
+        spans.address.next = columns.address
+        if kept:
+            count.next = count + 1
+            occupied.next = concat(occupied[last_slot:0], True)
+            nodes[0].next = node
+            for s in range(last_slot):
+                nodes[s + 1].next = nodes[s]
+            for s in range(slots):
+                beyond.next[s] = not occupied[s] or nodes[s] < reach
+        if scan.opened:
+            count.next = 0
+            occupied.next = 0
+            padding_set.next = False
+        elif scan.found and scan.detector >= header[detector_bits:0]:
+            padding_set.next = True
+
+        shot.ready.next = closing and not rst
+        if closing:
+            shot.events.next = 0
+            shot.status.next = scan.fault
+            if padding_set:
+                shot.status.next = BAD_FRAME
+            elif scan.fault == OK:
+                shot.events.next = count
+                if count > slots:
+                    shot.status.next = TOO_LARGE
+
+    @always_comb
+    def connect() -> None:
+        rows.enable.next = columns.enable
+        rows.address.next = columns.address
+        spans.data.next = span
+
+    return (
+        file_events,
+        connect,
+        lowest_bit(clk, rst, beyond, span, any_set, latency=1),
+        delay(clk, rst, scan.closed, closing, cycles=3),
+    )

@@ -1,0 +1,1 @@
+"""The Pfaffian array, and the search for one cluster's matching."""

@@ -1,0 +1,100 @@
+"""Turns a cluster's reduced costs into one set's exponents."""
+
+from myhdl import always, always_comb, block, concat, modbv
+
+from detmatch.rtl.fast import path_cost
+from detmatch.rtl.fast.pfaffian.ports import Cluster, Edge
+from detmatch.rtl.fast.ports import FILL, Probe
+from detmatch.rtl.lib import exponent_unit
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.ports import Job, Pair, Write
+from detmatch.rtl.shape import Shape
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+
+
+@block
+def edge_filler(
+    clk: Wire, rst: Wire, start: Wire, job: Job, set_index: Wire, shift: Wire, best: Wire, cluster: Cluster,
+    asked: Pair, event_a: Wire, event_b: Wire, probe: Probe, cost: Wire, edge: Edge, exponent: Wire,
+    edges: Write, filled: Wire, *, shape: Shape,
+) -> Instances:  # fmt: skip
+    """Probe every pair, drop those that cost as much as the best matching, then scale and perturb.
+
+    Ports: `start`, `job`, `set_index`, `shift`, `best` and `cluster` (in); `asked` (out) with `event_a` and
+    `event_b` (in), the cluster's list; `probe` (out) and its `cost` (in); `edge` and `exponent` (out), for
+    the lanes; `edges` (out), a write port for cost and exponent; `filled` (out), with the last edge.
+    Latency: `path_cost.LATENCY + 5` from `start` to the first edge. Throughput: one edge a cycle.
+    """
+    cost_bits, exponent_bits = len(cost), len(exponent)
+    no_path, absent = (1 << cost_bits) - 1, (1 << exponent_bits) - 1
+    shifted_bits = max(cost_bits, exponent_bits) + 1
+    asking, drawing, answered, drawn = Edge(shape), Edge(shape), Edge(shape), Pair(shape)
+    running, a, b, last_vertex = bit(), like(asked.i), like(asked.i), like(asked.i)
+    reduced, late, stored, low = like(cost), like(cost), like(cost), bits(exponent_bits)
+
+    @always_comb
+    def connect() -> None:
+        asking.valid.next = running
+        asking.last.next = b == last_vertex and a + 1 == b
+        asking.to_boundary.next = b == last_vertex and cluster.count[0]
+        asking.a.next = a
+        asking.b.next = b
+        asked.i.next = a
+        asked.j.next = b
+        drawn.i.next = drawing.a
+        drawn.j.next = drawing.b
+        edges.enable.next = edge.valid
+        edges.address.next = concat(edge.b, edge.a)
+        edges.data.next = concat(stored, exponent)
+        filled.next = edge.valid and edge.last
+
+    @always(clk.posedge)
+    def ask() -> None:
+        probe.valid.next = running and not rst
+        probe.last.next = False
+        probe.kind.next = FILL
+        probe.i.next = event_a
+        if asking.to_boundary:
+            probe.j.next = event_a
+        else:
+            probe.j.next = event_b
+        if start:
+            running.next = True
+            last_vertex.next = job.vertices - 1
+            a.next = 0
+            b.next = 1
+        elif running:
+            running.next = not asking.last
+            a.next = a + 1
+            if a + 1 == b:
+                a.next = 0
+                b.next = b + 1
+        if rst:
+            running.next = False
+
+    @always(clk.posedge)
+    def scale() -> None:
+        shifted = modbv(0)[shifted_bits:]
+        if answered.to_boundary and cost != no_path:
+            reduced.next = cost - cluster.base
+        else:
+            reduced.next = cost
+        shifted[:] = reduced
+        shifted[:] = shifted >> shift
+        if reduced == no_path or reduced >= best or shifted[shifted_bits:exponent_bits] != 0:
+            low.next = absent
+        else:
+            low.next = shifted[exponent_bits:0]
+        late.next = reduced
+        stored.next = late
+
+    to_answer = 1 + path_cost.LATENCY
+    return (
+        connect,
+        ask,
+        scale,
+        delay(clk, rst, asking, drawing, cycles=to_answer + 2 - exponent_unit.WEIGHT_LAG),
+        delay(clk, rst, drawing, answered, cycles=exponent_unit.WEIGHT_LAG - 2),
+        delay(clk, rst, answered, edge, cycles=3),
+        exponent_unit.exponent_unit(clk, job, set_index, drawn, low, exponent, least=0),
+    )

@@ -1,0 +1,91 @@
+"""Brings one sweep's product round as the next sweep's vector."""
+
+from myhdl import always, always_comb, block, concat, modbv
+
+from detmatch.rtl.fast.pfaffian.ports import Step
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.signals import Instances, Wire, bit, like
+
+
+@block
+def vector_feedback(
+    clk: Wire,
+    rst: Wire,
+    ahead: Step,
+    step: Step,
+    first: Wire,
+    unload: Wire,
+    sum_lanes: Wire,
+    sum_parts: Wire,
+    link: Wire,
+    total: Wire,
+    coefficient: Wire,
+    polynomial: Write,
+    operand: Wire,
+    *,
+    depth: int,
+) -> Instances:
+    """Form each operand from the result link, the XOR of the whole product, and a coefficient.
+
+    In the Pfaffian the pivot's operand is the old coefficient, and the XOR goes into the new one. For
+    minors the vector is multiplied by J, which adds that XOR to every entry.
+
+    Ports: `ahead` (in), and a cycle later `step` (out); `first` and `unload` (out), for the processors;
+    `sum_lanes` and `sum_parts` (out), for the XOR tree; `link` and `total` (in); `coefficient` (in), that of
+    `step.degree`; `polynomial` (out), its write port; `operand` (out).
+    Latency: 1 from `step` to `operand`; `depth + 4` from a sweep's last step to the first that can use its product.
+    Throughput: one operand a cycle.
+    """
+    word_bits = len(link)
+    entry, carry, ending = like(link), like(link), bit()
+    with_entry, with_total, with_carry, with_one, fresh = (bit() for _ in range(5))
+
+    @always_comb
+    def connect() -> None:
+        ending.next = step.last and not step.inspect
+        polynomial.data.next = carry ^ total
+
+    @always(clk.posedge)
+    def decode() -> None:
+        opening = ahead.degree == 1
+        at_pivot = ahead.column == ahead.pivot
+        with_one.next = opening and not (ahead.minor and at_pivot)
+        with_entry.next = not opening and (ahead.minor or not at_pivot)
+        with_total.next = not opening and (ahead.minor or ahead.inspect)
+        with_carry.next = not opening and ahead.minor != at_pivot
+        # A coefficient is zero until the first series that reaches it.
+        fresh.next = not step.minor and concat(step.degree, False) > step.pivot
+
+    @always(clk.posedge)
+    def feed() -> None:
+        word = modbv(0)[word_bits:]
+        polynomial.enable.next = sum_parts and not step.minor
+        polynomial.address.next = step.degree
+        if sum_parts:
+            if fresh:
+                carry.next = 0
+            else:
+                carry.next = coefficient
+        word[:] = 0
+        word[0] = with_one
+        if with_entry:
+            word[:] = word ^ entry
+        if with_total:
+            word[:] = word ^ total
+        if with_carry:
+            word[:] = word ^ carry
+        if step.valid:
+            operand.next = word
+
+    return (
+        connect,
+        decode,
+        feed,
+        delay(clk, rst, ahead, step, cycles=1),
+        delay(clk, rst, step.first, first, cycles=depth),
+        delay(clk, rst, ending, unload, cycles=depth + 1),
+        delay(clk, rst, unload, sum_lanes, cycles=1),
+        delay(clk, rst, sum_lanes, sum_parts, cycles=1),
+        delay(clk, rst, link, entry, cycles=2),
+    )

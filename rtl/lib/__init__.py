@@ -1,0 +1,1 @@
+"""Blocks that know of no core: memories, delays and ring arithmetic."""

@@ -1,0 +1,87 @@
+"""An edge's perturbed exponent, drawn on the fly."""
+
+from myhdl import always, always_comb, block, concat, modbv
+
+from detmatch.rtl.lib.ports import Job, Pair
+from detmatch.rtl.signals import Instances, Wire, bits
+
+NOISE_STAGES = 3
+ROUNDS_PER_STAGE = 4
+#: `low` is needed this many cycles after `pair`.
+WEIGHT_LAG = NOISE_STAGES + 1
+LATENCY = WEIGHT_LAG + 1
+
+
+@block
+def _feistel_stage(clk: Wire, seed: Wire, state: Wire, mixed: Wire, *, stage: int) -> Instances:
+    first_constant = 0x9E37 * (ROUNDS_PER_STAGE * stage + 1) & 0xFFFF
+
+    @always(clk.posedge)
+    def mix() -> None:
+        left = modbv(0)[16:]
+        right = modbv(0)[16:]
+        fresh = modbv(0)[16:]
+        round_constant = modbv(0)[16:]
+        key = modbv(0)[32:]
+        left[:] = state[16:0]
+        right[:] = state[32:16]
+        key[:] = seed
+        round_constant[:] = first_constant
+        for step in range(ROUNDS_PER_STAGE):  # noqa: B007
+            fresh[:] = concat(left[15:0], left[16:15]) & concat(left[8:0], left[16:8])
+            fresh[:] = fresh ^ concat(left[14:0], left[16:14]) ^ right ^ key[16:0] ^ round_constant
+            right[:] = left
+            left[:] = fresh
+            key[:] = concat(key[16:0], key[32:16])
+            round_constant[:] = round_constant + 0x9E37
+        mixed.next = concat(right, left)
+
+    return mix
+
+
+@block
+def exponent_unit(
+    clk: Wire, job: Job, set_index: Wire, pair: Pair, low: Wire, exponent: Wire, *, least: int = 1
+) -> Instances:
+    """Add to an edge's weight a perturbation that depends only on the seed, the set and the edge.
+
+    Ports: `job`, `set_index` and `pair` (in); `low` (in), the edge's weight, `WEIGHT_LAG` cycles after
+    `pair`; `exponent` (out), all ones if the sum does not fit.
+    Parameters: `least`, the smallest perturbation.
+    Latency: `LATENCY` from `pair`. Throughput: one edge a cycle.
+    """
+    range_bits, exponent_bits = len(job.wmax), len(exponent)
+    product_bits, sum_bits = 16 + range_bits, max(range_bits, exponent_bits) + 1
+    absent = (1 << exponent_bits) - 1
+    counter, offset = bits(32), bits(range_bits)
+
+    @always_comb
+    def count() -> None:
+        i = modbv(0)[10:]
+        j = modbv(0)[10:]
+        which = modbv(0)[12:]
+        i[:] = pair.i
+        j[:] = pair.j
+        which[:] = set_index
+        counter.next = concat(which, j, i)
+
+    stages, noise = [], counter
+    for stage in range(NOISE_STAGES):
+        before, noise = noise, bits(32)
+        stages.append(_feistel_stage(clk, job.seed, before, noise, stage=stage))
+
+    @always(clk.posedge)
+    def perturb() -> None:
+        product = modbv(0)[product_bits:]
+        total = modbv(0)[sum_bits:]
+        product[:] = noise[16:0] * job.wmax
+        offset.next = product[product_bits:16]
+        total[:] = low + offset
+        if job.wmax != 0:
+            total[:] = total + least
+        if total[sum_bits:exponent_bits] != 0:
+            exponent.next = absent
+        else:
+            exponent.next = total[exponent_bits:0]
+
+    return count, stages, perturb

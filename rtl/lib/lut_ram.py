@@ -1,0 +1,27 @@
+"""Distributed RAM."""
+
+from myhdl import always, always_comb, block
+
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.signals import Instances, Wire, like
+
+
+@block
+def lut_ram(clk: Wire, write: Write, address: Wire, data: Wire) -> Instances:
+    """A small memory that is read without a clock.
+
+    Ports: `write` (in); `address` (in) and `data` (out) for reading.
+    Latency: 1 for a write, 0 for a read. Throughput: one read and one write a cycle.
+    """
+    words = [like(data) for _ in range(1 << len(address))]
+
+    @always(clk.posedge)
+    def store() -> None:
+        if write.enable:
+            words[write.address].next = write.data
+
+    @always_comb
+    def fetch() -> None:
+        data.next = words[address]
+
+    return store, fetch

@@ -1,0 +1,1 @@
+"""The paper's core: a graph in and a matching out, around the array of one schedule."""

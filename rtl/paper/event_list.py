@@ -1,0 +1,71 @@
+"""Counts a shot's events and files them for table look-ups."""
+
+from myhdl import always, block, modbv
+
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.shape import BAD_FRAME, OK, Shape
+from detmatch.rtl.shell.event_scanner import Scan
+from detmatch.rtl.signals import Bundle, Instances, Wire, bit, bits, like
+
+
+class Shot(Bundle):
+    """A scanned shot, from the pulse `ready` on.
+
+    `events` counts all its events. `kept` is the same if the shot can be decoded, and 0 if not.
+    """
+
+    def __init__(self, shape: Shape) -> None:
+        self.ready = bit()
+        self.fault = bits(3)
+        self.events = bits(16)
+        self.kept = bits(shape.vertex_bits)
+
+
+@block
+def event_list(
+    clk: Wire, rst: Wire, header: Wire, scan: Scan, columns: Write, rows: Write, shot: Shot, *, most: int
+) -> Instances:
+    """Store each event's detector, and where that detector's row of the path table starts.
+
+    Ports: `header` (in), with the detector count; `scan` (in); `columns` and `rows` (out), the write
+    ports for the two; `shot` (out).
+    Latency: 1 to `columns`, 2 to `rows`, 2 from `scan.closed` to `shot`. Throughput: one event a cycle.
+    """
+    detector_bits = len(scan.detector)
+    product_bits = 2 * detector_bits
+    count, padding_set, closing, successor = bits(16), bit(), bit(), like(scan.detector)
+
+    @always(clk.posedge)
+    def file_events() -> None:
+        product = modbv(0)[product_bits:]
+        columns.enable.next = scan.found and count < most
+        columns.address.next = count
+        columns.data.next = scan.detector
+        successor.next = scan.detector + 1
+        product[:] = columns.data * successor
+        rows.enable.next = columns.enable
+        rows.address.next = columns.address
+        rows.data.next = product[product_bits:1]
+
+        if scan.opened:
+            count.next = 0
+            padding_set.next = False
+        elif scan.found:
+            count.next = count + 1
+            if scan.detector >= header[detector_bits:0]:
+                padding_set.next = True
+
+        closing.next = scan.closed and not rst
+        shot.ready.next = closing and not rst
+        if closing:
+            shot.fault.next = scan.fault
+            shot.events.next = 0
+            shot.kept.next = 0
+            if padding_set:
+                shot.fault.next = BAD_FRAME
+            elif scan.fault == OK:
+                shot.events.next = count
+                if count <= most:
+                    shot.kept.next = count
+
+    return file_events

@@ -1,0 +1,120 @@
+"""Builds a shot's path graph on chip."""
+
+from myhdl import always, always_comb, block, concat, modbv
+
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.paper.event_list import Shot
+from detmatch.rtl.shape import BEAT_BITS, Shape
+from detmatch.rtl.shell import path_lookup
+from detmatch.rtl.shell.ports import Lookup, Stream
+from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+
+
+class _Edge(Lookup):
+    """An edge on its way through the table. `valid` is low if the table has no part in it."""
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape)
+        self.due, self.free, self.last = bit(), bit(), bit()
+
+
+@block
+def graph_builder(
+    clk: Wire,
+    rst: Wire,
+    shot: Shot,
+    seed: Wire,
+    lookup: Lookup,
+    entry: Wire,
+    graph: Stream,
+    unmatchable: Wire,
+    *,
+    shape: Shape,
+) -> Instances:
+    """Stream the graph of k events and their k boundary copies to a `matcher`, which must be idle.
+
+    An event with no path to the boundary needs a partner among the events that it can reach. So the shot
+    is unmatchable exactly if some such event reaches an even number of others.
+
+    Ports: `shot` and `seed` (in); `lookup` (out) and `entry` (in), the path table; `graph` (out);
+    `unmatchable` (out), good once the graph has been sent.
+    Latency: 1 to the header, 5 to the first edge. Throughput: one edge a cycle.
+    """
+    most, vertex_bits = shape.config.max_vertices // 2, shape.vertex_bits
+    low_bits, high_bits = shape.exponent_bits, shape.high_bits
+    high_top, sent_high_top = low_bits + high_bits, 32 + high_bits
+    absent, unreachable = (1 << low_bits) - 1, (1 << high_bits) - 1
+    running, i, j, last_vertex = bit(), bits(vertex_bits), bits(vertex_bits), bits(vertex_bits)
+    asked = _Edge(shape)
+    answered = like(asked)
+    closed, odd, judged, no_path = bits(most), bits(most), like(asked), bit()
+
+    @always_comb
+    def ask() -> None:
+        to_boundary = modbv(0)[vertex_bits:]
+        to_boundary[:] = j - shot.kept
+        asked.due.next = running
+        asked.valid.next = running and i < shot.kept and (j < shot.kept or i == to_boundary)
+        asked.free.next = i >= shot.kept
+        asked.last.next = j == last_vertex and i + 1 == j
+        asked.i.next = i
+        if j < shot.kept:
+            asked.j.next = j
+        else:
+            asked.j.next = i
+
+    @always_comb
+    def connect() -> None:
+        lookup.valid.next = asked.valid
+        lookup.i.next = asked.i
+        lookup.j.next = asked.j
+
+    @always(clk.posedge)
+    def build() -> None:
+        word = modbv(0)[BEAT_BITS:]
+        word[:] = 0
+        if shot.ready:
+            word[16:1] = shot.events[15:0]
+            word[64:32] = seed
+            graph.tlast.next = shot.kept == 0
+            running.next = shot.kept != 0
+            last_vertex.next = concat(shot.kept, False) - 1
+            i.next = 0
+            j.next = 1
+            closed.next = 0
+            odd.next = 0
+        else:
+            graph.tlast.next = answered.last
+            if running:
+                running.next = not asked.last
+                i.next = i + 1
+                if i + 1 == j:
+                    i.next = 0
+                    j.next = j + 1
+            if answered.valid:
+                word[low_bits:0] = entry[low_bits:0]
+                word[sent_high_top:32] = entry[high_top:low_bits]
+            elif not answered.free:
+                word[low_bits:0] = absent
+            if judged.valid:
+                for v in range(most):
+                    if judged.i == v or judged.j == v:
+                        if judged.i == judged.j:
+                            closed.next[v] = no_path
+                        elif not no_path:
+                            odd.next[v] = not odd[v]
+        no_path.next = entry[high_top:low_bits] == unreachable
+        graph.tdata.next = word
+        graph.tvalid.next = shot.ready or answered.due
+        unmatchable.next = (closed & ~odd) != 0
+        if rst:
+            running.next = False
+            graph.tvalid.next = False
+
+    return (
+        ask,
+        connect,
+        build,
+        delay(clk, rst, asked, answered, cycles=path_lookup.LATENCY),
+        delay(clk, rst, answered, judged, cycles=1),
+    )

@@ -1,0 +1,28 @@
+"""One node of the selection tree."""
+
+from myhdl import always, block
+
+from detmatch.rtl.paper.ports import Candidate
+from detmatch.rtl.signals import Instances, Wire
+
+
+@block
+def lighter(clk: Wire, lower: Candidate, upper: Candidate, winner: Candidate) -> Instances:
+    """Pass on the lighter of two candidates. The one from the lower sets wins a tie.
+
+    Ports: `lower` and `upper` (in); `winner` (out).
+    Latency: 1. Throughput: one pair a cycle.
+    """
+
+    @always(clk.posedge)
+    def choose() -> None:
+        winner.nonzero.next = lower.nonzero or upper.nonzero
+        winner.valid.next = lower.valid or upper.valid
+        if upper.valid and (not lower.valid or upper.weight < lower.weight):
+            winner.weight.next = upper.weight
+            winner.partners.next = upper.partners
+        else:
+            winner.weight.next = lower.weight
+            winner.partners.next = lower.partners
+
+    return choose

@@ -1,0 +1,1 @@
+"""The feed-forward circuit of the log-depth schedule."""

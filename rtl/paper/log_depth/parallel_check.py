@@ -1,0 +1,83 @@
+"""Edge extraction and the candidate check, on all minors at once."""
+
+from myhdl import always, block, downrange, modbv
+
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.lowest_bit import lowest_bit
+from detmatch.rtl.paper.log_depth.determinant_tree import words
+from detmatch.rtl.paper.log_depth.word_arrays import Words, fold_terms
+from detmatch.rtl.paper.ports import Candidate
+from detmatch.rtl.signals import Instances, Wire, bit, bits, width_for
+
+
+@block
+def parallel_check(
+    clk: Wire, rst: Wire, tick: Wire, active: Wire, determinant: Wire, minors: Words, exponents: Words,
+    highs: Words, candidate: Candidate, checked: Wire, *, size: int, vertex_bits: int,
+) -> Instances:  # fmt: skip
+    """Test every edge, then sum the chosen ones' exponents and weights in two adder trees.
+
+    Ports: `tick` (in), a pulse once `determinant`, `minors`, `exponents` and `highs` (in) stand still;
+    `active` (in), low if there is no set to work on; `candidate` (out), good from the pulse `checked` (out).
+    Latency: `2 + log2(edges)`. Throughput: one set a tick.
+    """
+    edges, word_bits, partner_bits = len(minors), len(determinant), len(candidate.partners)
+    sum_bits = max(len(candidate.weight), len(exponents[0]) + vertex_bits + 1)
+    chosen, twice_least, nonzero = bits(edges), bits(width_for(word_bits - 1)), bit()
+    # The first half sums twice the exponents, and the second the weights.
+    terms = words(2 * edges, sum_bits)
+
+    @always(clk.posedge)
+    def extract() -> None:
+        through_lowest = modbv(0)[word_bits:]
+        term = modbv(0)[word_bits:]
+        if tick:
+            through_lowest[:] = determinant - 1
+            through_lowest[:] = through_lowest ^ determinant
+            for e in range(edges):
+                term[:] = minors[e] << exponents[e]
+                term[:] = (term ^ determinant) & through_lowest
+                chosen.next[e] = term == 0
+                terms[e].next = 0
+                terms[edges + e].next = 0
+                if term == 0:
+                    terms[e].next = exponents[e] + exponents[e]
+                    terms[edges + e].next = highs[e]
+
+    parts, sums, run, step = [], terms, edges, bit()
+    parts.append(delay(clk, rst, tick, step, cycles=1))
+    while run > 1:
+        before, earlier = sums, step
+        sums, step = words(2 * ((run + 1) // 2), sum_bits), bit()
+        parts.append(fold_terms(clk, earlier, before, sums, run=run, carry=True))
+        parts.append(delay(clk, rst, earlier, step, cycles=1))
+        run = (run + 1) // 2
+
+    @always(clk.posedge)
+    def conclude() -> None:
+        gathered = modbv(0)[partner_bits:]
+        degree = modbv(0)[vertex_bits:]
+        perfect = modbv(0)[1:]
+        checked.next = step and not rst
+        if step:
+            gathered[:] = 0
+            perfect[:] = 1
+            for v in downrange(size):
+                gathered[:] = gathered << vertex_bits
+                degree[:] = 0
+                for u in range(v):
+                    if chosen[v * (v - 1) // 2 + u]:
+                        degree[:] = degree + 1
+                        gathered[vertex_bits:0] = u
+                for u in range(v + 1, size):
+                    if chosen[u * (u - 1) // 2 + v]:
+                        degree[:] = degree + 1
+                        gathered[vertex_bits:0] = u
+                if degree != 1:
+                    perfect[:] = 0
+            candidate.nonzero.next = active and nonzero
+            candidate.valid.next = active and nonzero and perfect == 1 and sums[0] == twice_least
+            candidate.weight.next = sums[1]
+            candidate.partners.next = gathered
+
+    return extract, parts, lowest_bit(clk, rst, determinant, twice_least, nonzero, latency=1), conclude

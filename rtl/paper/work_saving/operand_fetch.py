@@ -1,0 +1,36 @@
+"""Reads the vector that a sweep multiplies."""
+
+from myhdl import always, always_comb, block, concat
+
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.paper.work_saving.ports import Step
+from detmatch.rtl.signals import Instances, Wire, bit, like
+
+
+@block
+def operand_fetch(
+    clk: Wire, rst: Wire, step: Step, address: Wire, stored: Wire, operand: Wire, *, link_latency: int
+) -> Instances:
+    """Broadcast one entry of the vector, or of the unit vector, to a group's processors.
+
+    Ports: `step` (in); `address` (out) and `stored` (in), the vector memory's read port; `operand` (out).
+    Latency: `1 + link_latency`. Throughput: one entry a cycle.
+    """
+    from_memory, one, entry = bit(), bit(), like(operand)
+
+    @always_comb
+    def locate() -> None:
+        address.next = concat(step.bank, step.column)
+
+    @always(clk.posedge)
+    def choose() -> None:
+        from_memory.next = step.valid and not step.unit
+        one.next = step.valid and step.unit and step.column == step.pivot
+        if from_memory:
+            entry.next = stored
+        elif one:
+            entry.next = 1
+        else:
+            entry.next = 0
+
+    return locate, choose, delay(clk, rst, entry, operand, cycles=link_latency - 1)

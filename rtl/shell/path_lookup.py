@@ -1,0 +1,72 @@
+"""The path table, addressed by a shot's events."""
+
+from collections.abc import Sequence
+
+from myhdl import always, always_comb, block
+
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.lib.ram import ram
+from detmatch.rtl.shell.ports import Lookup
+from detmatch.rtl.signals import Instances, Wire, bit, like, structure
+
+LATENCY = 3
+
+
+@block
+def path_address(
+    clk: Wire, for_graph: Lookup, for_flips: Lookup, i: Wire, j: Wire, column: Wire, row: Wire, address: Wire
+) -> Instances:
+    """Find a pair of events in the table. With no request the address is 0, the flips taken for granted.
+
+    Ports: `for_graph` and `for_flips` (in), never both; `i`, `j` (out) and `column`, `row` (in), the read
+    ports of the event memories; `address` (out).
+    Latency: 2. Throughput: one pair a cycle.
+    """
+    asked = bit()
+
+    @always_comb
+    def choose() -> None:
+        if for_graph.valid:
+            i.next = for_graph.i
+            j.next = for_graph.j
+        else:
+            i.next = for_flips.i
+            j.next = for_flips.j
+
+    @always(clk.posedge)
+    def locate() -> None:
+        asked.next = for_graph.valid or for_flips.valid
+        if asked:
+            address.next = row + column + 1
+        else:
+            address.next = 0
+
+    return choose, locate
+
+
+@structure
+def path_lookup(
+    clk: Wire,
+    columns: Write,
+    rows: Write,
+    table: Write,
+    for_graph: Lookup,
+    for_flips: Lookup,
+    entry: Wire,
+    *,
+    depth: int,
+    contents: Sequence[int],
+) -> Instances:
+    """Read the path between two events.
+
+    Ports: `columns`, `rows` and `table` (in), write ports; `for_graph` and `for_flips` (in); `entry` (out).
+    Latency: `LATENCY`. Throughput: one path a cycle.
+    """
+    i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
+    address = like(table.address)
+    return [
+        path_address(clk, for_graph, for_flips, i, j, column, row, address),
+        ram(clk, columns, i, column, depth=1 << len(i)),
+        ram(clk, rows, j, row, depth=1 << len(j)),
+        ram(clk, table, address, entry, depth=depth, style="block", contents=contents),
+    ]

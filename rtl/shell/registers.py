@@ -1,0 +1,130 @@
+"""The AXI4-Lite registers."""
+
+from myhdl import always, always_comb, block, modbv
+
+from detmatch.rtl.shape import BAD_FRAME, STATUS_NAMES, TABLES_LOADED, Shape
+from detmatch.rtl.shell.ports import AxiLite, Stream
+from detmatch.rtl.signals import Instances, Wire, bit, bits
+
+IDENTITY = 0x444D4331
+#: Byte address, name, access and meaning.
+REGISTERS = (
+    (0x00, "identity", "read", f"0x{IDENTITY:08X}, the letters DMC1"),
+    (0x04, "size", "read", "`word_bits` in bits 15:0, `max_vertices` in bits 31:16"),
+    (0x08, "capacity", "read", "detectors in bits 15:0, observables in bits 31:16"),
+    (0x0C, "signature", "read", "what a table frame must open with"),
+    (0x10, "seed", "read, write", "the perturbation seed; write it between shots"),
+    (0x14, "clear", "write", "1 in bit 0 clears the counters and latencies"),
+    (0x18, "shots", "read", "shots answered with status 0 to 4"),
+    (0x1C, "worst_latency", "read", "most cycles from a shot's first word to its result being offered"),
+    *((0x20 + 4 * code, name, "read", f"results with status {code}") for code, name in enumerate(STATUS_NAMES)),
+)
+_OKAY, _SLAVE_ERROR = 0, 2
+
+
+@block
+def registers(
+    clk: Wire, rst: Wire, s_axil: AxiLite, opened: Wire, m_axis: Stream, seed: Wire, *, shape: Shape
+) -> Instances:
+    """Identity, seed and counters; see `REGISTERS`. Any other access is answered with SLVERR.
+
+    Ports: `s_axil` (in); `opened` (in), a pulse after a frame's first word; `m_axis` (in), watched;
+    `seed` (out).
+    Latency: 1 for a read, 2 for a write. Throughput: one read in 2 cycles, one write in 3.
+    """
+    config = shape.config
+    size = config.max_vertices << 16 | config.word_bits
+    capacity = shape.observables << 16 | (shape.detectors or 0)
+    signature = shape.table_signature
+    seed_high, seed_low = divmod(config.perturbation_seed, 1 << 16)
+    statuses = TABLES_LOADED + 1
+    writing, responding, reading, clear, answered = bit(), bit(), bit(), bit(), bit()
+    shots, elapsed, worst, status = bits(32), bits(32), bits(32), bits(3)
+    counters = [bits(32) for _ in range(statuses)]
+
+    @always_comb
+    def handshake() -> None:
+        s_axil.awready.next = writing
+        s_axil.wready.next = writing
+        s_axil.bvalid.next = responding
+        s_axil.arready.next = not reading
+        s_axil.rvalid.next = reading
+
+    @always(clk.posedge)
+    def write() -> None:
+        writing.next = s_axil.awvalid and s_axil.wvalid and not writing and not responding
+        clear.next = False
+        if writing:
+            responding.next = True
+            s_axil.bresp.next = _OKAY
+            if s_axil.awaddr[8:2] == 4:
+                for position in range(32):
+                    if s_axil.wstrb[position // 8]:
+                        seed.next[position] = s_axil.wdata[position]
+            elif s_axil.awaddr[8:2] == 5:
+                clear.next = s_axil.wstrb[0] and s_axil.wdata[0]
+            else:
+                s_axil.bresp.next = _SLAVE_ERROR
+        elif s_axil.bready:
+            responding.next = False
+        if rst:
+            writing.next = False
+            responding.next = False
+            s_axil.bresp.next = _OKAY
+            seed.next[32:16] = seed_high
+            seed.next[16:0] = seed_low
+
+    @always(clk.posedge)
+    def read() -> None:
+        index = modbv(0)[6:]
+        index[:] = s_axil.araddr[8:2]
+        if reading:
+            reading.next = not s_axil.rready
+        elif s_axil.arvalid:
+            reading.next = True
+            s_axil.rresp.next = _OKAY
+            s_axil.rdata.next = 0
+            if index >= 16:
+                s_axil.rresp.next = _SLAVE_ERROR
+            elif index >= 8:
+                s_axil.rdata.next = counters[index[3:0]]
+            elif index == 0:
+                s_axil.rdata.next = IDENTITY
+            elif index == 1:
+                s_axil.rdata.next = size
+            elif index == 2:
+                s_axil.rdata.next = capacity
+            elif index == 3:
+                s_axil.rdata.next = signature
+            elif index == 4:
+                s_axil.rdata.next = seed
+            elif index == 6:
+                s_axil.rdata.next = shots
+            elif index == 7:
+                s_axil.rdata.next = worst
+        if rst:
+            reading.next = False
+            s_axil.rresp.next = _OKAY
+            s_axil.rdata.next = 0
+
+    @always(clk.posedge)
+    def count() -> None:
+        answered.next = m_axis.tvalid and m_axis.tready and not rst
+        status.next = m_axis.tdata[3:0]
+        if opened:
+            elapsed.next = 2
+        elif not m_axis.tvalid:
+            elapsed.next = elapsed + 1
+        if answered:
+            counters[status].next = counters[status] + 1
+            if status < BAD_FRAME:
+                shots.next = shots + 1
+                if elapsed > worst:
+                    worst.next = elapsed
+        if rst or clear:
+            shots.next = 0
+            worst.next = 0
+            for code in range(statuses):
+                counters[code].next = 0
+
+    return handshake, write, read, count
