@@ -10,7 +10,7 @@ import stim
 from numpy.typing import ArrayLike, NDArray
 
 from detmatch.arch.config import Config, load_config
-from detmatch.decoder.errors import InputError
+from detmatch.decoder.errors import InputError, check_format
 from detmatch.decoder.graph import Status
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.detector_graph import DetectorGraph
@@ -21,6 +21,8 @@ from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Workload
 
 ConfigSource = str | os.PathLike[str] | Config
+#: Format 1 is the call `Decoder(graph, config)`. Format 2 holds arrays and plain values, and names no other class.
+_PICKLE_FORMAT = 2
 NO_CORRELATIONS = "correlated matching is not supported. Leave out enable_correlations, or use PyMatching."
 
 
@@ -45,8 +47,12 @@ class Decoder:
         self._graph, self._config = graph, config
         self._quick = BatchDecoder(PathTables(graph, config))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._graph, self._config)
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": _PICKLE_FORMAT, "graph": vars(self._graph), "config": self._config.as_dict()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_format(state["format"], _PICKLE_FORMAT)
+        Decoder.__init__(self, DetectorGraph(**state["graph"]), Config(**state["config"]))
 
     def __repr__(self) -> str:
         return f"<detmatch.Decoder with {self.num_detectors} detectors and {self.num_observables} observables>"

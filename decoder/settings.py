@@ -5,9 +5,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from detmatch.decoder.errors import InputError, suggest
+from detmatch.decoder.errors import InputError, check_format, suggest
 
 Auto = Literal["auto"]
+_PICKLE_FORMAT = 1
 MAX_VERTICES = 1024
 MAX_SETS = 4096
 #: The reduced decoder's word holds clusters up to this size. Larger ones get a word four times as long.
@@ -85,6 +86,15 @@ class Settings:
                 f"set_factor = {self.set_factor} gives {self.set_count(self.max_vertices):,} sets, over the "
                 f"limit of {MAX_SETS:,}. Lower set_factor or perturbation_range."
             )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": _PICKLE_FORMAT} | dataclasses.asdict(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Keys that are newer than the pickle take their defaults."""
+        keys = dict(state)
+        check_format(keys.pop("format", 1), _PICKLE_FORMAT)
+        type(self).__init__(self, **keys)
 
     def wmax(self, vertices: int) -> int:
         """The largest perturbation of an edge in a graph of this size."""
