@@ -16,9 +16,9 @@ from scipy.optimize import nnls
 from detmatch.arch import area
 from detmatch.arch.config import load_config, parse_overrides
 from detmatch.cosim.cache import cached_folder, cached_synthesis, digest
-from detmatch.fpga.synthesis import FAMILIES, Area, Job, Synthesis, read_synthesis, tool_version
+from detmatch.fpga.shape import Shape
+from detmatch.fpga.synthesis import FAMILIES, Area, Synthesis, ToolRun, read_synthesis, tool_version
 from detmatch.reports.sizing import table_sizes
-from detmatch.rtl.shape import Shape
 from detmatch.workloads.workload import Workload
 
 Design = tuple[str, int | None, str]
@@ -87,7 +87,7 @@ def synthesise(design: Design) -> tuple[Shape, Synthesis]:
 
 def multiplier_sample(bits: int, digit: int, depth: int) -> Sample:
     script = f"read_verilog m.v; {FAMILIES['xcup']} -top detmatch_top; tee -q -o cells.json stat -json"
-    job = Job(
+    job = ToolRun(
         {"m.v": MULTIPLIER.format(top=bits - 1, digit=digit, depth=depth)},
         (("yosys", "-q", "-p", script),),
         ("cells.json",),

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.convert import Design, convert
+from detmatch.fpga.shape import Shape
 from detmatch.fpga.synthesis import Synthesis, area_job, read_synthesis, route_job, tool_version
-from detmatch.rtl.shape import Shape
 from detmatch.rtl.shell.tables import Tables
 
 

@@ -13,9 +13,8 @@ from typing import Any
 from myhdl import StopSimulation, block, delay, instance
 
 from detmatch.fpga.bench import LAST, RESET, USER
+from detmatch.fpga.shape import Shape
 from detmatch.fpga.top import ports_and_core
-from detmatch.rtl.hooks import quick_inspection
-from detmatch.rtl.shape import Shape
 from detmatch.rtl.shell.tables import Tables
 from detmatch.rtl.signals import Instances, bit
 
@@ -23,7 +22,8 @@ from detmatch.rtl.signals import Instances, bit
 @block
 def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Instances:
     """The bench. MyHDL names the waveform file after it."""
-    (clk, rst, s_axis, m_axis, *registers), core, parameters = ports_and_core(shape, tables)
+    ports, core, parameters = ports_and_core(shape, tables)
+    clk, rst, s_axis, m_axis = (ports[name] for name in ("clk", "rst", "s_axis", "m_axis"))
     tuser: Any = getattr(s_axis, "tuser", bit())
 
     @instance
@@ -64,11 +64,10 @@ def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Ins
             print("hung")
         raise StopSimulation
 
-    return core(clk, rst, s_axis, m_axis, *registers, **parameters), play
+    return core(**ports, **parameters), play
 
 
 if __name__ == "__main__":
-    with quick_inspection():
-        bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
+    bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
     bench.config_sim(trace="vcd" in sys.argv[3:])
     bench.run_sim(quiet=1)

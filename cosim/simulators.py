@@ -18,7 +18,7 @@ from detmatch.cosim.cache import cached_design, cached_folder, digest
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.bench import BENCH, Action, bench_file, stimulus_lines
 from detmatch.fpga.convert import TOP, Design
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.rtl.shell.tables import Tables
 from detmatch.workloads.output import open_output, write_files
 

@@ -8,7 +8,7 @@ from detmatch.cosim.harness import cross_check
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import ShotCore, Trial, graph_on_core
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.rtl.shell.tables import Tables
 from detmatch.workloads.detector_graph import DetectorGraph
 

@@ -17,7 +17,7 @@ from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import NO_PATH, Matching, PathGraph, Solution, Status
 from detmatch.decoder.paper import reference
 from detmatch.fpga.frames import Frame, Result, graph_frame, pack_tables, shot_frame
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.rtl.shell.tables import Tables
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.path_tables import PathTables

@@ -11,9 +11,9 @@ from detmatch.arch.paper.matcher import time_graph
 from detmatch.arch.paper.model import time_shot
 from detmatch.cosim.trials import ShotCore, Trial, graph_trial
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.fpga.data_sheet import Figures
+from detmatch.fpga.data_sheet import SheetFigures
 from detmatch.fpga.export import Vector
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 
 #: The event-driven simulators manage only some hundred cycles a second on a full array.
 _BENCH_CYCLES = 3000
@@ -66,12 +66,12 @@ def shot_vectors(core: ShotCore) -> list[Vector]:
     return _vectors(map(core.trial, _shots(core)))
 
 
-def figures(shape: Shape, vectors: list[Vector]) -> Figures:
+def figures(shape: Shape, vectors: list[Vector]) -> SheetFigures:
     config, detectors = shape.config, shape.detectors
     counts = sorted({min(count, config.event_limit) for count in (0, 1, 2, 3, 4, 8, config.event_limit)})
     if detectors is None:
         latencies = [(f"{2 * count} vertices", time_graph(2 * count, config).cycles) for count in counts]
-        return Figures(latencies, modelled_area(config))
+        return SheetFigures(latencies, modelled_area(config))
     if config.reduce:
         latencies = [("no event", vectors[0].cycles), ("the bench's first shot of one error", vectors[1].cycles)]
         latencies.append(("the bench's slowest shot", max(vector.cycles for vector in vectors)))
@@ -80,4 +80,4 @@ def figures(shape: Shape, vectors: list[Vector]) -> Figures:
         latencies = [
             (f"{count} events", time_shot(count, detectors, config).cycles) for count in counts if count <= detectors
         ]
-    return Figures(latencies, modelled_area(config, detectors, shape.observables, shape.node_capacity))
+    return SheetFigures(latencies, modelled_area(config, detectors, shape.observables, shape.node_capacity))

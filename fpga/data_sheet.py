@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from detmatch.fpga.convert import Design
 from detmatch.fpga.hdl_text import fill
-from detmatch.rtl.shape import BEAT_BITS, STATUS_NAMES, Shape
+from detmatch.fpga.shape import Shape
+from detmatch.rtl.shell.codes import BEAT_BITS, STATUS_NAMES
 from detmatch.rtl.shell.registers import REGISTERS
 
 
-class Figures(NamedTuple):
+class SheetFigures(NamedTuple):
     """What the model says of a core: cases with their cycles, and LUTs, flip-flops and block RAMs."""
 
     latencies: Sequence[tuple[str, int]]
@@ -66,7 +67,7 @@ def _frames(shape: Shape) -> str:
     )
 
 
-def data_sheet(design: Design, figures: Figures) -> str:
+def data_sheet(design: Design, figures: SheetFigures) -> str:
     shape, config = design.shape, design.shape.config
     boundary = (
         "an event matched to the boundary is its own partner"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from detmatch.fpga.bench import actions, bench_file, stimulus_lines
 from detmatch.fpga.convert import TOP, Design
-from detmatch.fpga.data_sheet import Figures, data_sheet
+from detmatch.fpga.data_sheet import SheetFigures, data_sheet
 from detmatch.fpga.frames import Frame, Result, pack_result, table_frame
 from detmatch.fpga.hdl_text import fill
 from detmatch.rtl.shell.tables import Tables
@@ -43,7 +43,9 @@ def _core_file(design: Design, bench: str) -> str:
     )  # fmt: skip
 
 
-def bundle_files(design: Design, tables: Tables | None, vectors: Sequence[Vector], figures: Figures) -> dict[str, str]:
+def export_files(
+    design: Design, tables: Tables | None, vectors: Sequence[Vector], figures: SheetFigures
+) -> dict[str, str]:
     """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
     shape, vhdl = design.shape, design.hdl == "vhdl"
     bench = bench_file(design, 2 * max(vector.cycles for vector in vectors) + 100)

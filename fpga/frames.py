@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from detmatch.decoder.errors import InputError
-from detmatch.rtl.shape import BEAT_BITS, KEPT_AT, REACH_AT, ROW_AT, STATUS_NAMES, Shape
+from detmatch.fpga.shape import Shape
+from detmatch.rtl.fast.node_map import KEPT_AT, REACH_AT, ROW_AT
+from detmatch.rtl.shell.codes import BEAT_BITS, STATUS_NAMES
 from detmatch.rtl.shell.tables import Tables
 
 _NO_EDGE = 0xFFFFFFFF

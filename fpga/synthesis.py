@@ -63,7 +63,7 @@ def tool_version(tool: str) -> str:
 
 
 @dataclass(frozen=True)
-class Job:
+class ToolRun:
     """Tool runs on some files. Each step is a tool and its arguments, and only the `results` are kept."""
 
     files: dict[str, str]
@@ -91,13 +91,13 @@ def yosys_step(design: Design, *commands: str, extra: str = "") -> tuple[str, ..
     return "yosys", "-q", "-p", "; ".join([f"read_verilog {' '.join(design.sources)} {extra}", *commands])
 
 
-def area_job(design: Design, family: str) -> Job:
+def area_job(design: Design, family: str) -> ToolRun:
     """Each distinct block is mapped once and on its own, so no logic is shared or trimmed across blocks."""
     commands = f"{FAMILIES[family]} -top {TOP}", "tee -q -o cells.json stat -json"
-    return Job(design.files, (yosys_step(design, *commands),), ("cells.json",))
+    return ToolRun(design.files, (yosys_step(design, *commands),), ("cells.json",))
 
 
-def route_job(design: Design) -> Job:
+def route_job(design: Design) -> ToolRun:
     """The core has more ports than a package has pins, so it is routed between two shift registers."""
     connections, used = [], [0, 0]
     for port in design.ports:
@@ -112,7 +112,7 @@ def route_job(design: Design) -> Job:
         "--freq", str(_ROUTE_TARGET_MHZ), "--timing-allow-fail", "--report", "route.json", "--quiet",
         "--placer-heap-timingweight", "30",
     )  # fmt: skip
-    return Job(design.files | {"pins.v": wrapper}, (mapping, routing), ("route.json",))
+    return ToolRun(design.files | {"pins.v": wrapper}, (mapping, routing), ("route.json",))
 
 
 def _cell_area(cell: str) -> Area:

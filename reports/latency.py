@@ -11,7 +11,7 @@ from detmatch.cosim.simulators import why_unavailable
 from detmatch.reports import measure
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_P
 from detmatch.reports.sizing import area_columns
-from detmatch.reports.workers import Task, TaskError, Workers
+from detmatch.reports.workers import TaskError, Workers, WorkItem
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 
@@ -52,10 +52,10 @@ def measure_latencies(
     workloads, keys = [Workload.generated(distance, p=p) for distance in distances], config.as_dict()
     samples = [{"source": w.source, "keys": keys, "shots": min(shots, CHUNK_SHOTS), "seed": seed} for w in workloads]
     chunks = [measure.chunk_tasks(workload.source, config, shots, seed) for workload in workloads]
-    bounds = [Task(measure.cycle_bound, {"keys": keys, "detectors": w.graph.detectors}) for w in workloads]
+    bounds = [WorkItem(measure.cycle_bound, {"keys": keys, "detectors": w.graph.detectors}) for w in workloads]
     reasons = [_why_unchecked(config, workload, check) for workload in workloads]
-    checks = [Task(measure.spot_check, sample) for sample, why in zip(samples, reasons, strict=True) if not why]
-    tasks = [*itertools.chain(*chunks), *bounds, Task(measure.shot_timeline, samples[0]), *checks]
+    checks = [WorkItem(measure.spot_check, sample) for sample, why in zip(samples, reasons, strict=True) if not why]
+    tasks = [*itertools.chain(*chunks), *bounds, WorkItem(measure.shot_timeline, samples[0]), *checks]
     stream = workers.run(tasks)
 
     def take(*, optional: bool = False) -> Any:

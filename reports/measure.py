@@ -21,7 +21,7 @@ from detmatch.cosim.trials import model_shot, stored_tables
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.reports.percentiles import mean, percentile
-from detmatch.reports.workers import Task
+from detmatch.reports.workers import WorkItem
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import Baseline, LeastWeight
 from detmatch.workloads.path_tables import PathTables
@@ -134,11 +134,13 @@ def measure_chunk(source: Portable, keys: dict[str, Any], seed: int, start: int,
     return result
 
 
-def chunk_tasks(source: Portable, config: Config, shots: int, seed: int, *, timed: bool = True) -> list[Task]:
+def chunk_tasks(source: Portable, config: Config, shots: int, seed: int, *, timed: bool = True) -> list[WorkItem]:
     """Tasks for `Totals`. Whole chunks are the same tasks however many shots are asked for."""
     step = CHUNK_SHOTS * (1 if timed else 16)
     shared = {"source": source, "keys": config.as_dict(), "seed": seed, "timed": timed}
-    return [Task(measure_chunk, shared | {"start": at, "count": min(step, shots - at)}) for at in range(0, shots, step)]
+    return [
+        WorkItem(measure_chunk, shared | {"start": at, "count": min(step, shots - at)}) for at in range(0, shots, step)
+    ]
 
 
 def _first_chunk(source: Portable, config: Config, shots: int, seed: int) -> list[tuple[bytes, int, str]]:

@@ -10,7 +10,7 @@ import numpy as np
 from detmatch.arch.config import load_config
 from detmatch.decoder.graph import Status
 from detmatch.reports.measure import baseline_of, restored
-from detmatch.reports.workers import Task, Workers
+from detmatch.reports.workers import Workers, WorkItem
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight, weighted_matching
 from detmatch.workloads.path_tables import PathTables
@@ -127,9 +127,11 @@ def _rate(name: str, count: int, shots: int) -> dict[str, float | None]:
     return {f"{name}_rate": count / shots if shots else None, f"{name}_low": low, f"{name}_high": high}
 
 
-def _tasks(function: Callable[..., Any], shots: int, chunks: int, **arguments: int) -> list[Task]:
+def _tasks(function: Callable[..., Any], shots: int, chunks: int, **arguments: int) -> list[WorkItem]:
     step = chunks * CHUNK_SHOTS
-    return [Task(function, arguments | {"start": at, "count": min(step, shots - at)}) for at in range(0, shots, step)]
+    return [
+        WorkItem(function, arguments | {"start": at, "count": min(step, shots - at)}) for at in range(0, shots, step)
+    ]
 
 
 def _bits_rows(chunks: Iterator[Any]) -> list[dict[str, Any]]:
@@ -159,7 +161,7 @@ def measure_figures(scale: Scale, seed: int, workers: Workers, advance: Callable
     third = _tasks(failure_chunk, scale.failure_shots, 8, seed=seed)
     total = sum(map(len, (*first, second, third)))
 
-    def results(tasks: list[Task]) -> Iterator[Any]:
+    def results(tasks: list[WorkItem]) -> Iterator[Any]:
         for result in workers.results(tasks):
             advance(1, total)
             yield result

@@ -8,7 +8,7 @@ from detmatch.arch.config import Config
 from detmatch.arch.devices import fitting_devices
 from detmatch.cosim.cache import cached_synthesis
 from detmatch.decoder.errors import InputError
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.workloads.detector_graph import DetectorGraph
 
 

@@ -17,7 +17,7 @@ from detmatch.decoder.errors import InputError
 from detmatch.reports import measure
 from detmatch.reports.sizing import area_columns
 from detmatch.reports.study import WORKLOAD_KEYS, Study
-from detmatch.reports.workers import Task, TaskError, Workers
+from detmatch.reports.workers import TaskError, Workers, WorkItem
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 Row = dict[str, Any]
@@ -73,7 +73,7 @@ class _Point:
     """A point's tasks, and the row that their results make. A fault in it becomes its `error`."""
 
     def __init__(self, keys: Row, study: Study, load: Callable[[str], Workload]) -> None:
-        self.row, self.tasks = dict(keys), list[Task]()
+        self.row, self.tasks = dict(keys), list[WorkItem]()
         self.workload: Workload | None = None
         try:
             self._plan(keys, study, load)
@@ -90,7 +90,9 @@ class _Point:
         if "vertices" in keys:
             sample = {"shots": study.shots, "seed": study.seed, "check": study.check}
             self.tasks = [
-                Task(size_point, {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample)
+                WorkItem(
+                    size_point, {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample
+                )
             ]
             return
         assert self.workload and source
@@ -98,10 +100,10 @@ class _Point:
         shared = {"source": source, "keys": self._config.as_dict()}
         self._buildable = self.workload.graph.detectors <= RTL_MAX_DETECTORS and not config.why_no_rtl()
         self.tasks = measure.chunk_tasks(source, self._config, study.shots, study.seed, timed=self._timed)
-        self.tasks += [Task(area_point, shared)] * self._timed
+        self.tasks += [WorkItem(area_point, shared)] * self._timed
         if study.check and self._buildable:
             self.tasks.append(
-                Task(measure.spot_check, shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed})
+                WorkItem(measure.spot_check, shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed})
             )
 
     def finish(self, results: Callable[[], Any]) -> None:

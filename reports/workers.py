@@ -28,7 +28,7 @@ _CONNECT_SECONDS = 15
 _TASKS_AHEAD = 256
 
 
-class Task(NamedTuple):
+class WorkItem(NamedTuple):
     function: Callable[..., Any]
     arguments: dict[str, Any]
 
@@ -43,7 +43,7 @@ def code_digest() -> str:
     return digest(source_digest("decoder", "workloads", "arch", "rtl", "fpga", "cosim", "reports"), versions)
 
 
-def _attempt(task: Task, expected_code: str) -> tuple[Any, str | None]:
+def _attempt(task: WorkItem, expected_code: str) -> tuple[Any, str | None]:
     if code_digest() != expected_code:
         return None, "a worker has other versions of detmatch or its libraries. Install the same ones everywhere."
     try:
@@ -78,14 +78,14 @@ class _LocalPool:
     def _new_pool(workers: int) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (os.getpid(),))
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: WorkItem) -> Any:
         try:
             return self._pool.submit(_attempt, task, code_digest())
         except BrokenExecutor:
             self._pool = self._new_pool(self._workers)
             return self.submit(task)
 
-    def outcome(self, task: Task, future: Any) -> tuple[Any, str | None]:
+    def outcome(self, task: WorkItem, future: Any) -> tuple[Any, str | None]:
         with contextlib.suppress(BrokenExecutor):
             return future.result()
         # A dead worker fails every waiting task, so each gets a process of its own to show whose fault it was.
@@ -110,11 +110,11 @@ class _Cluster:
         except (OSError, ValueError):
             raise InputError(f"--scheduler {address}: no Dask scheduler answers there. Check the address.") from None
 
-    def submit(self, task: Task) -> Any:
+    def submit(self, task: WorkItem) -> Any:
         # Dask would look inside a tuple or a dictionary for tasks of its own.
         return self._client.submit(functools.partial(_attempt, task, code_digest()), pure=False)
 
-    def outcome(self, task: Task, future: Any) -> tuple[Any, str | None]:
+    def outcome(self, task: WorkItem, future: Any) -> tuple[Any, str | None]:
         try:
             return future.result()
         except Exception as error:
@@ -138,7 +138,7 @@ class Workers:
         self._backend.close()
 
     @staticmethod
-    def _path(task: Task) -> Path:
+    def _path(task: WorkItem) -> Path:
         key = digest(task.function.__module__, task.function.__name__, json.dumps(task.arguments, sort_keys=True))
         return cache_root() / "results" / code_digest() / f"{key}.json"
 
@@ -146,7 +146,7 @@ class Workers:
     def _store(path: Path, result: Any) -> None:
         write_files(path.parent, {path.name: json.dumps(result)})
 
-    def _collect(self, task: Task, path: Path, future: Any) -> Any:
+    def _collect(self, task: WorkItem, path: Path, future: Any) -> Any:
         if future is None:
             with contextlib.suppress(OSError, ValueError):
                 result = json.loads(path.read_text())
@@ -160,9 +160,9 @@ class Workers:
         self.computed += 1
         return result
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[Any]:
+    def run(self, tasks: Iterable[WorkItem]) -> Iterator[Any]:
         """Yield each task's result, or its `TaskError`, in order."""
-        waiting: collections.deque[tuple[Task, Path, Any]] = collections.deque()
+        waiting: collections.deque[tuple[WorkItem, Path, Any]] = collections.deque()
         try:
             for task in tasks:
                 path = self._path(task)
@@ -179,7 +179,7 @@ class Workers:
                         self._store(path, outcome[0])
             raise
 
-    def results(self, tasks: Iterable[Task]) -> Iterator[Any]:
+    def results(self, tasks: Iterable[WorkItem]) -> Iterator[Any]:
         """As `run`, but a failed task ends the work."""
         for result in self.run(tasks):
             if isinstance(result, TaskError):

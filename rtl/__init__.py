@@ -1,8 +1,20 @@
 """Hardware alone: MyHDL blocks, one a file.
 
-Conventions for every block:
+`lib/` knows of no core, `shell/` is what whole cores share, and each core has a folder of its own.
 
-- Ports are positional arguments and parameters are keyword arguments.
+Blocks:
+
+- A `@block` holds logic. A `@structure` only wires blocks together, and becomes a module that instantiates them.
+- Ports come before the `*`, each annotated `In`, `Out` or `Watch`, as in `clk: In` and `write: In[Write]`. They
+  are connected by keyword. The converter refuses a block whose logic contradicts its annotations.
+- Signals that travel together form a `Bundle`. The fields that it lists as `REVERSED`, such as a stream's
+  `tready`, run against the port's direction. A `Watch` port reads every field and drives none.
+- Parameters come after the `*`. They are numbers, tuples or small frozen dataclasses of what the block
+  needs, and never the configuration. Instances with equal parameters and widths share one HDL module.
+- The docstring says what the ports mean, and gives `Latency:` and `Throughput:`.
+
+Timing:
+
 - All state changes on the rising edge of `clk`. `rst` is synchronous and active high, and clears control
   state only.
 - A latency of N means that an input present in cycle t shows at the output in cycle t + N.

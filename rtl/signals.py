@@ -1,17 +1,20 @@
-"""Signals, bundles of signals, and the mark for blocks that only wire other blocks together."""
+"""Signals, bundles of signals, and the directions of ports."""
 
 import copy
-from collections.abc import Callable, Iterator
-from typing import Any, Self, TypeVar
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from myhdl import Constant, Signal, SignalType, block, modbv
+from myhdl import Constant, Signal, SignalType, modbv
 
 #: MyHDL has no static types. These names say what is meant.
 Wire = Any
 Instances = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-STRUCTURES: set[Callable[..., Any]] = set()
+Carried = TypeVar("Carried")
+#: A port's direction. Bare, each stands for one signal; `In[Write]` is a bundle, and `In[list[Wire]]` a list.
+In = Annotated[Carried, "in"]
+Out = Annotated[Carried, "out"]
+Watch = Annotated[Carried, "watch"]
 
 
 def bit() -> Wire:
@@ -33,20 +36,19 @@ def width_for(largest: int) -> int:
 
 
 def like(port: Any) -> Any:
-    """A new signal or bundle of the same shape."""
+    """A new signal, bundle or list of the same shape."""
     if isinstance(port, Bundle):
         return port.twin()
+    if isinstance(port, list):
+        return [like(inner) for inner in port]
     return bit() if isinstance(port.val, bool) else bits(len(port))
-
-
-def structure(function: Function) -> Function:
-    """Declare a block that holds no logic. It becomes an HDL module that instantiates its parts."""
-    STRUCTURES.add(function)
-    return block(function)
 
 
 class Bundle:
     """Signals that travel together. In HDL, field `f` of port `p` is the port `p_f`."""
+
+    #: The fields that run against the direction of the port.
+    REVERSED: ClassVar[tuple[str, ...]] = ()
 
     def twin(self) -> Self:
         other = copy.copy(self)
@@ -64,3 +66,15 @@ def named_signals(name: str, value: object) -> Iterator[tuple[str, Wire]]:
     elif isinstance(value, list):
         for index, inner in enumerate(value):
             yield from named_signals(f"{name}{index}", inner)
+
+
+def reversed_flags(value: object, flipped: bool = False) -> Iterator[bool]:
+    """For each of `named_signals`, whether it runs against the direction of its port."""
+    if isinstance(value, SignalType):
+        yield flipped
+    elif isinstance(value, Bundle):
+        for field, inner in vars(value).items():
+            yield from reversed_flags(inner, flipped != (field in value.REVERSED))
+    elif isinstance(value, list):
+        for inner in value:
+            yield from reversed_flags(inner, flipped)

@@ -27,8 +27,8 @@ from detmatch.cosim.harness import Comparison, cross_check
 from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
 from detmatch.cosim.trials import ShotCore, Trial, graph_on_core, matching_of
 from detmatch.decoder.errors import InputError
+from detmatch.fpga.shape import Shape
 from detmatch.reports.percentiles import mean, percentile
-from detmatch.rtl.shape import Shape
 from detmatch.terminal import Output, note, output_of, progress
 from detmatch.workloads.graph_file import read_graph
 from detmatch.workloads.oracle import Baseline

@@ -11,8 +11,8 @@ from detmatch.arguments import add_config, add_json, add_workload, config_of, wo
 from detmatch.cosim.cache import cached_design
 from detmatch.cosim.trials import ShotCore
 from detmatch.cosim.vectors import figures, graph_vectors, shot_vectors
-from detmatch.fpga.export import MANIFEST, bundle_files
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.export import MANIFEST, export_files
+from detmatch.fpga.shape import Shape
 from detmatch.terminal import output_of, progress
 from detmatch.workloads.output import make_folder, write_files
 
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         with progress("converting"):
             tables, vectors = (core.tables, shot_vectors(core)) if core else (None, graph_vectors(shape))
             design = cached_design(shape, arguments.hdl, tables)
-            files = bundle_files(design, tables, vectors, figures(shape, vectors))
+            files = export_files(design, tables, vectors, figures(shape, vectors))
         stale = _leftovers(folder, files)
         write_files(folder, files)
         for path in stale:

@@ -6,9 +6,9 @@ from detmatch.arch.devices import Resources, fitting_devices
 from detmatch.arguments import add_config, add_json, add_workload, config_of, workload_of
 from detmatch.cosim.cache import cached_synthesis
 from detmatch.decoder.errors import InputError
+from detmatch.fpga.shape import Shape
 from detmatch.fpga.synthesis import FAMILIES
 from detmatch.reports.sizing import table_sizes
-from detmatch.rtl.shape import Shape
 from detmatch.terminal import output_of, progress
 
 _BLOCKS_SHOWN = 12

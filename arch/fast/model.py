@@ -38,7 +38,7 @@ class _Slot:
     proved: bool = True
 
 
-class _Core(Unit):
+class _FastCore(Unit):
     def __init__(self, config: Config, tables: StoredTables, ledger: Ledger) -> None:
         super().__init__(simpy.Environment(), config, ledger)
         self._tables, self._array = tables, PfaffianArray(self.env, config, ledger)
@@ -194,7 +194,7 @@ class _Core(Unit):
 def run_reduced_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool = False) -> Run:
     """Decode a shot, whose bit d is detector d. `config` has the limits of the hardware."""
     ledger = Ledger(timeline=[] if timeline else None)
-    core = _Core(config, tables, ledger)
+    core = _FastCore(config, tables, ledger)
     solution, flips = outcome_of(core.env, core.decode(shot))
     return Run(int(core.env.now), ledger, solution, flips)
 

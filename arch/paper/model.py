@@ -18,7 +18,7 @@ _HEADER_CYCLES = 1 + 2 + 1
 _LOOKUP_CYCLES = 3
 
 
-class _Core:
+class _PaperCore:
     def __init__(self, config: Config, tables: StoredTables, ledger: Ledger, timed_only: bool) -> None:
         self.env = simpy.Environment()
         self._matcher = Matcher(self.env, config, ledger)
@@ -74,7 +74,7 @@ class _Core:
 def run_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool = False) -> Run:
     """Decode a shot, whose bit d is detector d, on the modelled core."""
     ledger = Ledger(timeline=[] if timeline else None)
-    core = _Core(config, tables, ledger, False)
+    core = _PaperCore(config, tables, ledger, False)
     solution, flips = outcome_of(core.env, core.decode(shot))
     return Run(int(core.env.now), ledger, solution, flips)
 
@@ -83,6 +83,6 @@ def run_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool 
 def time_shot(events: int, detectors: int, config: Config) -> Run:
     """The cycles of any shot with this many events, from the same model with no data in it."""
     ledger = Ledger()
-    core = _Core(config, StoredTables(detectors, 0, 0, lambda a, b: (0, 0, 0)), ledger, True)
+    core = _PaperCore(config, StoredTables(detectors, 0, 0, lambda a, b: (0, 0, 0)), ledger, True)
     outcome_of(core.env, core.decode((1 << events) - 1))
     return Run(int(core.env.now), ledger)

@@ -1,17 +1,27 @@
 """Each event's cluster, in registers that all change at once."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import Choice, Membership, Pending
 from detmatch.rtl.lib.lowest_bit import lowest_bit
-from detmatch.rtl.signals import Instances, Wire, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bits, like
 
 
 @block
 def cluster_file(
-    clk: Wire, rst: Wire, opened: Wire, choice: Choice, asked: Wire, is_labelled: Wire,
-    viewed: Wire, membership: Membership, pending: Pending, *, slots: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    opened: In,
+    choice: In[Choice],
+    asked: In,
+    is_labelled: Out,
+    viewed: In,
+    membership: Out[Membership],
+    pending: Out[Pending],
+    *,
+    slots: int,
+) -> Instances:
     """Track which events are loose. The others have a label, which the events of a cluster share.
 
     Ports: `opened` (in), a new frame; `choice` (in); `asked` (in), for `is_labelled` (out);
@@ -69,6 +79,6 @@ def cluster_file(
         tell,
         change,
         look_up,
-        lowest_bit(clk, rst, loose, pending.first_loose, pending.any_loose, latency=1),
-        lowest_bit(clk, rst, is_open, pending.first_open, pending.any_open, latency=1),
+        lowest_bit(clk=clk, rst=rst, word=loose, index=pending.first_loose, found=pending.any_loose, latency=1),
+        lowest_bit(clk=clk, rst=rst, word=is_open, index=pending.first_open, found=pending.any_open, latency=1),
     )

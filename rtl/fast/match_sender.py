@@ -1,29 +1,44 @@
 """Adds up the matched paths, and answers every frame."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import FINAL, Answer, Shot
-from detmatch.rtl.shape import BAD_FRAME, OK, TABLES_LOADED, Shape
-from detmatch.rtl.shell.ports import Stream
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.fast.sizes import EventSizes
+from detmatch.rtl.shell.codes import BAD_FRAME, OK, TABLES_LOADED
+from detmatch.rtl.shell.layouts import ResultLayout
+from detmatch.rtl.shell.ports import Loaded, Stream
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def match_sender(
-    clk: Wire, rst: Wire, opened: Wire, shot: Shot, answer: Answer, finish: Wire, status: Wire, proved: Wire,
-    tables_finished: Wire, tables_whole: Wire, taken: Wire, m_axis: Stream, *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    opened: In,
+    shot: In[Shot],
+    answer: In[Answer],
+    finish: In,
+    status: In,
+    proved: In,
+    loaded: In[Loaded],
+    taken: Out,
+    m_axis: Out[Stream],
+    *,
+    sizes: EventSizes,
+    result: ResultLayout,
+) -> Instances:
     """Collect weight, flips and partners from the FINAL walk. An event at the boundary is its own partner.
 
     Ports: `opened` (in), a new frame; `shot` and `answer` (in); `finish`, `status` and `proved` (in);
-    `tables_finished` and `tables_whole` (in), for the answer to a table frame; `taken` and `m_axis` (out).
-    Latency: 1 from the last answer, `finish` or `tables_finished`. Throughput: one event a cycle.
+    `loaded` (in), for the answer to a table frame; `taken` and `m_axis` (out).
+    Latency: 1 from the last answer, `finish` or `loaded.finished`. Throughput: one event a cycle.
     """
-    slots, slot_bits, result_bits = shape.config.event_limit, shape.slot_bits, shape.result_bits
-    weight_top, proved_at = shape.span("weight")[0], shape.span("proved")[1]
-    flips_top, flips_at = shape.span("flips")
-    partners_top, partners_at = shape.span("partners")
-    sending, for_shot, weight, partners = bit(), bit(), bits(shape.weight_bits), bits(shape.partner_bits)
+    slots, slot_bits, result_bits = sizes.events, sizes.slot_bits, result.bits
+    weight_top, proved_at = result.span("weight")[0], result.span("proved")[1]
+    flips_top, flips_at = result.span("flips")
+    partners_top, partners_at = result.span("partners")
+    sending, for_shot, weight, partners = bit(), bit(), bits(sizes.weight_bits), bits(sizes.partner_bits)
     flips, granted = like(answer.flips), like(answer.flips)
 
     @always(clk.posedge)
@@ -49,9 +64,9 @@ def match_sender(
 
         if rst or (sending and m_axis.tready):
             sending.next = False
-        elif finish or tables_finished or (answer.valid and answer.last and answer.kind == FINAL):
+        elif finish or loaded.finished or (answer.valid and answer.last and answer.kind == FINAL):
             sending.next = True
-            for_shot.next = not tables_finished
+            for_shot.next = not loaded.finished
 
     @always_comb
     def pack() -> None:
@@ -65,7 +80,7 @@ def match_sender(
             word[partners_top:partners_at] = partners
             if status < BAD_FRAME:
                 word[flips_top:flips_at] = flips ^ granted
-        elif tables_whole:
+        elif loaded.whole:
             word[3:0] = TABLES_LOADED
         else:
             word[3:0] = BAD_FRAME

@@ -1,15 +1,16 @@
 """Lists a cluster's events."""
 
-from myhdl import always, block
+from myhdl import always
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.pfaffian.ports import Cluster
 from detmatch.rtl.fast.ports import GATHER, Answer
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.signals import Instances, Wire, bit
+from detmatch.rtl.signals import In, Instances, Out, bit
 
 
 @block
-def member_list(clk: Wire, rst: Wire, answer: Answer, members: Write, cluster: Cluster) -> Instances:
+def member_list(clk: In, rst: In, answer: In[Answer], members: Out[Write], cluster: Out[Cluster]) -> Instances:
     """Keep the events of a GATHER walk that share the first one's label.
 
     Ports: `answer` (in); `members` (out), the list's write port; `cluster` (out).

@@ -1,14 +1,15 @@
 """The cheapest path of a walk."""
 
-from myhdl import always, block, concat, modbv
+from myhdl import always, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import INTRUDE, RAISE, Answer, Nearest
-from detmatch.rtl.signals import Instances, Wire, bit
+from detmatch.rtl.signals import In, Instances, Out, bit
 
 
 @block
 def nearest_path(
-    clk: Wire, rst: Wire, start: Wire, answer: Answer, own_label: Wire, gap: Wire, nearest: Nearest
+    clk: In, rst: In, start: In, answer: In[Answer], own_label: In, gap: In, nearest: Out[Nearest]
 ) -> Instances:
     """For RAISE, find the least slack. For INTRUDE, find the nearest event that the two gaps could reach.
 

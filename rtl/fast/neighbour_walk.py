@@ -1,10 +1,11 @@
 """Probes the pairs that can limit a first potential, while the shot is still arriving."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast import path_cost
 from detmatch.rtl.fast.ports import NEIGHBOUR, Probe
-from detmatch.rtl.signals import Instances, Wire, bits, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bits, like, width_for
 
 #: After a probe's answer, two cycles in the event file and one to find what is pending.
 _SETTLING = path_cost.LATENCY + 3
@@ -12,7 +13,7 @@ _SETTLING = path_cost.LATENCY + 3
 
 @block
 def neighbour_walk(
-    clk: Wire, rst: Wire, opened: Wire, filed: Wire, slot: Wire, span: Wire, probe: Probe, quiet: Wire
+    clk: In, rst: In, opened: In, filed: In, slot: Out, span: In, probe: Out[Probe], quiet: Out
 ) -> Instances:
     """Pair each event with the boundary, and then with each earlier event within its reach.
 

@@ -1,21 +1,32 @@
 """Drops a shot's idle events and files the rest."""
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, concat
 
+from detmatch.rtl.blocks import block
+from detmatch.rtl.fast.node_map import KEPT_AT, REACH_AT, ROW_AT
 from detmatch.rtl.fast.ports import Shot
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.shape import BAD_FRAME, KEPT_AT, OK, REACH_AT, ROW_AT, TOO_LARGE
+from detmatch.rtl.shell.codes import BAD_FRAME, OK, TOO_LARGE
 from detmatch.rtl.shell.event_scanner import Scan
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def node_list(
-    clk: Wire, rst: Wire, header: Wire, scan: Scan, mapped: Wire, columns: Write, rows: Write, spans: Write,
-    shot: Shot, *, slots: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    header: In,
+    scan: In[Scan],
+    mapped: In,
+    columns: Out[Write],
+    rows: Out[Write],
+    spans: Out[Write],
+    shot: Out[Shot],
+    *,
+    slots: int,
+) -> Instances:
     """Give each kept event a slot, and count the earlier events within its reach.
 
     Ports: `header` (in), with the detector count; `scan` (in); `mapped` (in), the node map's word for
@@ -79,6 +90,6 @@ def node_list(
     return (
         file_events,
         connect,
-        lowest_bit(clk, rst, beyond, span, any_set, latency=1),
-        delay(clk, rst, scan.closed, closing, cycles=3),
+        lowest_bit(clk=clk, rst=rst, word=beyond, index=span, found=any_set, latency=1),
+        delay(clk=clk, rst=rst, source=scan.closed, sink=closing, cycles=3),
     )

@@ -1,12 +1,13 @@
 """The one pipeline through which every step reads the path table."""
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, concat
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import Answer, Probe, View
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.shell import path_lookup
 from detmatch.rtl.shell.ports import Lookup
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 #: Sorting the pair, the table, its output register, and the subtraction.
 LATENCY = 1 + path_lookup.LATENCY + 2
@@ -14,9 +15,21 @@ LATENCY = 1 + path_lookup.LATENCY + 2
 
 @block
 def path_cost(
-    clk: Wire, rst: Wire, first: Probe, second: Probe, third: Probe, lookup: Lookup, entry: Wire,
-    reading: Probe, y_i: Wire, y_j: Wire, view: View, answer: Answer, *, start: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    first: In[Probe],
+    second: In[Probe],
+    third: In[Probe],
+    lookup: Out[Lookup],
+    entry: In,
+    reading: Out[Probe],
+    y_i: In,
+    y_j: In,
+    view: In[View],
+    answer: Out[Answer],
+    *,
+    start: int,
+) -> Instances:
     """Answer a probe with its path's weight, flips and reduced cost.
 
     Ports: `first`, `second` and `third` (in), probes of which at most one is valid; `lookup` (out) and
@@ -90,8 +103,8 @@ def path_cost(
         issue,
         sort,
         subtract,
-        delay(clk, rst, issued, reading, cycles=path_lookup.LATENCY - 1),
-        delay(clk, rst, reading, viewed, cycles=1),
-        delay(clk, rst, viewed, subtracting, cycles=1),
-        delay(clk, rst, view, answer.view, cycles=2),
+        delay(clk=clk, rst=rst, source=issued, sink=reading, cycles=path_lookup.LATENCY - 1),
+        delay(clk=clk, rst=rst, source=reading, sink=viewed, cycles=1),
+        delay(clk=clk, rst=rst, source=viewed, sink=subtracting, cycles=1),
+        delay(clk=clk, rst=rst, source=view, sink=answer.view, cycles=2),
     )

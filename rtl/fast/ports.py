@@ -1,6 +1,6 @@
-"""The bundles of signals that pass between the reduced core's blocks."""
+"""The bundles of signals that pass between the `fast` core's blocks."""
 
-from detmatch.rtl.shape import Shape
+from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.shell.ports import Lookup
 from detmatch.rtl.signals import Bundle, bit, bits
 
@@ -11,17 +11,17 @@ NEIGHBOUR, RAISE, GATHER, FILL, INTRUDE, FINAL = range(6)
 class Probe(Lookup):
     """A request for the path between two events, in either order. `last` ends a series."""
 
-    def __init__(self, shape: Shape) -> None:
-        super().__init__(shape)
+    def __init__(self, sizes: EventSizes) -> None:
+        super().__init__(sizes.slot_bits)
         self.last, self.kind = bit(), bits(3)
 
 
 class View(Bundle):
     """What is known of one event. `alone` says that its cluster holds no other."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: EventSizes) -> None:
         self.loose, self.alone = bit(), bit()
-        self.label, self.gap = bits(shape.slot_bits), bits(shape.cost_bits)
+        self.label, self.gap = bits(sizes.slot_bits), bits(sizes.cost_bits)
 
 
 class Answer(Probe):
@@ -31,11 +31,11 @@ class Answer(Probe):
     taken for granted.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        super().__init__(shape)
-        self.weight, self.cost, self.detour = bits(shape.high_bits), bits(shape.cost_bits), bit()
-        self.flips, self.view = bits(shape.observables), View(shape)
-        self.room = bits(shape.config.first_potential.bit_length())
+    def __init__(self, sizes: EventSizes) -> None:
+        super().__init__(sizes)
+        self.weight, self.cost, self.detour = bits(sizes.high_bits), bits(sizes.cost_bits), bit()
+        self.flips, self.view = bits(sizes.observables), View(sizes)
+        self.room = bits(sizes.first_potential.bit_length())
 
 
 class Shot(Bundle):
@@ -53,10 +53,10 @@ class Update(Bundle):
     `i`. `settle` closes the cluster `label` with the gap `amount`.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: EventSizes) -> None:
         self.grow, self.pair, self.merge, self.settle, self.proved = bit(), bit(), bit(), bit(), bit()
-        self.i, self.j, self.label = (bits(shape.slot_bits) for _ in range(3))
-        self.amount = bits(shape.cost_bits)
+        self.i, self.j, self.label = (bits(sizes.slot_bits) for _ in range(3))
+        self.amount = bits(sizes.cost_bits)
 
 
 class Choice(Bundle):
@@ -66,38 +66,38 @@ class Choice(Bundle):
     of those are open. With `closes`, that cluster is solved. Events `a` and `b` may come loose.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: EventSizes) -> None:
         self.valid, self.names, self.merges, self.closes, self.proved, self.frees_a, self.frees_b = (
             bit() for _ in range(7)
         )
-        self.i, self.j, self.a, self.b, self.label, self.new_label = (bits(shape.slot_bits) for _ in range(6))
+        self.i, self.j, self.a, self.b, self.label, self.new_label = (bits(sizes.slot_bits) for _ in range(6))
 
 
 class Membership(Bundle):
     """An event's registers. It is `clustered` if its cluster needs or has had a Pfaffian."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.loose, self.clustered, self.solved, self.label = bit(), bit(), bit(), bits(shape.slot_bits)
+    def __init__(self, sizes: EventSizes) -> None:
+        self.loose, self.clustered, self.solved, self.label = bit(), bit(), bit(), bits(sizes.slot_bits)
 
 
 class Pending(Bundle):
     """The lowest event that is loose, and the lowest in an open cluster, if there are any."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: EventSizes) -> None:
         self.any_loose, self.any_open, self.proved = bit(), bit(), bit()
-        self.first_loose, self.first_open = bits(shape.slot_bits), bits(shape.slot_bits)
+        self.first_loose, self.first_open = bits(sizes.slot_bits), bits(sizes.slot_bits)
 
 
 class Walk(Bundle):
     """Starts a series of probes of one `kind` about the event `subject`."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.start, self.kind, self.subject = bit(), bits(3), bits(shape.slot_bits)
+    def __init__(self, sizes: EventSizes) -> None:
+        self.start, self.kind, self.subject = bit(), bits(3), bits(sizes.slot_bits)
 
 
 class Nearest(Bundle):
     """The cheapest path of a series, from the pulse `done` on."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: EventSizes) -> None:
         self.done, self.found, self.alone = bit(), bit(), bit()
-        self.j, self.label, self.cost = bits(shape.slot_bits), bits(shape.slot_bits), bits(shape.cost_bits)
+        self.j, self.label, self.cost = bits(sizes.slot_bits), bits(sizes.slot_bits), bits(sizes.cost_bits)

@@ -1,18 +1,30 @@
 """Every write to the events' potentials, mates and clusters."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import NEIGHBOUR, Answer, Choice, Update
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.shell.ports import Lookup
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 
 @block
 def potential_writer(
-    clk: Wire, rst: Wire, answer: Answer, stored_y: Wire, stored_mate: Wire, labelled: Wire, update: Update,
-    matched: Lookup, ys: Write, mates: Write, choice: Choice, *, start: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    answer: In[Answer],
+    stored_y: In,
+    stored_mate: In,
+    labelled: In,
+    update: In[Update],
+    matched: In[Lookup],
+    ys: Out[Write],
+    mates: Out[Write],
+    choice: Out[Choice],
+    *,
+    start: int,
+) -> Instances:
     """Lower both ends of each neighbour path to its room, and tell which events now choose each other.
 
     A memory takes one write a cycle. So the newest event stays in registers while its paths come in, and is

@@ -1,11 +1,12 @@
 """The order of a shot's steps."""
 
-from myhdl import Signal, always, always_comb, block, enum, modbv
+from myhdl import Signal, always, always_comb, enum, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.pfaffian.ports import Cluster, Search
 from detmatch.rtl.fast.ports import FINAL, GATHER, INTRUDE, RAISE, Nearest, Pending, Shot, Update, Walk
-from detmatch.rtl.shape import NO_CANDIDATE, OK, OVERFLOW, TOO_LARGE, UNMATCHABLE
-from detmatch.rtl.signals import Instances, Wire, bit
+from detmatch.rtl.shell.codes import NO_CANDIDATE, OK, OVERFLOW, TOO_LARGE, UNMATCHABLE
+from detmatch.rtl.signals import In, Instances, Out, bit
 
 Phase = enum(
     "LISTEN", "CHOOSE", "RAISING", "GATHERING", "DRAFTING", "SCANNING", "POLISHING", "APPLY", "CHANGE", "SETTLE"
@@ -14,10 +15,25 @@ Phase = enum(
 
 @block
 def reduce_control(
-    clk: Wire, rst: Wire, shot: Shot, quiet: Wire, pending: Pending, walk: Walk, nearest: Nearest,
-    cluster: Cluster, gap: Wire, draft: Wire, polish: Wire, search: Search, y_i: Wire, update: Update, finish: Wire,
-    status: Wire, *, max_vertices: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    shot: In[Shot],
+    quiet: In,
+    pending: In[Pending],
+    walk: Out[Walk],
+    nearest: In[Nearest],
+    cluster: In[Cluster],
+    gap: Out,
+    draft: Out,
+    polish: Out,
+    search: In[Search],
+    y_i: In,
+    update: Out[Update],
+    finish: Out,
+    status: Out,
+    *,
+    max_vertices: int,
+) -> Instances:
     """Raise each loose event, solve or merge each open cluster, and then read out the matching.
 
     Ports: `shot`, `quiet` and `pending` (in); `walk` (out), answered by `nearest` or `cluster` (in); `gap`

@@ -1,16 +1,25 @@
 """Probes a row of the shot's matrix."""
 
-from myhdl import always, block
+from myhdl import always
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.ports import FINAL, GATHER, INTRUDE, RAISE, Probe, Walk
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 
 @block
 def row_walk(
-    clk: Wire, rst: Wire, walk: Walk, events: Wire, members: Wire, index: Wire, member: Wire, slot: Wire,
-    mate: Wire, probe: Probe,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    walk: In[Walk],
+    events: In,
+    members: In,
+    index: Out,
+    member: In,
+    slot: Out,
+    mate: In,
+    probe: Out[Probe],
+) -> Instances:
     """Go through the events, pairing each with what the kind of walk asks for.
 
     RAISE pairs each with the subject, GATHER with the boundary from the subject on, INTRUDE with every

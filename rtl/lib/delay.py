@@ -1,14 +1,13 @@
 """A delay line for a signal or a bundle."""
 
-from typing import Any
+from myhdl import always, always_comb
 
-from myhdl import always, always_comb, block
-
-from detmatch.rtl.signals import Instances, Wire, like, named_signals
+from detmatch.rtl.blocks import block
+from detmatch.rtl.signals import In, Instances, Out, like, named_signals
 
 
 @block
-def _wire(d: Wire, q: Wire) -> Instances:
+def _wire(d: In, q: Out) -> Instances:
     @always_comb
     def connect() -> None:
         q.next = d
@@ -17,7 +16,7 @@ def _wire(d: Wire, q: Wire) -> Instances:
 
 
 @block
-def _stage(clk: Wire, d: Wire, q: Wire) -> Instances:
+def _stage(clk: In, d: In, q: Out) -> Instances:
     @always(clk.posedge)
     def shift() -> None:
         q.next = d
@@ -26,7 +25,7 @@ def _stage(clk: Wire, d: Wire, q: Wire) -> Instances:
 
 
 @block
-def _flag_stage(clk: Wire, rst: Wire, d: Wire, q: Wire) -> Instances:
+def _flag_stage(clk: In, rst: In, d: In, q: Out) -> Instances:
     @always(clk.posedge)
     def shift() -> None:
         q.next = d and not rst
@@ -35,7 +34,7 @@ def _flag_stage(clk: Wire, rst: Wire, d: Wire, q: Wire) -> Instances:
 
 
 @block
-def delay(clk: Wire, rst: Wire, source: Any, sink: Any, *, cycles: int) -> Instances:
+def delay(clk: In, rst: In, source: In, sink: Out, *, cycles: int) -> Instances:
     """Copy `source` to `sink`. Reset clears the one-bit fields, which is where valid flags are.
 
     Ports: `source` (in) and `sink` (out), two signals or two bundles of one shape.
@@ -44,9 +43,11 @@ def delay(clk: Wire, rst: Wire, source: Any, sink: Any, *, cycles: int) -> Insta
     stages = []
     for (_, d), (_, end) in zip(named_signals("", source), named_signals("", sink), strict=True):
         if cycles == 0:
-            stages.append(_wire(d, end))
+            stages.append(_wire(d=d, q=end))
         for remaining in reversed(range(cycles)):
             q = like(d) if remaining else end
-            stages.append(_flag_stage(clk, rst, d, q) if isinstance(d.val, bool) else _stage(clk, d, q))
+            stages.append(
+                _flag_stage(clk=clk, rst=rst, d=d, q=q) if isinstance(d.val, bool) else _stage(clk=clk, d=d, q=q)
+            )
             d = q
     return stages

@@ -1,9 +1,10 @@
 """An edge's perturbed exponent, drawn on the fly."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Job, Pair
-from detmatch.rtl.signals import Instances, Wire, bits
+from detmatch.rtl.signals import In, Instances, Out, bits
 
 NOISE_STAGES = 3
 ROUNDS_PER_STAGE = 4
@@ -13,7 +14,7 @@ LATENCY = WEIGHT_LAG + 1
 
 
 @block
-def _feistel_stage(clk: Wire, seed: Wire, state: Wire, mixed: Wire, *, stage: int) -> Instances:
+def _feistel_stage(clk: In, seed: In, state: In, mixed: Out, *, stage: int) -> Instances:
     first_constant = 0x9E37 * (ROUNDS_PER_STAGE * stage + 1) & 0xFFFF
 
     @always(clk.posedge)
@@ -41,7 +42,7 @@ def _feistel_stage(clk: Wire, seed: Wire, state: Wire, mixed: Wire, *, stage: in
 
 @block
 def exponent_unit(
-    clk: Wire, job: Job, set_index: Wire, pair: Pair, low: Wire, exponent: Wire, *, least: int = 1
+    clk: In, job: In[Job], set_index: In, pair: In[Pair], low: In, exponent: Out, *, least: int = 1
 ) -> Instances:
     """Add to an edge's weight a perturbation that depends only on the seed, the set and the edge.
 
@@ -68,7 +69,7 @@ def exponent_unit(
     stages, noise = [], counter
     for stage in range(NOISE_STAGES):
         before, noise = noise, bits(32)
-        stages.append(_feistel_stage(clk, job.seed, before, noise, stage=stage))
+        stages.append(_feistel_stage(clk=clk, seed=job.seed, state=before, mixed=noise, stage=stage))
 
     @always(clk.posedge)
     def perturb() -> None:

@@ -1,16 +1,17 @@
 """The lowest exponent of a word."""
 
-from myhdl import always_comb, block, concat, modbv
+from myhdl import always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 #: A carry chain finds the lowest bit among this many at once. A longer word is halved until it fits.
 _CHAIN_LEVELS = 6
 
 
 @block
-def _widen(word: Wire, state: Wire) -> Instances:
+def _widen(word: In, state: Out) -> Instances:
     @always_comb
     def widen() -> None:
         state.next = word
@@ -19,7 +20,7 @@ def _widen(word: Wire, state: Wire) -> Instances:
 
 
 @block
-def _halve(state: Wire, halved: Wire, *, half: int) -> Instances:
+def _halve(state: In, halved: Out, *, half: int) -> Instances:
     """Keep the half of the word with the lowest set bit, and append the choice to the index above it."""
     whole, top = 2 * half, len(state)
 
@@ -34,7 +35,7 @@ def _halve(state: Wire, halved: Wire, *, half: int) -> Instances:
 
 
 @block
-def _isolate(state: Wire, isolated: Wire, *, width: int) -> Instances:
+def _isolate(state: In, isolated: Out, *, width: int) -> Instances:
     """Clear every bit of the word but its lowest."""
     top = len(state)
 
@@ -49,7 +50,7 @@ def _isolate(state: Wire, isolated: Wire, *, width: int) -> Instances:
 
 
 @block
-def _encode(state: Wire, index: Wire, found: Wire, *, levels: int) -> Instances:
+def _encode(state: In, index: Out, found: Out, *, levels: int) -> Instances:
     """Fold the word in half again and again. A bit in the upper half is the next digit of the index."""
     top, width = len(state), 1 << levels
     index_bits, half_bits = top - width + levels, levels + 1
@@ -80,7 +81,7 @@ def _encode(state: Wire, index: Wire, found: Wire, *, levels: int) -> Instances:
 
 
 @block
-def lowest_bit(clk: Wire, rst: Wire, word: Wire, index: Wire, found: Wire, *, latency: int) -> Instances:
+def lowest_bit(clk: In, rst: In, word: In, index: Out, found: Out, *, latency: int) -> Instances:
     """Find the lowest set bit.
 
     Ports: `word` (in); `found` (out), low if the word is zero; `index` (out), the bit's position.
@@ -89,23 +90,23 @@ def lowest_bit(clk: Wire, rst: Wire, word: Wire, index: Wire, found: Wire, *, la
     levels = max(1, (len(word) - 1).bit_length())
     chain_levels, spare = min(levels, _CHAIN_LEVELS), latency - 1
     state = bits((1 << levels) + 1)
-    parts = [_widen(word, state)]
+    parts = [_widen(word=word, state=state)]
     for level in range(levels, chain_levels - 1, -1):
         if level > chain_levels:
             stepped = bits(len(state) - (1 << level - 1) + 1)
-            parts.append(_halve(state, stepped, half=1 << level - 1))
+            parts.append(_halve(state=state, halved=stepped, half=1 << level - 1))
         else:
             stepped = like(state)
-            parts.append(_isolate(state, stepped, width=1 << level))
+            parts.append(_isolate(state=state, isolated=stepped, width=1 << level))
         state = stepped
         # The widest and slowest steps get the registers first.
         if spare:
             state, spare = like(stepped), spare - 1
-            parts.append(delay(clk, rst, stepped, state, cycles=1))
+            parts.append(delay(clk=clk, rst=rst, source=stepped, sink=state, cycles=1))
     position, any_set = like(index), bit()
     return (
         parts,
-        _encode(state, position, any_set, levels=chain_levels),
-        delay(clk, rst, position, index, cycles=spare + 1),
-        delay(clk, rst, any_set, found, cycles=spare + 1),
+        _encode(state=state, index=position, found=any_set, levels=chain_levels),
+        delay(clk=clk, rst=rst, source=position, sink=index, cycles=spare + 1),
+        delay(clk=clk, rst=rst, source=any_set, sink=found, cycles=spare + 1),
     )

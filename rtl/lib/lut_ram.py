@@ -1,13 +1,14 @@
 """Distributed RAM."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.signals import Instances, Wire, like
+from detmatch.rtl.signals import In, Instances, Out, like
 
 
 @block
-def lut_ram(clk: Wire, write: Write, address: Wire, data: Wire) -> Instances:
+def lut_ram(clk: In, write: In[Write], address: In, data: Out) -> Instances:
     """A small memory that is read without a clock.
 
     Ports: `write` (in); `address` (in) and `data` (out) for reading.

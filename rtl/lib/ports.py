@@ -1,6 +1,5 @@
 """The bundles of the library's blocks."""
 
-from detmatch.rtl.shape import Shape
 from detmatch.rtl.signals import Bundle, bit, bits, width_for
 
 
@@ -16,16 +15,16 @@ class Write(Bundle):
 class Job(Bundle):
     """What holds for a whole graph. `wmax` is 0 for a single unperturbed pass."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.vertices = bits(shape.size_bits)
+    def __init__(self, *, size_bits: int, wmax_bits: int, set_bits: int) -> None:
+        self.vertices = bits(size_bits)
         self.seed = bits(32)
-        self.wmax = bits(width_for(shape.config.wmax(shape.config.max_vertices)))
-        self.sets = bits(shape.set_bits)
+        self.wmax = bits(wmax_bits)
+        self.sets = bits(set_bits)
 
 
 class Pair(Bundle):
     """Two vertices, `i <= j`."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.i = bits(shape.vertex_bits)
-        self.j = bits(shape.vertex_bits)
+    def __init__(self, vertex_bits: int) -> None:
+        self.i = bits(vertex_bits)
+        self.j = bits(vertex_bits)

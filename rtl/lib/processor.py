@@ -1,13 +1,14 @@
 """The shift-and-XOR element that does all of the work-saving array's ring arithmetic."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.blocks import block
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def _shift_stage(
-    clk: Wire, live: Wire, amount: Wire, word: Wire, live_q: Wire, amount_q: Wire, word_q: Wire, *, mask: int
+    clk: In, live: In, amount: In, word: In, live_q: Out, amount_q: Out, word_q: Out, *, mask: int
 ) -> Instances:
     amount_bits = len(amount)
 
@@ -25,16 +26,7 @@ def _shift_stage(
 
 @block
 def processor(
-    clk: Wire,
-    enable: Wire,
-    exponent: Wire,
-    operand: Wire,
-    first: Wire,
-    unload: Wire,
-    link_in: Wire,
-    link_out: Wire,
-    *,
-    depth: int,
+    clk: In, enable: In, exponent: In, operand: In, first: In, unload: In, link_in: In, link_out: Out, *, depth: int
 ) -> Instances:
     """Accumulate `operand` times X^`exponent`, and pass finished sums along the group's result link.
 
@@ -57,9 +49,9 @@ def processor(
 
     stages, live, amount, word = [], in_range, shift, operand
     for mask in masks[:-1]:
-        before = live, amount, word
+        before = {"live": live, "amount": amount, "word": word}
         live, amount, word = bit(), like(shift), like(operand)
-        stages.append(_shift_stage(clk, *before, live, amount, word, mask=mask))
+        stages.append(_shift_stage(clk=clk, **before, live_q=live, amount_q=amount, word_q=word, mask=mask))
 
     @always(clk.posedge)
     def accumulate() -> None:

@@ -2,22 +2,16 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, block
+from myhdl import always
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.signals import Instances, Wire
+from detmatch.rtl.signals import In, Instances, Out
 
 
 @block
 def ram(
-    clk: Wire,
-    write: Write,
-    address: Wire,
-    data: Wire,
-    *,
-    depth: int,
-    style: str = "auto",
-    contents: Sequence[int] = (),
+    clk: In, write: In[Write], address: In, data: Out, *, depth: int, style: str = "auto", contents: Sequence[int] = ()
 ) -> Instances:
     """A memory with one write port and one read port.
 

@@ -1,29 +1,39 @@
 """Counts a shot's events and files them for table look-ups."""
 
-from myhdl import always, block, modbv
+from myhdl import always, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.shape import BAD_FRAME, OK, Shape
+from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.shell.codes import BAD_FRAME, OK
 from detmatch.rtl.shell.event_scanner import Scan
-from detmatch.rtl.signals import Bundle, Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import Bundle, In, Instances, Out, bit, bits, like
 
 
-class Shot(Bundle):
+class ListedShot(Bundle):
     """A scanned shot, from the pulse `ready` on.
 
     `events` counts all its events. `kept` is the same if the shot can be decoded, and 0 if not.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: GraphSizes) -> None:
         self.ready = bit()
         self.fault = bits(3)
         self.events = bits(16)
-        self.kept = bits(shape.vertex_bits)
+        self.kept = bits(sizes.vertex_bits)
 
 
 @block
 def event_list(
-    clk: Wire, rst: Wire, header: Wire, scan: Scan, columns: Write, rows: Write, shot: Shot, *, most: int
+    clk: In,
+    rst: In,
+    header: In,
+    scan: In[Scan],
+    columns: Out[Write],
+    rows: Out[Write],
+    shot: Out[ListedShot],
+    *,
+    most: int,
 ) -> Instances:
     """Store each event's detector, and where that detector's row of the path table starts.
 

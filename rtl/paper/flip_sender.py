@@ -1,46 +1,48 @@
 """Turns a matching into observable flips, and answers every frame."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
-from detmatch.rtl.paper.event_list import Shot
+from detmatch.rtl.paper.event_list import ListedShot
 from detmatch.rtl.paper.ports import Outcome
-from detmatch.rtl.shape import BAD_FRAME, OK, TABLES_LOADED, UNMATCHABLE, Shape
+from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.shell import path_lookup
-from detmatch.rtl.shell.ports import Lookup, Stream
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.shell.codes import BAD_FRAME, OK, TABLES_LOADED, UNMATCHABLE
+from detmatch.rtl.shell.layouts import ResultLayout
+from detmatch.rtl.shell.ports import Loaded, Lookup, Stream
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def flip_sender(
-    clk: Wire,
-    rst: Wire,
-    shot: Shot,
-    outcome: Outcome,
-    unmatchable: Wire,
-    tables_finished: Wire,
-    tables_whole: Wire,
-    lookup: Lookup,
-    entry: Wire,
-    taken: Wire,
-    m_axis: Stream,
+    clk: In,
+    rst: In,
+    shot: In[ListedShot],
+    outcome: In[Outcome],
+    unmatchable: In,
+    loaded: In[Loaded],
+    lookup: Out[Lookup],
+    entry: In,
+    m_axis: Out[Stream],
     *,
-    shape: Shape,
+    sizes: GraphSizes,
+    result: ResultLayout,
 ) -> Instances:
     """XOR the flips taken for granted with those of each matched event's path.
 
-    Ports: `shot`, `outcome` and `unmatchable` (in); `tables_finished` and `tables_whole` (in), for the
-    answer to a table frame; `lookup` (out) and `entry` (in), the path table; `taken` (out); `m_axis` (out).
-    Latency: `5 + shot.kept` from `outcome`; 1 from `tables_finished`. Throughput: one event a cycle.
+    Ports: `shot`, `outcome` and `unmatchable` (in); `loaded` (in), for the
+    answer to a table frame; `lookup` (out) and `entry` (in), the path table; `m_axis` (out).
+    Latency: `5 + shot.kept` from `outcome`; 1 from `loaded.finished`. Throughput: one event a cycle.
     """
-    vertex_bits, result_bits = shape.vertex_bits, shape.result_bits
-    flips_from, entry_bits = shape.exponent_bits + shape.high_bits, shape.entry_bits
-    weight_top = shape.span("weight")[0]
-    flips_top, flips_at = shape.span("flips")
-    partners_top, partners_at = shape.span("partners")
+    vertex_bits, result_bits = sizes.vertex_bits, result.bits
+    flips_from, entry_bits = sizes.exponent_bits + sizes.high_bits, len(entry)
+    weight_top = result.span("weight")[0]
+    flips_top, flips_at = result.span("flips")
+    partners_top, partners_at = result.span("partners")
     started, running, sending, for_shot = bit(), bit(), bit(), bit()
     counts, ends, counts_now, ends_now = bit(), bit(), bit(), bit()
-    index, partners, status, flips = bits(vertex_bits), like(outcome.partners), bits(3), bits(shape.observables)
+    index, partners, status, flips = bits(vertex_bits), like(outcome.partners), bits(3), bits(entry_bits - flips_from)
 
     @always(clk.posedge)
     def collect() -> None:
@@ -80,13 +82,13 @@ def flip_sender(
 
         if counts_now:
             flips.next = flips ^ entry[entry_bits:flips_from]
-        if tables_finished:
+        if loaded.finished:
             for_shot.next = False
-            if tables_whole:
+            if loaded.whole:
                 status.next = TABLES_LOADED
             else:
                 status.next = BAD_FRAME
-        if ends_now or tables_finished:
+        if ends_now or loaded.finished:
             sending.next = True
         if rst or (sending and m_axis.tready):
             started.next = False
@@ -108,11 +110,11 @@ def flip_sender(
         m_axis.tdata.next = word
         m_axis.tvalid.next = sending
         m_axis.tlast.next = sending
-        taken.next = sending and m_axis.tready
+        outcome.taken.next = sending and m_axis.tready
 
     return (
         collect,
         pack,
-        delay(clk, rst, counts, counts_now, cycles=path_lookup.LATENCY),
-        delay(clk, rst, ends, ends_now, cycles=path_lookup.LATENCY),
+        delay(clk=clk, rst=rst, source=counts, sink=counts_now, cycles=path_lookup.LATENCY),
+        delay(clk=clk, rst=rst, source=ends, sink=ends_now, cycles=path_lookup.LATENCY),
     )

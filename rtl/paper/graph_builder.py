@@ -1,35 +1,37 @@
 """Builds a shot's path graph on chip."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
-from detmatch.rtl.paper.event_list import Shot
-from detmatch.rtl.shape import BEAT_BITS, Shape
+from detmatch.rtl.paper.event_list import ListedShot
+from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.shell import path_lookup
+from detmatch.rtl.shell.codes import BEAT_BITS
 from detmatch.rtl.shell.ports import Lookup, Stream
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
-class _Edge(Lookup):
+class _AskedEdge(Lookup):
     """An edge on its way through the table. `valid` is low if the table has no part in it."""
 
-    def __init__(self, shape: Shape) -> None:
-        super().__init__(shape)
+    def __init__(self, sizes: GraphSizes) -> None:
+        super().__init__(sizes.vertex_bits)
         self.due, self.free, self.last = bit(), bit(), bit()
 
 
 @block
 def graph_builder(
-    clk: Wire,
-    rst: Wire,
-    shot: Shot,
-    seed: Wire,
-    lookup: Lookup,
-    entry: Wire,
-    graph: Stream,
-    unmatchable: Wire,
+    clk: In,
+    rst: In,
+    shot: In[ListedShot],
+    seed: In,
+    lookup: Out[Lookup],
+    entry: In,
+    graph: Out[Stream],
+    unmatchable: Out,
     *,
-    shape: Shape,
+    sizes: GraphSizes,
 ) -> Instances:
     """Stream the graph of k events and their k boundary copies to a `matcher`, which must be idle.
 
@@ -40,12 +42,12 @@ def graph_builder(
     `unmatchable` (out), good once the graph has been sent.
     Latency: 1 to the header, 5 to the first edge. Throughput: one edge a cycle.
     """
-    most, vertex_bits = shape.config.max_vertices // 2, shape.vertex_bits
-    low_bits, high_bits = shape.exponent_bits, shape.high_bits
+    most, vertex_bits = sizes.max_vertices // 2, sizes.vertex_bits
+    low_bits, high_bits = sizes.exponent_bits, sizes.high_bits
     high_top, sent_high_top = low_bits + high_bits, 32 + high_bits
     absent, unreachable = (1 << low_bits) - 1, (1 << high_bits) - 1
     running, i, j, last_vertex = bit(), bits(vertex_bits), bits(vertex_bits), bits(vertex_bits)
-    asked = _Edge(shape)
+    asked = _AskedEdge(sizes)
     answered = like(asked)
     closed, odd, judged, no_path = bits(most), bits(most), like(asked), bit()
 
@@ -115,6 +117,6 @@ def graph_builder(
         ask,
         connect,
         build,
-        delay(clk, rst, asked, answered, cycles=path_lookup.LATENCY),
-        delay(clk, rst, answered, judged, cycles=1),
+        delay(clk=clk, rst=rst, source=asked, sink=answered, cycles=path_lookup.LATENCY),
+        delay(clk=clk, rst=rst, source=answered, sink=judged, cycles=1),
     )

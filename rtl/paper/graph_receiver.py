@@ -1,42 +1,40 @@
 """Takes a path graph off the input stream."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Job, Write
-from detmatch.rtl.shape import BAD_FRAME, OK, OVERFLOW, TOO_LARGE, Shape
+from detmatch.rtl.paper.ports import Arrival
+from detmatch.rtl.paper.sizes import GraphSizes, SetPlan
+from detmatch.rtl.shell.codes import BAD_FRAME, OK, OVERFLOW, TOO_LARGE
 from detmatch.rtl.shell.ports import Stream
-from detmatch.rtl.signals import Instances, Wire, bit, bits, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, width_for
 
 
 @block
 def graph_receiver(
-    clk: Wire,
-    rst: Wire,
-    s_axis: Stream,
-    job: Job,
-    edges: Write,
-    start: Wire,
-    settled: Wire,
-    verdict: Wire,
-    taken: Wire,
+    clk: In,
+    rst: In,
+    s_axis: In[Stream],
+    job: Out[Job],
+    edges: Out[Write],
+    arrival: Out[Arrival],
+    taken: In,
     *,
-    shape: Shape,
+    sizes: GraphSizes,
+    plan: SetPlan,
 ) -> Instances:
     """Read a header and then the edges (0,1), (0,2), (1,2), (0,3), ..., and check the frame's length.
 
-    Ports: `s_axis` (in); `job` and `edges` (out); `start` (out), a pulse if there is work for the array;
-    `settled` (out), a pulse if there is none, with the status in `verdict` (out); `taken` (in), the
-    result has left, so the next frame may come.
+    Ports: `s_axis` (in); `job`, `edges` and `arrival` (out); `taken` (in), the result has left, so the next
+    frame may come.
     Latency: from the frame's last word, 1 to the pulse and 2 to `edges`. Throughput: one word a cycle.
     """
-    config = shape.config
-    most, size_bits, vertex_bits = config.max_vertices, shape.size_bits, shape.vertex_bits
-    low_bits, high_bits = shape.exponent_bits, shape.high_bits
+    most, size_bits, vertex_bits = sizes.max_vertices, sizes.size_bits, sizes.vertex_bits
+    low_bits, high_bits = sizes.exponent_bits, sizes.high_bits
     absent, heaviest = (1 << low_bits) - 1, (1 << high_bits) - 1
     high_top = 32 + high_bits
-    wmax_rom = tuple(config.wmax(n) for n in range(most + 1))
-    sets_rom = tuple(config.set_count(n) for n in range(most + 1))
-    gain_rom = tuple(config.gain(n) for n in range(most + 1))
+    wmax_rom, sets_rom, gain_rom = plan.wmax, plan.sets, plan.gain
     gain = bits(width_for(max(gain_rom)))
     scaled_bits = low_bits + len(gain)
 
@@ -52,13 +50,13 @@ def graph_receiver(
     def receive() -> None:
         vertices = modbv(0)[16:]
         vertices[:] = s_axis.tdata[16:0]
-        start.next = False
-        settled.next = False
+        arrival.start.next = False
+        arrival.settled.next = False
         arrived.next = False
         if s_axis.tvalid and not busy:
             in_frame.next = not s_axis.tlast
             busy.next = s_axis.tlast
-            settled.next = s_axis.tlast
+            arrival.settled.next = s_axis.tlast
             if not in_frame:
                 single.next = s_axis.tdata[16]
                 job.seed.next = s_axis.tdata[64:32]
@@ -67,16 +65,16 @@ def graph_receiver(
                 wanted.next = False
                 i.next = 0
                 j.next = 1
-                verdict.next = BAD_FRAME
+                arrival.verdict.next = BAD_FRAME
                 if vertices > most:
-                    verdict.next = TOO_LARGE
+                    arrival.verdict.next = TOO_LARGE
                 elif vertices[0]:
-                    verdict.next = OVERFLOW
+                    arrival.verdict.next = OVERFLOW
                 elif vertices != 0:
                     job.vertices.next = vertices[size_bits:0]
                     wanted.next = True
                 elif s_axis.tlast:
-                    verdict.next = OK
+                    arrival.verdict.next = OK
             elif wanted:
                 arrived.next = True
                 if i + 1 != j:
@@ -86,15 +84,15 @@ def graph_receiver(
                     j.next = j + 1
                 else:
                     wanted.next = False
-                    start.next = s_axis.tlast
-                    settled.next = False
+                    arrival.start.next = s_axis.tlast
+                    arrival.settled.next = False
         elif taken:
             busy.next = False
         if rst:
             in_frame.next = False
             busy.next = False
-            start.next = False
-            settled.next = False
+            arrival.start.next = False
+            arrival.settled.next = False
 
     @always(clk.posedge)
     def look_up() -> None:

@@ -1,37 +1,38 @@
 """Puts a graph's result on the output stream."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
-from detmatch.rtl.paper.ports import Outcome
-from detmatch.rtl.shape import OK, Shape
+from detmatch.rtl.blocks import block
+from detmatch.rtl.paper.ports import Determinant, Outcome
+from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.shell.codes import OK
+from detmatch.rtl.shell.layouts import ResultLayout
 from detmatch.rtl.shell.ports import Stream
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, Watch, bit, like
 
 
 @block
 def graph_sender(
-    clk: Wire,
-    rst: Wire,
-    s_axis: Stream,
-    outcome: Outcome,
-    determinant: Wire,
-    determinant_valid: Wire,
-    taken: Wire,
-    m_axis: Stream,
+    clk: In,
+    rst: In,
+    s_axis: Watch[Stream],
+    outcome: In[Outcome],
+    determinant: In[Determinant],
+    m_axis: Out[Stream],
     *,
-    shape: Shape,
+    sizes: GraphSizes,
+    result: ResultLayout,
 ) -> Instances:
     """Pack status, weight, matching and determinant into one word. The last is 0 unless the pass was unperturbed.
 
-    Ports: `s_axis` (in), watched for that flag; `outcome`, `determinant` and `determinant_valid` (in);
-    `taken` (out); `m_axis` (out).
+    Ports: `s_axis` (in), watched for that flag; `outcome` and `determinant` (in); `m_axis` (out).
     Latency: 0. Throughput: one result a cycle.
     """
-    result_bits = shape.result_bits
-    status_top, weight_top = shape.span("status")[0], shape.span("weight")[0]
-    partners_top, partners_at = shape.span("partners")
-    determinant_top, determinant_at = shape.span("determinant")
-    held, computed, opened, single = like(determinant), bit(), bit(), bit()
+    result_bits = result.bits
+    status_top, weight_top = result.span("status")[0], result.span("weight")[0]
+    partners_top, partners_at = result.span("partners")
+    determinant_top, determinant_at = result.span("determinant")
+    held, computed, opened, single = like(determinant.value), bit(), bit(), bit()
 
     @always(clk.posedge)
     def hold() -> None:
@@ -42,8 +43,8 @@ def graph_sender(
         elif s_axis.tvalid and s_axis.tready and not opened:
             opened.next = True
             single.next = s_axis.tdata[16]
-        elif determinant_valid and single:
-            held.next = determinant
+        elif determinant.valid and single:
+            held.next = determinant.value
             computed.next = True
 
     @always_comb
@@ -60,6 +61,6 @@ def graph_sender(
         m_axis.tdata.next = word
         m_axis.tvalid.next = outcome.valid
         m_axis.tlast.next = outcome.valid
-        taken.next = outcome.valid and m_axis.tready
+        outcome.taken.next = outcome.valid and m_axis.tready
 
     return hold, pack

@@ -1,13 +1,14 @@
 """One node of the selection tree."""
 
-from myhdl import always, block
+from myhdl import always
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.paper.ports import Candidate
-from detmatch.rtl.signals import Instances, Wire
+from detmatch.rtl.signals import In, Instances, Out
 
 
 @block
-def lighter(clk: Wire, lower: Candidate, upper: Candidate, winner: Candidate) -> Instances:
+def lighter(clk: In, lower: In[Candidate], upper: In[Candidate], winner: Out[Candidate]) -> Instances:
     """Pass on the lighter of two candidates. The one from the lower sets wins a tie.
 
     Ports: `lower` and `upper` (in); `winner` (out).

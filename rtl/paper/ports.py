@@ -1,6 +1,6 @@
 """The bundles that pass between the blocks of the paper's core."""
 
-from detmatch.rtl.shape import Shape
+from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
@@ -11,18 +11,41 @@ class Candidate(Bundle):
     v of `partners` is the vertex matched to v.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: GraphSizes) -> None:
         self.nonzero = bit()
         self.valid = bit()
-        self.weight = bits(shape.weight_bits)
-        self.partners = bits(shape.partner_bits)
+        self.weight = bits(sizes.weight_bits)
+        self.partners = bits(sizes.partner_bits)
 
 
 class Outcome(Bundle):
-    """A graph's result, held from `valid` until it is taken."""
+    """A graph's result, held from `valid` until the pulse `taken`."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.valid = bit()
+    REVERSED = ("taken",)
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.valid, self.taken = bit(), bit()
         self.status = bits(3)
-        self.weight = bits(shape.weight_bits)
-        self.partners = bits(shape.partner_bits)
+        self.weight = bits(sizes.weight_bits)
+        self.partners = bits(sizes.partner_bits)
+
+
+class Arrival(Bundle):
+    """A received graph. `start` pulses if there is work for the array, and `settled` if `verdict` is its status."""
+
+    def __init__(self) -> None:
+        self.start, self.settled, self.verdict = bit(), bit(), bits(3)
+
+
+class Volley(Bundle):
+    """The sets that the array works on at once, one a group. `launch` pulses to start those from `first_set` on."""
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.launch, self.first_set = bit(), bits(sizes.set_bits)
+
+
+class Determinant(Bundle):
+    """The determinant of a volley's lowest set, good while `valid`."""
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.value, self.valid = bits(sizes.word_bits), bit()

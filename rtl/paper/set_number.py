@@ -1,16 +1,17 @@
 """Which perturbation set a group works on."""
 
-from myhdl import always_comb, block
+from myhdl import always_comb
 
-from detmatch.rtl.signals import Instances, Wire
+from detmatch.rtl.blocks import block
+from detmatch.rtl.signals import In, Instances, Out
 
 
 @block
-def set_number(first_set: Wire, offset: Wire, sets: Wire, set_index: Wire, active: Wire) -> Instances:
-    """Give a group its set for this round. In the last round some groups may have none.
+def set_number(first_set: In, offset: In, sets: In, set_index: Out, active: Out) -> Instances:
+    """Give a group its set for this volley. In the last volley some groups may have none.
 
     Ports: `first_set`, `offset`, the group's number, and `sets` (in); `set_index` and `active` (out).
-    Latency: 0. Throughput: one set a round.
+    Latency: 0. Throughput: one set a volley.
     """
 
     @always_comb

@@ -1,24 +1,39 @@
 """The whole core: detection events in, corrections out."""
 
+from detmatch.rtl.blocks import structure
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.paper.event_list import Shot, event_list
+from detmatch.rtl.paper.event_list import ListedShot, event_list
 from detmatch.rtl.paper.flip_sender import flip_sender
 from detmatch.rtl.paper.graph_builder import graph_builder
 from detmatch.rtl.paper.matcher import matcher
-from detmatch.rtl.paper.ports import Outcome
-from detmatch.rtl.shape import BEAT_BITS, Shape
+from detmatch.rtl.paper.ports import Determinant, Outcome
+from detmatch.rtl.paper.sizes import ArrayChoice, GraphSizes, SetPlan
+from detmatch.rtl.shell.codes import BEAT_BITS
 from detmatch.rtl.shell.event_scanner import Scan
-from detmatch.rtl.shell.front_end import Loading, front_end
+from detmatch.rtl.shell.front_end import front_end
+from detmatch.rtl.shell.layouts import Identity, ResultLayout, TableLayout
 from detmatch.rtl.shell.path_lookup import path_lookup
-from detmatch.rtl.shell.ports import AxiLite, Lookup, Stream
+from detmatch.rtl.shell.ports import AxiLite, Loading, Lookup, Stream
 from detmatch.rtl.shell.registers import registers
 from detmatch.rtl.shell.tables import Tables
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @structure
 def syndrome_core(
-    clk: Wire, rst: Wire, s_axis: Stream, m_axis: Stream, s_axil: AxiLite, *, shape: Shape, tables: Tables | None
+    clk: In,
+    rst: In,
+    s_axis: In[Stream],
+    m_axis: Out[Stream],
+    s_axil: In[AxiLite],
+    *,
+    sizes: GraphSizes,
+    plan: SetPlan,
+    array: ArrayChoice,
+    layout: TableLayout,
+    result: ResultLayout,
+    identity: Identity,
+    tables: Tables | None,
 ) -> Instances:
     """Decode shots against path tables held in block RAM.
 
@@ -27,25 +42,88 @@ def syndrome_core(
     Parameters: `tables`, what the memories hold at power-up; with None, they must be loaded first.
     Latency: the scan, the matcher's, and the flips'. Throughput: one frame at a time.
     """
-    header, scan, loading = bits(shape.detector_bits + 1), Scan(shape.detector_bits), Loading(shape)
-    slots, table = 1 << shape.slot_bits, loading.table
-    columns, rows, shot = Write(slots, shape.detector_bits), Write(slots, len(table.address)), Shot(shape)
-    for_graph, for_flips, entry = Lookup(shape), Lookup(shape), like(table.data)
-    graph, outcome, seed, unmatchable, taken = Stream(BEAT_BITS), Outcome(shape), bits(32), bit(), bit()
-    determinant, determinant_valid = bits(shape.config.word_bits), bit()
+    header, scan, loading = bits(layout.detector_bits + 1), Scan(layout.detector_bits), Loading(layout)
+    slots, table = 1 << sizes.vertex_bits, loading.table
+    columns, rows, shot = Write(slots, layout.detector_bits), Write(slots, len(table.address)), ListedShot(sizes)
+    for_graph, for_flips, entry = Lookup(sizes.vertex_bits), Lookup(sizes.vertex_bits), like(table.data)
+    graph, outcome, seed, unmatchable = Stream(BEAT_BITS), Outcome(sizes), bits(32), bit()
+    determinant = Determinant(sizes)
 
     return [
-        front_end(clk, rst, s_axis, taken, header, scan, loading, shape=shape, tables=tables),
-        event_list(clk, rst, header, scan, columns, rows, shot, most=shape.config.event_limit),
+        front_end(
+            clk=clk,
+            rst=rst,
+            s_axis=s_axis,
+            taken=outcome.taken,
+            header=header,
+            scan=scan,
+            loading=loading,
+            layout=layout,
+            tables=tables,
+        ),
+        event_list(
+            clk=clk,
+            rst=rst,
+            header=header,
+            scan=scan,
+            columns=columns,
+            rows=rows,
+            shot=shot,
+            most=sizes.max_vertices // 2,
+        ),
         path_lookup(
-            clk, columns, rows, table, for_graph, for_flips, entry,
-            depth=shape.table_depth, contents=tables.entries if tables else (),
+            clk=clk,
+            columns=columns,
+            rows=rows,
+            table=table,
+            for_graph=for_graph,
+            for_flips=for_flips,
+            entry=entry,
+            depth=layout.depth,
+            contents=tables.entries if tables else (),
         ),
-        graph_builder(clk, rst, shot, seed, for_graph, entry, graph, unmatchable, shape=shape),
-        matcher(clk, rst, graph, outcome, taken, determinant, determinant_valid, shape=shape),
+        graph_builder(
+            clk=clk,
+            rst=rst,
+            shot=shot,
+            seed=seed,
+            lookup=for_graph,
+            entry=entry,
+            graph=graph,
+            unmatchable=unmatchable,
+            sizes=sizes,
+        ),
+        matcher(
+            clk=clk,
+            rst=rst,
+            s_axis=graph,
+            outcome=outcome,
+            determinant=determinant,
+            sizes=sizes,
+            plan=plan,
+            array=array,
+        ),
         flip_sender(
-            clk, rst, shot, outcome, unmatchable, loading.finished, loading.whole, for_flips, entry, taken, m_axis,
-            shape=shape,
+            clk=clk,
+            rst=rst,
+            shot=shot,
+            outcome=outcome,
+            unmatchable=unmatchable,
+            loaded=loading.loaded,
+            lookup=for_flips,
+            entry=entry,
+            m_axis=m_axis,
+            sizes=sizes,
+            result=result,
         ),
-        registers(clk, rst, s_axil, scan.opened, m_axis, seed, shape=shape),
-    ]  # fmt: skip
+        registers(
+            clk=clk,
+            rst=rst,
+            s_axil=s_axil,
+            opened=scan.opened,
+            m_axis=m_axis,
+            seed=seed,
+            identity=identity,
+            layout=layout,
+        ),
+    ]

@@ -1,12 +1,13 @@
 """Takes frames off the input stream, and turns a shot's bitmap into a list of events."""
 
-from myhdl import Signal, always, always_comb, block, concat, enum, modbv
+from myhdl import Signal, always, always_comb, concat, enum, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.lowest_bit import lowest_bit
-from detmatch.rtl.shape import BAD_FRAME, BEAT_BITS, NO_TABLES, OK
+from detmatch.rtl.shell.codes import BAD_FRAME, BEAT_BITS, NO_TABLES, OK
 from detmatch.rtl.shell.ports import Beat, Stream
-from detmatch.rtl.signals import Bundle, Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import Bundle, In, Instances, Out, bit, bits, like
 
 ENCODE_LATENCY = 2
 Phase = enum("WAKE", "IDLE", "SCAN", "TABLES", "BUSY")
@@ -27,15 +28,15 @@ class Scan(Bundle):
 
 @block
 def event_scanner(
-    clk: Wire,
-    rst: Wire,
-    s_axis: Stream,
-    header: Wire,
-    address: Wire,
-    granted: Wire,
-    scan: Scan,
-    table_beat: Beat,
-    taken: Wire,
+    clk: In,
+    rst: In,
+    s_axis: In[Stream],
+    header: In,
+    address: Out,
+    granted: In,
+    scan: Out[Scan],
+    table_beat: Out[Beat],
+    taken: In,
 ) -> Instances:
     """Scan a shot's words for events, lowest detector first, or pass a table frame's words on.
 
@@ -129,7 +130,7 @@ def event_scanner(
         prefetch,
         measure,
         receive,
-        lowest_bit(clk, rst, word, position, any_set, latency=ENCODE_LATENCY),
-        delay(clk, rst, base, late_base, cycles=ENCODE_LATENCY),
-        delay(clk, rst, pending, scan.found, cycles=ENCODE_LATENCY),
+        lowest_bit(clk=clk, rst=rst, word=word, index=position, found=any_set, latency=ENCODE_LATENCY),
+        delay(clk=clk, rst=rst, source=base, sink=late_base, cycles=ENCODE_LATENCY),
+        delay(clk=clk, rst=rst, source=pending, sink=scan.found, cycles=ENCODE_LATENCY),
     )

@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.shell.ports import Lookup
-from detmatch.rtl.signals import Instances, Wire, bit, like, structure
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 LATENCY = 3
 
 
 @block
 def path_address(
-    clk: Wire, for_graph: Lookup, for_flips: Lookup, i: Wire, j: Wire, column: Wire, row: Wire, address: Wire
+    clk: In, for_graph: In[Lookup], for_flips: In[Lookup], i: Out, j: Out, column: In, row: In, address: Out
 ) -> Instances:
     """Find a pair of events in the table. With no request the address is 0, the flips taken for granted.
 
@@ -46,13 +47,13 @@ def path_address(
 
 @structure
 def path_lookup(
-    clk: Wire,
-    columns: Write,
-    rows: Write,
-    table: Write,
-    for_graph: Lookup,
-    for_flips: Lookup,
-    entry: Wire,
+    clk: In,
+    columns: In[Write],
+    rows: In[Write],
+    table: In[Write],
+    for_graph: In[Lookup],
+    for_flips: In[Lookup],
+    entry: Out,
     *,
     depth: int,
     contents: Sequence[int],
@@ -65,8 +66,10 @@ def path_lookup(
     i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
     address = like(table.address)
     return [
-        path_address(clk, for_graph, for_flips, i, j, column, row, address),
-        ram(clk, columns, i, column, depth=1 << len(i)),
-        ram(clk, rows, j, row, depth=1 << len(j)),
-        ram(clk, table, address, entry, depth=depth, style="block", contents=contents),
+        path_address(
+            clk=clk, for_graph=for_graph, for_flips=for_flips, i=i, j=j, column=column, row=row, address=address
+        ),
+        ram(clk=clk, write=columns, address=i, data=column, depth=1 << len(i)),
+        ram(clk=clk, write=rows, address=j, data=row, depth=1 << len(j)),
+        ram(clk=clk, write=table, address=address, data=entry, depth=depth, style="block", contents=contents),
     ]

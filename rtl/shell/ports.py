@@ -1,11 +1,14 @@
 """The bundles of a core's outer ports, and of the shell's blocks."""
 
-from detmatch.rtl.shape import Shape
+from detmatch.rtl.lib.ports import Write
+from detmatch.rtl.shell.layouts import TableLayout
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
 class Stream(Bundle):
     """AXI4-Stream."""
+
+    REVERSED = ("tready",)
 
     def __init__(self, width: int, *, user: bool = False) -> None:
         self.tdata = bits(width)
@@ -19,6 +22,8 @@ class Stream(Bundle):
 class AxiLite(Bundle):
     """AXI4-Lite, with 32-bit data and 8-bit addresses."""
 
+    REVERSED = ("awready", "wready", "bresp", "bvalid", "arready", "rdata", "rresp", "rvalid")
+
     def __init__(self) -> None:
         self.awaddr, self.awvalid, self.awready = bits(8), bit(), bit()
         self.wdata, self.wstrb, self.wvalid, self.wready = bits(32), bits(4), bit(), bit()
@@ -30,10 +35,10 @@ class AxiLite(Bundle):
 class Lookup(Bundle):
     """A request for the path between events `i <= j`; `i == j` is the path to the boundary."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, slot_bits: int) -> None:
         self.valid = bit()
-        self.i = bits(shape.slot_bits)
-        self.j = bits(shape.slot_bits)
+        self.i = bits(slot_bits)
+        self.j = bits(slot_bits)
 
 
 class Beat(Bundle):
@@ -42,3 +47,19 @@ class Beat(Bundle):
     def __init__(self, width: int) -> None:
         self.valid, self.last = bit(), bit()
         self.data = bits(width)
+
+
+class Loaded(Bundle):
+    """`finished` pulses after a table frame, with `whole` high if the frame was right."""
+
+    def __init__(self) -> None:
+        self.finished, self.whole = bit(), bit()
+
+
+class Loading(Bundle):
+    """The write ports of the node map and the path table, and the end of the frame that fills them."""
+
+    def __init__(self, layout: TableLayout) -> None:
+        self.node_map = Write(1 << layout.detector_bits, max(1, layout.node_map_bits))
+        self.table = Write(layout.depth, layout.entry_bits)
+        self.loaded = Loaded()

@@ -1,10 +1,12 @@
 """The AXI4-Lite registers."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
-from detmatch.rtl.shape import BAD_FRAME, STATUS_NAMES, TABLES_LOADED, Shape
+from detmatch.rtl.blocks import block
+from detmatch.rtl.shell.codes import BAD_FRAME, STATUS_NAMES, TABLES_LOADED
+from detmatch.rtl.shell.layouts import Identity, TableLayout
 from detmatch.rtl.shell.ports import AxiLite, Stream
-from detmatch.rtl.signals import Instances, Wire, bit, bits
+from detmatch.rtl.signals import In, Instances, Out, Watch, bit, bits
 
 IDENTITY = 0x444D4331
 #: Byte address, name, access and meaning.
@@ -24,7 +26,15 @@ _OKAY, _SLAVE_ERROR = 0, 2
 
 @block
 def registers(
-    clk: Wire, rst: Wire, s_axil: AxiLite, opened: Wire, m_axis: Stream, seed: Wire, *, shape: Shape
+    clk: In,
+    rst: In,
+    s_axil: In[AxiLite],
+    opened: In,
+    m_axis: Watch[Stream],
+    seed: Out,
+    *,
+    identity: Identity,
+    layout: TableLayout,
 ) -> Instances:
     """Identity, seed and counters; see `REGISTERS`. Any other access is answered with SLVERR.
 
@@ -32,11 +42,10 @@ def registers(
     `seed` (out).
     Latency: 1 for a read, 2 for a write. Throughput: one read in 2 cycles, one write in 3.
     """
-    config = shape.config
-    size = config.max_vertices << 16 | config.word_bits
-    capacity = shape.observables << 16 | (shape.detectors or 0)
-    signature = shape.table_signature
-    seed_high, seed_low = divmod(config.perturbation_seed, 1 << 16)
+    size = identity.max_vertices << 16 | identity.word_bits
+    capacity = layout.observables << 16 | layout.detectors
+    signature = layout.signature
+    seed_high, seed_low = divmod(identity.seed, 1 << 16)
     statuses = TABLES_LOADED + 1
     writing, responding, reading, clear, answered = bit(), bit(), bit(), bit(), bit()
     shots, elapsed, worst, status = bits(32), bits(32), bits(32), bits(3)

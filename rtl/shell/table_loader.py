@@ -1,57 +1,55 @@
 """Writes a table frame into the memories."""
 
-from myhdl import Signal, always, always_comb, block, concat, enum, modbv
+from myhdl import Signal, always, always_comb, concat, enum, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.shape import BEAT_BITS, Shape
-from detmatch.rtl.shell.ports import Beat
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, width_for
+from detmatch.rtl.shell.codes import BEAT_BITS
+from detmatch.rtl.shell.layouts import TableLayout
+from detmatch.rtl.shell.ports import Beat, Loading
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 Part = enum("OPENING", "GRANTED_EVENTS", "NODE_MAP", "ENTRIES", "SURPLUS")
 
 
 @block
 def table_loader(
-    clk: Wire,
-    rst: Wire,
-    beat: Beat,
-    header: Write,
-    granted: Write,
-    node_map: Write,
-    table: Write,
-    finished: Wire,
-    whole: Wire,
+    clk: In,
+    rst: In,
+    beat: In[Beat],
+    header: Out[Write],
+    granted: Out[Write],
+    loading: Out[Loading],
     *,
-    shape: Shape,
+    layout: TableLayout,
 ) -> Instances:
-    """Load the header, the events taken for granted, the reduced core's node map, and the entries.
+    """Load the header, the events taken for granted, the node map if there is one, and the entries.
 
     The stored header says that the tables are not whole from a frame's first word to its last, so a frame
     cut short, by its sender or by a reset, cannot leave tables that decode wrongly. A frame whose first
     word is refused changes nothing.
 
-    Ports: `beat` (in); `header`, `granted`, `node_map` and `table` (out), write ports; `finished` (out), a
-    pulse after the frame, with `whole` (out) high if it was right.
+    Ports: `beat` (in); `header` and `granted` (out), write ports; `loading` (out).
     Latency: 1. Throughput: one word a cycle.
     """
-    count_bits, entry_bits = shape.detector_bits, shape.entry_bits
-    signature, capacity = shape.table_signature, shape.detectors
-    node_capacity, mapped, map_bits = shape.node_capacity, int(shape.config.reduce), len(node_map.data)
+    count_bits, entry_bits = layout.detector_bits, layout.entry_bits
+    signature, capacity = layout.signature, layout.detectors
+    node_capacity, mapped, map_bits = layout.nodes, int(layout.node_map_bits > 0), len(loading.node_map.data)
     last_piece = (entry_bits - 1) // BEAT_BITS
     gathered_bits = BEAT_BITS * (last_piece + 1)
     nodes_top = 16 + count_bits
     newest_at = gathered_bits - BEAT_BITS
     part = Signal(Part.OPENING)
     count, nodes, detector, row, column, remaining = (bits(count_bits) for _ in range(6))
-    granted_index, address = like(granted.address), like(table.address)
+    granted_index, address = like(granted.address), like(loading.table.address)
     piece, gathered = bits(width_for(last_piece)), bits(gathered_bits)
     complete, storing = bit(), bit()
 
     @always_comb
     def present() -> None:
-        table.data.next = gathered[entry_bits:0]
+        loading.table.data.next = gathered[entry_bits:0]
         header.data.next = concat(complete, count)
-        whole.next = complete
+        loading.loaded.whole.next = complete
         # The registers hold anything until the first reset.
         header.enable.next = storing and not rst
 
@@ -63,12 +61,12 @@ def table_loader(
         granted.enable.next = False
         granted.address.next = granted_index
         granted.data.next = beat.data
-        node_map.enable.next = False
-        node_map.address.next = detector
-        node_map.data.next = beat.data[map_bits:0]
-        table.enable.next = False
-        table.address.next = address
-        finished.next = beat.valid and beat.last
+        loading.node_map.enable.next = False
+        loading.node_map.address.next = detector
+        loading.node_map.data.next = beat.data[map_bits:0]
+        loading.table.enable.next = False
+        loading.table.address.next = address
+        loading.loaded.finished.next = beat.valid and beat.last
         if beat.valid:
             complete.next = False
             shifted[:] = gathered >> BEAT_BITS
@@ -99,7 +97,7 @@ def table_loader(
                     else:
                         part.next = Part.ENTRIES
             elif part == Part.NODE_MAP:
-                node_map.enable.next = True
+                loading.node_map.enable.next = True
                 detector.next = detector + 1
                 if detector + 1 == count or count == 0:
                     part.next = Part.ENTRIES
@@ -108,7 +106,7 @@ def table_loader(
                 if piece == last_piece:
                     # Row 0 is the one entry of granted flips, and row r the r entries of node r - 1.
                     piece.next = 0
-                    table.enable.next = True
+                    loading.table.enable.next = True
                     address.next = address + 1
                     column.next = column + 1
                     if column == row:
@@ -124,10 +122,10 @@ def table_loader(
                 part.next = Part.OPENING
         if rst:
             part.next = Part.OPENING
-            finished.next = False
+            loading.loaded.finished.next = False
             storing.next = False
             granted.enable.next = False
-            node_map.enable.next = False
-            table.enable.next = False
+            loading.node_map.enable.next = False
+            loading.table.enable.next = False
 
     return present, load

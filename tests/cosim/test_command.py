@@ -52,9 +52,9 @@ def test_a_planted_datapath_fault_is_caught_and_can_be_replayed(cli, plant):
 
 def test_a_planted_pipeline_stage_is_caught(cli, plant):
     plant(
-        "round_control",
-        r"launch <= (\(start \|\| .*);",
-        r"begin : extra reg stage; stage <= !rst && \1; launch <= stage; end",
+        "volley_control",
+        r"volley_launch <= (\(arrival_start \|\| .*);",
+        r"begin : extra reg stage; stage <= !rst && \1; volley_launch <= stage; end",
     )
     code, out, result = run_graph(cli)
     assert (code, result["output_mismatches"], result["cycle_mismatches"]) == (1, 0, 1)
@@ -63,7 +63,7 @@ def test_a_planted_pipeline_stage_is_caught(cli, plant):
 
 
 def test_a_hung_design_hits_the_cycle_cap(cli, plant):
-    plant("round_control", r"launch <= \(start \|\| .*;", "launch <= 0;")
+    plant("volley_control", r"volley_launch <= \(arrival_start \|\| .*;", "volley_launch <= 0;")
     code, out, result = run_graph(cli)
     assert (code, result["per_shot"][0]["status"]) == (1, "no_answer")
     assert "no answer within the cap" in out

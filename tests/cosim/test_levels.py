@@ -12,7 +12,7 @@ from detmatch.cosim.harness import cross_check
 from detmatch.cosim.simulators import SIMULATORS, prepare
 from detmatch.cosim.trials import ShotCore, graph_on_core, graph_trial, matching_of
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.workloads.graph_file import parse_graph
 from detmatch.workloads.workload import Workload
 

@@ -9,7 +9,7 @@ from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import ShotCore, graph_trial
 from detmatch.fpga.bench import RESET, Action, actions
 from detmatch.fpga.frames import Frame, table_frame, unpack_result
-from detmatch.rtl.shape import Shape
+from detmatch.fpga.shape import Shape
 from detmatch.workloads.workload import Workload
 
 

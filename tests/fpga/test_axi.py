@@ -8,7 +8,7 @@ from cocotb_tools.runner import get_results, get_runner
 from support import SMALL_FAST, SMALL_PAPER, config, flags, need
 
 from detmatch.cosim.trials import ShotCore
-from detmatch.rtl.shape import STATUS_NAMES
+from detmatch.rtl.shell.codes import STATUS_NAMES
 from detmatch.workloads.workload import Workload
 
 

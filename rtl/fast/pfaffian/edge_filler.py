@@ -1,23 +1,40 @@
 """Turns a cluster's reduced costs into one set's exponents."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast import path_cost
-from detmatch.rtl.fast.pfaffian.ports import Cluster, Edge
+from detmatch.rtl.fast.pfaffian.ports import Cluster, ClusterEdge
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import FILL, Probe
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Pair, Write
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def edge_filler(
-    clk: Wire, rst: Wire, start: Wire, job: Job, set_index: Wire, shift: Wire, best: Wire, cluster: Cluster,
-    asked: Pair, event_a: Wire, event_b: Wire, probe: Probe, cost: Wire, edge: Edge, exponent: Wire,
-    edges: Write, filled: Wire, *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    start: In,
+    job: In[Job],
+    set_index: In,
+    shift: In,
+    best: In,
+    cluster: In[Cluster],
+    asked: Out[Pair],
+    event_a: In,
+    event_b: In,
+    probe: Out[Probe],
+    cost: In,
+    edge: Out[ClusterEdge],
+    exponent: Out,
+    edges: Out[Write],
+    filled: Out,
+    *,
+    sizes: PfaffianSizes,
+) -> Instances:
     """Probe every pair, drop those that cost as much as the best matching, then scale and perturb.
 
     Ports: `start`, `job`, `set_index`, `shift`, `best` and `cluster` (in); `asked` (out) with `event_a` and
@@ -28,7 +45,12 @@ def edge_filler(
     cost_bits, exponent_bits = len(cost), len(exponent)
     no_path, absent = (1 << cost_bits) - 1, (1 << exponent_bits) - 1
     shifted_bits = max(cost_bits, exponent_bits) + 1
-    asking, drawing, answered, drawn = Edge(shape), Edge(shape), Edge(shape), Pair(shape)
+    asking, drawing, answered, drawn = (
+        ClusterEdge(sizes),
+        ClusterEdge(sizes),
+        ClusterEdge(sizes),
+        Pair(sizes.vertex_bits),
+    )
     running, a, b, last_vertex = bit(), like(asked.i), like(asked.i), like(asked.i)
     reduced, late, stored, low = like(cost), like(cost), like(cost), bits(exponent_bits)
 
@@ -93,8 +115,10 @@ def edge_filler(
         connect,
         ask,
         scale,
-        delay(clk, rst, asking, drawing, cycles=to_answer + 2 - exponent_unit.WEIGHT_LAG),
-        delay(clk, rst, drawing, answered, cycles=exponent_unit.WEIGHT_LAG - 2),
-        delay(clk, rst, answered, edge, cycles=3),
-        exponent_unit.exponent_unit(clk, job, set_index, drawn, low, exponent, least=0),
+        delay(clk=clk, rst=rst, source=asking, sink=drawing, cycles=to_answer + 2 - exponent_unit.WEIGHT_LAG),
+        delay(clk=clk, rst=rst, source=drawing, sink=answered, cycles=exponent_unit.WEIGHT_LAG - 2),
+        delay(clk=clk, rst=rst, source=answered, sink=edge, cycles=3),
+        exponent_unit.exponent_unit(
+            clk=clk, job=job, set_index=set_index, pair=drawn, low=low, exponent=exponent, least=0
+        ),
     )

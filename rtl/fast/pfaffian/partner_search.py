@@ -1,20 +1,33 @@
 """Reads one set's matching off its Pfaffian minors."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
-from detmatch.rtl.fast.pfaffian.ports import Launch, Step, Verdict
+from detmatch.rtl.blocks import block
+from detmatch.rtl.fast.pfaffian.ports import Launch, PfaffianStep, Verdict
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 
 @block
 def partner_search(
-    clk: Wire, rst: Wire, filled: Wire, vertices: Wire, bank: Wire, launch: Launch, step: Step, operand: Wire,
-    address: Wire, entry: Wire, pairs: Write, verdict: Verdict, *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    filled: In,
+    vertices: In,
+    bank: In,
+    launch: Out[Launch],
+    step: In[PfaffianStep],
+    operand: In,
+    address: Out,
+    entry: In,
+    pairs: Out[Write],
+    verdict: Out[Verdict],
+    *,
+    sizes: PfaffianSizes,
+) -> Instances:
     """Launch the Pfaffian, and then give each lowest free vertex the first partner that passes the edge test.
 
     The last pair needs no minors. The matching counts if its exponents add up to the Pfaffian's lowest.
@@ -25,12 +38,12 @@ def partner_search(
     Latency: from a read-out's last step, 5 to `launch` or 4 to `verdict`, and 1 more after minors.
     Throughput: one minor a cycle.
     """
-    lanes, exponent_bits, entry_bits = shape.config.max_vertices, shape.exponent_bits, len(entry)
-    sum_bits, size_bits = exponent_bits + shape.vertex_bits, shape.size_bits
+    lanes, exponent_bits, entry_bits = sizes.max_vertices, sizes.exponent_bits, len(entry)
+    sum_bits, size_bits = exponent_bits + sizes.vertex_bits, sizes.size_bits
     fetching, seen = like(step), like(step)
     lowest, least, found = bits(width_for(len(operand) - 1)), bits(exponent_bits), bit()
-    exponent, cost, spent = bits(exponent_bits), bits(shape.cost_bits), bits(sum_bits)
-    free, first_free, any_free = bits(1 << shape.vertex_bits), like(step.pivot), bit()
+    exponent, cost, spent = bits(exponent_bits), bits(sizes.cost_bits), bits(sum_bits)
+    free, first_free, any_free = bits(1 << sizes.vertex_bits), like(step.pivot), bit()
     index, taken, closing, advance = bits(len(pairs.address) - 1), bit(), bit(), bit()
 
     @always_comb
@@ -102,8 +115,8 @@ def partner_search(
     return (
         locate,
         search,
-        delay(clk, rst, step, fetching, cycles=1),
-        delay(clk, rst, fetching, seen, cycles=2),
-        lowest_bit(clk, rst, operand, lowest, found, latency=2),
-        lowest_bit(clk, rst, free, first_free, any_free, latency=1),
+        delay(clk=clk, rst=rst, source=step, sink=fetching, cycles=1),
+        delay(clk=clk, rst=rst, source=fetching, sink=seen, cycles=2),
+        lowest_bit(clk=clk, rst=rst, word=operand, index=lowest, found=found, latency=2),
+        lowest_bit(clk=clk, rst=rst, word=free, index=first_free, found=any_free, latency=1),
     )

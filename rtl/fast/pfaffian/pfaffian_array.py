@@ -1,21 +1,24 @@
-"""The processor array of the reduced core: one lane for each row of a cluster's matrix."""
+"""The processor array of the `fast` core: one lane for each row of a cluster's matrix."""
 
-from myhdl import always, always_comb, block
+from myhdl import always, always_comb
 
+from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.fast.pfaffian.pfaffian_sequencer import pfaffian_sequencer
-from detmatch.rtl.fast.pfaffian.ports import Edge, Launch, Step
+from detmatch.rtl.fast.pfaffian.ports import ClusterEdge, Launch, PfaffianStep
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.pfaffian.vector_feedback import vector_feedback
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.lib.processor import processor
 from detmatch.rtl.lib.ram import ram
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Instances, Wire, bit, bits, constant, like, structure
+from detmatch.rtl.signals import In, Instances, Out, Wire, bit, bits, constant, like
 
 _FAN_IN = 6
 
 
 @block
-def lane_gate(clk: Wire, lane: Wire, edge: Edge, exponent: Wire, step: Step, row: Write, enable: Wire) -> Instances:
+def lane_gate(
+    clk: In, lane: In, edge: In[ClusterEdge], exponent: In, step: In[PfaffianStep], row: Out[Write], enable: Out
+) -> Instances:
     """Store the edges of one row, and say in which steps its processor takes part.
 
     Ports: `lane` (in), the row's number; `edge` and `exponent` (in); `step` (in); `row` (out), a write
@@ -37,7 +40,7 @@ def lane_gate(clk: Wire, lane: Wire, edge: Edge, exponent: Wire, step: Step, row
 
 
 @block
-def xor_node(clk: Wire, enable: Wire, a: Wire, b: Wire, c: Wire, d: Wire, e: Wire, f: Wire, total: Wire) -> Instances:
+def xor_node(clk: In, enable: In, a: In, b: In, c: In, d: In, e: In, f: In, total: Out) -> Instances:
     """One node of an XOR tree.
 
     Ports: `enable` (in); `a` to `f` (in); `total` (out), held until the next `enable`.
@@ -52,18 +55,22 @@ def xor_node(clk: Wire, enable: Wire, a: Wire, b: Wire, c: Wire, d: Wire, e: Wir
     return add
 
 
+def _terms(words: list[Wire]) -> dict[str, Wire]:
+    return dict(zip("abcdef", words, strict=False))
+
+
 @structure
 def pfaffian_array(
-    clk: Wire,
-    rst: Wire,
-    edge: Edge,
-    exponent: Wire,
-    launch: Launch,
-    vertices: Wire,
-    step: Step,
-    operand: Wire,
+    clk: In,
+    rst: In,
+    edge: In[ClusterEdge],
+    exponent: In,
+    launch: In[Launch],
+    vertices: In,
+    step: Out[PfaffianStep],
+    operand: Out,
     *,
-    shape: Shape,
+    sizes: PfaffianSizes,
 ) -> Instances:
     """Compute a Pfaffian, or a column of its minors, with shifts and XOR alone.
 
@@ -71,42 +78,74 @@ def pfaffian_array(
     later, `operand` (out), which is a result in the steps marked `inspect`.
     Latency: about n^3 / 6 for a Pfaffian and n^2 / 2 for a column. Throughput: one at a time.
     """
-    lanes, depth, word_bits = shape.config.max_vertices, shape.config.pipeline_depth, len(operand)
+    lanes, depth, word_bits = sizes.max_vertices, sizes.pipeline_depth, len(operand)
     first, unload, sum_lanes, sum_parts, ahead = bit(), bit(), bit(), bit(), like(step)
     zeros = [constant(0, word_bits)] * _FAN_IN
     link = [*(like(operand) for _ in range(lanes)), *zeros]
     part = [*(like(operand) for _ in range(0, lanes, _FAN_IN)), *zeros]
-    row = [Write(1 << shape.vertex_bits, len(exponent)) for _ in range(lanes)]
+    row = [Write(1 << sizes.vertex_bits, len(exponent)) for _ in range(lanes)]
     enable, shift = [bit() for _ in row], [bits(len(exponent)) for _ in row]
-    polynomial, coefficient, total = Write(1 << shape.vertex_bits, word_bits), like(operand), like(operand)
+    polynomial, coefficient, total = Write(1 << sizes.vertex_bits, word_bits), like(operand), like(operand)
 
     parts = [
-        pfaffian_sequencer(clk, rst, launch, vertices, ahead, gap=depth + 3),
+        pfaffian_sequencer(clk=clk, rst=rst, launch=launch, vertices=vertices, step=ahead, gap=depth + 3),
         vector_feedback(
-            clk,
-            rst,
-            ahead,
-            step,
-            first,
-            unload,
-            sum_lanes,
-            sum_parts,
-            link[0],
-            total,
-            coefficient,
-            polynomial,
-            operand,
+            clk=clk,
+            rst=rst,
+            ahead=ahead,
+            step=step,
+            first=first,
+            unload=unload,
+            sum_lanes=sum_lanes,
+            sum_parts=sum_parts,
+            link=link[0],
+            total=total,
+            coefficient=coefficient,
+            polynomial=polynomial,
+            operand=operand,
             depth=depth,
         ),
-        ram(clk, polynomial, step.degree, coefficient, depth=1 << shape.vertex_bits, style="distributed"),
-        xor_node(clk, sum_parts, *part[:_FAN_IN], total),
+        ram(
+            clk=clk,
+            write=polynomial,
+            address=step.degree,
+            data=coefficient,
+            depth=1 << sizes.vertex_bits,
+            style="distributed",
+        ),
+        xor_node(clk=clk, enable=sum_parts, **_terms(part), total=total),
     ]
     for lane in range(lanes):
         if lane % _FAN_IN == 0:
-            parts.append(xor_node(clk, sum_lanes, *link[lane : lane + _FAN_IN], part[lane // _FAN_IN]))
+            parts.append(xor_node(clk=clk, enable=sum_lanes, **_terms(link[lane:]), total=part[lane // _FAN_IN]))
         parts += [
-            lane_gate(clk, constant(lane, shape.vertex_bits), edge, exponent, step, row[lane], enable[lane]),
-            ram(clk, row[lane], step.column, shift[lane], depth=1 << shape.vertex_bits, style="distributed"),
-            processor(clk, enable[lane], shift[lane], operand, first, unload, link[lane + 1], link[lane], depth=depth),
+            lane_gate(
+                clk=clk,
+                lane=constant(lane, sizes.vertex_bits),
+                edge=edge,
+                exponent=exponent,
+                step=step,
+                row=row[lane],
+                enable=enable[lane],
+            ),
+            ram(
+                clk=clk,
+                write=row[lane],
+                address=step.column,
+                data=shift[lane],
+                depth=1 << sizes.vertex_bits,
+                style="distributed",
+            ),
+            processor(
+                clk=clk,
+                enable=enable[lane],
+                exponent=shift[lane],
+                operand=operand,
+                first=first,
+                unload=unload,
+                link_in=link[lane + 1],
+                link_out=link[lane],
+                depth=depth,
+            ),
         ]
     return parts

@@ -1,20 +1,23 @@
 """The schedule of the square root of Berkowitz's method."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
-from detmatch.rtl.fast.pfaffian.ports import Launch, Step
-from detmatch.rtl.signals import Instances, Wire, bits, like, width_for
+from detmatch.rtl.blocks import block
+from detmatch.rtl.fast.pfaffian.ports import Launch, PfaffianStep
+from detmatch.rtl.signals import In, Instances, Out, bits, like, width_for
 
 
 @block
-def pfaffian_sequencer(clk: Wire, rst: Wire, launch: Launch, vertices: Wire, step: Step, *, gap: int) -> Instances:
-    """Issue the sweeps of a Pfaffian, or of one column of minors, and then read the result out.
+def pfaffian_sequencer(
+    clk: In, rst: In, launch: In[Launch], vertices: In, step: Out[PfaffianStep], *, gap: int
+) -> Instances:
+    """Issue the matvecs of a Pfaffian, or of one column of minors, and then read the result out.
 
-    The Pfaffian has a series of (r + 1) / 2 sweeps for each pivot r from 1 on. The first of a series
-    multiplies a unit vector, and so takes one column only. A column of minors takes n / 2 - 1 sweeps.
+    The Pfaffian has a series of (r + 1) / 2 matvecs for each pivot r from 1 on. The first of a series
+    multiplies a unit vector, and so takes one column only. A column of minors takes n / 2 - 1 matvecs.
 
     Ports: `launch` and `vertices` (in); `step` (out).
-    Parameters: `gap`, the idle cycles that a sweep's result needs to come round.
+    Parameters: `gap`, the idle cycles that a matvec's result needs to come round.
     Latency: 1. Throughput: one column a cycle.
     """
     size_bits = len(vertices)

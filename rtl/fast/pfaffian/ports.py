@@ -1,55 +1,55 @@
 """The bundles of the Pfaffian array and its search."""
 
-from detmatch.rtl.shape import Shape
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
 class Cluster(Bundle):
     """A gathered cluster, from the pulse `done` on. `base` is its least cost to the boundary."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.done, self.label = bit(), bits(shape.slot_bits)
-        self.count, self.base = bits(max(shape.slot_bits, shape.size_bits) + 1), bits(shape.cost_bits)
+    def __init__(self, sizes: PfaffianSizes, slot_bits: int) -> None:
+        self.done, self.label = bit(), bits(slot_bits)
+        self.count, self.base = bits(max(slot_bits, sizes.size_bits) + 1), bits(sizes.cost_bits)
 
 
 class Search(Bundle):
     """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: PfaffianSizes) -> None:
         self.done, self.have, self.nonzero = bit(), bit(), bit()
-        self.best = bits(shape.cost_bits + shape.vertex_bits)
+        self.best = bits(sizes.cost_bits + sizes.vertex_bits)
 
 
-class Edge(Bundle):
+class ClusterEdge(Bundle):
     """An edge `a < b` of a cluster's graph, on its way to the memories. Vertex `b` may be the boundary."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: PfaffianSizes) -> None:
         self.valid, self.last, self.to_boundary = bit(), bit(), bit()
-        self.a, self.b = bits(shape.vertex_bits), bits(shape.vertex_bits)
+        self.a, self.b = bits(sizes.vertex_bits), bits(sizes.vertex_bits)
 
 
 class Launch(Bundle):
     """Starts the Pfaffian or, with `minor`, the minors of `pivot`. `forced` skips the arithmetic."""
 
-    def __init__(self, shape: Shape) -> None:
-        self.valid, self.minor, self.forced, self.pivot = bit(), bit(), bit(), bits(shape.vertex_bits)
+    def __init__(self, sizes: PfaffianSizes) -> None:
+        self.valid, self.minor, self.forced, self.pivot = bit(), bit(), bit(), bits(sizes.vertex_bits)
 
 
-class Step(Bundle):
-    """One cycle of sweep number `degree` of a series: one column of the first `rows` rows.
+class PfaffianStep(Bundle):
+    """One cycle of matvec number `degree` of a series: one column of the first `rows` rows.
 
     With `inspect` set there is no arithmetic, and the vector is only read out.
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: PfaffianSizes) -> None:
         self.valid, self.first, self.last, self.minor, self.inspect = bit(), bit(), bit(), bit(), bit()
-        self.column, self.pivot, self.degree = (bits(shape.vertex_bits) for _ in range(3))
-        self.rows = bits(shape.size_bits)
+        self.column, self.pivot, self.degree = (bits(sizes.vertex_bits) for _ in range(3))
+        self.rows = bits(sizes.size_bits)
 
 
 class Verdict(Bundle):
     """One set's outcome, from the pulse `done` on. `valid` says that it found a matching of `cost`."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, sizes: PfaffianSizes) -> None:
         self.done, self.nonzero, self.valid = bit(), bit(), bit()
-        self.cost = bits(shape.cost_bits + shape.vertex_bits)
+        self.cost = bits(sizes.cost_bits + sizes.vertex_bits)

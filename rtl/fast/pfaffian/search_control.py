@@ -1,22 +1,38 @@
 """Steps through a cluster's sets, rescaling as it goes."""
 
-from myhdl import Signal, always, always_comb, block, concat, enum, modbv
+from myhdl import Signal, always, always_comb, concat, enum, modbv
 
 from detmatch.arch.config import MAX_SHIFT, VANISHING_WORTH
+from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.pfaffian.ports import Search, Verdict
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.lib.ports import Job
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 Stage = enum("IDLE", "DECIDE", "RUN", "COMMIT")
 
 
 @block
 def search_control(
-    clk: Wire, rst: Wire, seed: Wire, members: Wire, draft: Wire, polish: Wire, job: Job, start: Wire,
-    set_index: Wire, shift: Wire, verdict: Verdict, bank: Wire, committing: Wire, pair_address: Wire, swapped: Wire,
-    search: Search, *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    seed: In,
+    members: In,
+    draft: In,
+    polish: In,
+    job: Out[Job],
+    start: Out,
+    set_index: Out,
+    shift: Out,
+    verdict: In[Verdict],
+    bank: Out,
+    committing: Out,
+    pair_address: Out,
+    swapped: Out,
+    search: Out[Search],
+    *,
+    sizes: PfaffianSizes,
+) -> Instances:
     """After `draft`, run sets until one gives a matching. After `polish`, run on until there is a proof,
     patience is spent or the sets are, and then read out the best matching.
 
@@ -26,11 +42,11 @@ def search_control(
     Latency: 2 from a command or a verdict to `start` or `search.done`, and one for each vertex read out.
     Throughput: one set at a time.
     """
-    config, best_bits, size_bits = shape.config, len(search.best), shape.size_bits
-    sets, wmax = config.set_count(config.max_vertices), config.wmax(config.max_vertices)
-    patience, first_shift, nothing = config.patience, config.first_shift, (1 << best_bits) - 1
+    best_bits, size_bits = len(search.best), sizes.size_bits
+    sets, wmax = sizes.sets, sizes.wmax
+    patience, first_shift, nothing = sizes.patience, sizes.first_shift, (1 << best_bits) - 1
     # A gap of this many bits takes half of the word.
-    fitting_bits, index_bits = config.word_bits.bit_length() - 2, len(pair_address)
+    fitting_bits, index_bits = sizes.word_bits.bit_length() - 2, len(pair_address)
     stage, polishing, evidence = Signal(Stage.IDLE), bit(), bits(width_for(patience + VANISHING_WORTH))
     index, fitted, coarse = bits(index_bits), like(shift), like(shift)
     best_bank = bit()

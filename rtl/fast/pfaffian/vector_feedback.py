@@ -1,28 +1,29 @@
-"""Brings one sweep's product round as the next sweep's vector."""
+"""Brings one matvec's product round as the next matvec's vector."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
-from detmatch.rtl.fast.pfaffian.ports import Step
+from detmatch.rtl.blocks import block
+from detmatch.rtl.fast.pfaffian.ports import PfaffianStep
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 
 @block
 def vector_feedback(
-    clk: Wire,
-    rst: Wire,
-    ahead: Step,
-    step: Step,
-    first: Wire,
-    unload: Wire,
-    sum_lanes: Wire,
-    sum_parts: Wire,
-    link: Wire,
-    total: Wire,
-    coefficient: Wire,
-    polynomial: Write,
-    operand: Wire,
+    clk: In,
+    rst: In,
+    ahead: In[PfaffianStep],
+    step: Out[PfaffianStep],
+    first: Out,
+    unload: Out,
+    sum_lanes: Out,
+    sum_parts: Out,
+    link: In,
+    total: In,
+    coefficient: In,
+    polynomial: Out[Write],
+    operand: Out,
     *,
     depth: int,
 ) -> Instances:
@@ -34,7 +35,7 @@ def vector_feedback(
     Ports: `ahead` (in), and a cycle later `step` (out); `first` and `unload` (out), for the processors;
     `sum_lanes` and `sum_parts` (out), for the XOR tree; `link` and `total` (in); `coefficient` (in), that of
     `step.degree`; `polynomial` (out), its write port; `operand` (out).
-    Latency: 1 from `step` to `operand`; `depth + 4` from a sweep's last step to the first that can use its product.
+    Latency: 1 from `step` to `operand`; `depth + 4` from a matvec's last step to the first that can use its product.
     Throughput: one operand a cycle.
     """
     word_bits = len(link)
@@ -82,10 +83,10 @@ def vector_feedback(
         connect,
         decode,
         feed,
-        delay(clk, rst, ahead, step, cycles=1),
-        delay(clk, rst, step.first, first, cycles=depth),
-        delay(clk, rst, ending, unload, cycles=depth + 1),
-        delay(clk, rst, unload, sum_lanes, cycles=1),
-        delay(clk, rst, sum_lanes, sum_parts, cycles=1),
-        delay(clk, rst, link, entry, cycles=2),
+        delay(clk=clk, rst=rst, source=ahead, sink=step, cycles=1),
+        delay(clk=clk, rst=rst, source=step.first, sink=first, cycles=depth),
+        delay(clk=clk, rst=rst, source=ending, sink=unload, cycles=depth + 1),
+        delay(clk=clk, rst=rst, source=unload, sink=sum_lanes, cycles=1),
+        delay(clk=clk, rst=rst, source=sum_lanes, sink=sum_parts, cycles=1),
+        delay(clk=clk, rst=rst, source=link, sink=entry, cycles=2),
     )

@@ -1,18 +1,23 @@
 """The log-depth array: a circuit for every graph size and every set in parallel."""
 
-from myhdl import always_comb, block
+from myhdl import always_comb
 
+from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Write
-from detmatch.rtl.paper.log_depth.log_depth_circuit import Answer, log_depth_circuit
-from detmatch.rtl.paper.ports import Candidate
+from detmatch.rtl.paper.log_depth.determinant_tree import Stages
+from detmatch.rtl.paper.log_depth.log_depth_circuit import log_depth_circuit
+from detmatch.rtl.paper.log_depth.parallel_check import CircuitAnswer
+from detmatch.rtl.paper.ports import Candidate, Determinant, Volley
 from detmatch.rtl.paper.set_number import set_number
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Instances, Wire, bit, constant, like, structure
+from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.signals import In, Instances, Out, bit, constant, like
 
 
 @block
-def size_select(vertices: Wire, size: Wire, own: Answer, smaller: Answer, chosen: Answer) -> Instances:
+def size_select(
+    vertices: In, size: In, own: In[CircuitAnswer], smaller: In[CircuitAnswer], chosen: Out[CircuitAnswer]
+) -> Instances:
     """Pass on the answer of the circuit that has the graph's size.
 
     Ports: `vertices` and `size` (in); `own` and `smaller` (in); `chosen` (out).
@@ -40,41 +45,92 @@ def size_select(vertices: Wire, size: Wire, own: Answer, smaller: Answer, chosen
 
 @structure
 def log_depth_group(
-    clk: Wire, rst: Wire, job: Job, edges: Write, launch: Wire, first_set: Wire, offset: Wire, answer: Answer,
-    *, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    job: In[Job],
+    edges: In[Write],
+    volley: In[Volley],
+    offset: In,
+    answer: Out[CircuitAnswer],
+    *,
+    sizes: GraphSizes,
+    stages: Stages,
+) -> Instances:
     """One set's circuits, one for each even size.
 
-    Ports: `job` and `edges` (in); `launch`, `first_set` and `offset` (in); `answer` (out).
+    Ports: `job` and `edges` (in); `volley` and `offset` (in); `answer` (out).
     Latency: that of the `log_depth_circuit` of the graph's size. Throughput: one set at a time.
     """
-    sizes = range(2, shape.config.max_vertices + 1, 2)
-    set_index, active = like(first_set), bit()
-    own = [Answer(shape) for _ in sizes]
-    best = [own[0], *(Answer(shape) for _ in sizes[1:])]
-    parts = [set_number(first_set, offset, job.sets, set_index, active)]
-    for k, size in enumerate(sizes):
-        parts.append(log_depth_circuit(clk, rst, job, edges, launch, set_index, active, own[k], size=size, shape=shape))
+    evens = range(2, sizes.max_vertices + 1, 2)
+    set_index, active = like(offset), bit()
+    own = [CircuitAnswer(sizes) for _ in evens]
+    best = [own[0], *(CircuitAnswer(sizes) for _ in evens[1:])]
+    parts = [set_number(first_set=volley.first_set, offset=offset, sets=job.sets, set_index=set_index, active=active)]
+    for k, size in enumerate(evens):
+        parts.append(
+            log_depth_circuit(
+                clk=clk,
+                rst=rst,
+                job=job,
+                edges=edges,
+                launch=volley.launch,
+                set_index=set_index,
+                active=active,
+                answer=own[k],
+                size=size,
+                sizes=sizes,
+                stages=stages,
+            )
+        )
         if k:
-            parts.append(size_select(job.vertices, constant(size, shape.size_bits), own[k], best[k - 1], best[k]))
-    return [*parts, delay(clk, rst, best[-1], answer, cycles=0)]
+            parts.append(
+                size_select(
+                    vertices=job.vertices,
+                    size=constant(size, sizes.size_bits),
+                    own=own[k],
+                    smaller=best[k - 1],
+                    chosen=best[k],
+                )
+            )
+    return [*parts, delay(clk=clk, rst=rst, source=best[-1], sink=answer, cycles=0)]
 
 
 @structure
 def log_depth_array(
-    clk: Wire, rst: Wire, job: Job, edges: Write, launch: Wire, first_set: Wire, candidate: list[Candidate],
-    checked: Wire, determinant: Wire, determinant_valid: Wire, *, shape: Shape,
-) -> Instances:  # fmt: skip
-    """Run one round in polylogarithmic time.
+    clk: In,
+    rst: In,
+    job: In[Job],
+    edges: In[Write],
+    volley: In[Volley],
+    candidate: Out[list[Candidate]],
+    checked: Out,
+    determinant: Out[Determinant],
+    *,
+    sizes: GraphSizes,
+    parameters: Stages,
+) -> Instances:
+    """Run one volley in polylogarithmic time.
 
-    Ports: as for `sweep_array`.
-    Latency: that of a `log_depth_circuit`, which grows as log^2 n. Throughput: one round at a time.
+    Ports: as for `work_saving_array`.
+    Latency: that of a `log_depth_circuit`, which grows as log^2 n. Throughput: one volley at a time.
     """
-    answer = [Answer(shape) for _ in candidate]
-    answer[0].checked, answer[0].determinant = checked, determinant
-    parts = [delay(clk, rst, checked, determinant_valid, cycles=0)]
+    answer = [CircuitAnswer(sizes) for _ in candidate]
+    answer[0].checked, answer[0].determinant = checked, determinant.value
+    parts = [delay(clk=clk, rst=rst, source=checked, sink=determinant.valid, cycles=0)]
     for group in range(len(candidate)):
         answer[group].candidate = candidate[group]
-        offset = constant(group, shape.set_bits)
-        parts.append(log_depth_group(clk, rst, job, edges, launch, first_set, offset, answer[group], shape=shape))
+        offset = constant(group, sizes.set_bits)
+        parts.append(
+            log_depth_group(
+                clk=clk,
+                rst=rst,
+                job=job,
+                edges=edges,
+                volley=volley,
+                offset=offset,
+                answer=answer[group],
+                sizes=sizes,
+                stages=parameters,
+            )
+        )
     return parts

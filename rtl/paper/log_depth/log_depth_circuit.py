@@ -1,34 +1,34 @@
 """The paper's algorithm as one feed-forward circuit, for one graph size and one set."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Pair, Write
-from detmatch.rtl.paper.log_depth.determinant_tree import determinant_tree, tree_latency, words
-from detmatch.rtl.paper.log_depth.parallel_check import parallel_check
+from detmatch.rtl.paper.log_depth.determinant_tree import Stages, determinant_tree, tree_latency, words
+from detmatch.rtl.paper.log_depth.parallel_check import CircuitAnswer, parallel_check
 from detmatch.rtl.paper.log_depth.word_arrays import strike_out
-from detmatch.rtl.paper.ports import Candidate
-from detmatch.rtl.shape import Shape
-from detmatch.rtl.signals import Bundle, Instances, Wire, bit, bits
-
-
-class Answer(Bundle):
-    """A circuit's outputs. `candidate` and `determinant` are good from the pulse `checked`."""
-
-    def __init__(self, shape: Shape) -> None:
-        self.candidate = Candidate(shape)
-        self.checked = bit()
-        self.determinant = bits(shape.config.word_bits)
+from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.signals import In, Instances, Out, bit, bits
 
 
 @block
 def _edge(
-    clk: Wire, job: Job, set_index: Wire, edges: Write, exponent: Wire, high: Wire, *, i: int, j: int, shape: Shape
+    clk: In,
+    job: In[Job],
+    set_index: In,
+    edges: In[Write],
+    exponent: Out,
+    high: Out,
+    *,
+    i: int,
+    j: int,
+    sizes: GraphSizes,
 ) -> Instances:
     """Hold one edge's weights, and perturb it."""
-    low_bits, entry_bits, address = shape.exponent_bits, len(edges.data), j << shape.vertex_bits | i
-    pair, low = Pair(shape), bits(low_bits)
+    low_bits, entry_bits, address = sizes.exponent_bits, len(edges.data), j << sizes.vertex_bits | i
+    pair, low = Pair(sizes.vertex_bits), bits(low_bits)
 
     @always(clk.posedge)
     def hold() -> None:
@@ -38,14 +38,26 @@ def _edge(
             low.next = edges.data[low_bits:0]
             high.next = edges.data[entry_bits:low_bits]
 
-    return hold, exponent_unit.exponent_unit(clk, job, set_index, pair, low, exponent)
+    return hold, exponent_unit.exponent_unit(
+        clk=clk, job=job, set_index=set_index, pair=pair, low=low, exponent=exponent
+    )
 
 
 @block
 def log_depth_circuit(
-    clk: Wire, rst: Wire, job: Job, edges: Write, launch: Wire, set_index: Wire, active: Wire, answer: Answer,
-    *, size: int, shape: Shape,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    job: In[Job],
+    edges: In[Write],
+    launch: In,
+    set_index: In,
+    active: In,
+    answer: Out[CircuitAnswer],
+    *,
+    size: int,
+    sizes: GraphSizes,
+    stages: Stages,
+) -> Instances:
     """Perturb every edge, take the determinant and every minor side by side, and check the result.
 
     Ports: `job` and `edges` (in), the graph; `launch` (in), ignored unless the graph has `size` vertices;
@@ -53,19 +65,18 @@ def log_depth_circuit(
     Latency: 6 to the matrix, the slower `determinant_tree`, then `parallel_check`.
     Throughput: one set at a time.
     """
-    config, word_bits = shape.config, shape.config.word_bits
+    word_bits = sizes.word_bits
     count = size * (size - 1) // 2
-    exponents, highs = words(count, shape.exponent_bits), words(count, shape.high_bits)
+    exponents, highs = words(count, sizes.exponent_bits), words(count, sizes.high_bits)
     matrix, struck = words(size * size, word_bits), words(count * (size - 1) ** 2, word_bits)
     determinants, minors, determinant = words(1, word_bits), words(count, word_bits), bits(word_bits)
     mine, perturbed, filled, solved = bit(), bit(), bit(), bit()
-    latency = max(tree_latency(0, size, config), tree_latency(0, size - 1, config))
+    latency = max(tree_latency(0, size, stages), tree_latency(0, size - 1, stages))
 
     @always_comb
     def connect() -> None:
         mine.next = launch and job.vertices == size
         determinant.next = determinants[0]
-        answer.determinant.next = determinants[0]
 
     @always(clk.posedge)
     def fill() -> None:
@@ -81,18 +92,43 @@ def log_depth_circuit(
 
     parts = []
     for index, (i, j) in enumerate((a, b) for b in range(size) for a in range(b)):
-        parts.append(_edge(clk, job, set_index, edges, exponents[index], highs[index], i=i, j=j, shape=shape))
+        parts.append(
+            _edge(
+                clk=clk,
+                job=job,
+                set_index=set_index,
+                edges=edges,
+                exponent=exponents[index],
+                high=highs[index],
+                i=i,
+                j=j,
+                sizes=sizes,
+            )
+        )
     return (
         connect,
         fill,
         parts,
-        delay(clk, rst, mine, perturbed, cycles=exponent_unit.LATENCY),
-        strike_out(matrix, struck, size=size),
-        determinant_tree(clk, rst, filled, matrix, determinants, size=size, config=config),
-        determinant_tree(clk, rst, filled, struck, minors, size=size - 1, config=config),
-        delay(clk, rst, filled, solved, cycles=latency),
-        parallel_check(
-            clk, rst, solved, active, determinant, minors, exponents, highs, answer.candidate, answer.checked,
-            size=size, vertex_bits=shape.vertex_bits,
+        delay(clk=clk, rst=rst, source=mine, sink=perturbed, cycles=exponent_unit.LATENCY),
+        strike_out(matrix=matrix, minors=struck, size=size),
+        determinant_tree(
+            clk=clk, rst=rst, tick=filled, matrices=matrix, determinants=determinants, size=size, stages=stages
         ),
-    )  # fmt: skip
+        determinant_tree(
+            clk=clk, rst=rst, tick=filled, matrices=struck, determinants=minors, size=size - 1, stages=stages
+        ),
+        delay(clk=clk, rst=rst, source=filled, sink=solved, cycles=latency),
+        parallel_check(
+            clk=clk,
+            rst=rst,
+            tick=solved,
+            active=active,
+            determinant=determinant,
+            minors=minors,
+            exponents=exponents,
+            highs=highs,
+            answer=answer,
+            size=size,
+            vertex_bits=sizes.vertex_bits,
+        ),
+    )

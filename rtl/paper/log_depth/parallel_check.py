@@ -1,28 +1,49 @@
 """Edge extraction and the candidate check, on all minors at once."""
 
-from myhdl import always, block, downrange, modbv
+from myhdl import always, downrange, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.paper.log_depth.determinant_tree import words
 from detmatch.rtl.paper.log_depth.word_arrays import Words, fold_terms
 from detmatch.rtl.paper.ports import Candidate
-from detmatch.rtl.signals import Instances, Wire, bit, bits, width_for
+from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.signals import Bundle, In, Instances, Out, bit, bits, width_for
+
+
+class CircuitAnswer(Bundle):
+    """A circuit's outputs. `candidate` and `determinant` are good from the pulse `checked`."""
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.candidate = Candidate(sizes)
+        self.checked = bit()
+        self.determinant = bits(sizes.word_bits)
 
 
 @block
 def parallel_check(
-    clk: Wire, rst: Wire, tick: Wire, active: Wire, determinant: Wire, minors: Words, exponents: Words,
-    highs: Words, candidate: Candidate, checked: Wire, *, size: int, vertex_bits: int,
-) -> Instances:  # fmt: skip
+    clk: In,
+    rst: In,
+    tick: In,
+    active: In,
+    determinant: In,
+    minors: In[Words],
+    exponents: In[Words],
+    highs: In[Words],
+    answer: Out[CircuitAnswer],
+    *,
+    size: int,
+    vertex_bits: int,
+) -> Instances:
     """Test every edge, then sum the chosen ones' exponents and weights in two adder trees.
 
     Ports: `tick` (in), a pulse once `determinant`, `minors`, `exponents` and `highs` (in) stand still;
-    `active` (in), low if there is no set to work on; `candidate` (out), good from the pulse `checked` (out).
+    `active` (in), low if there is no set to work on; `answer` (out).
     Latency: `2 + log2(edges)`. Throughput: one set a tick.
     """
-    edges, word_bits, partner_bits = len(minors), len(determinant), len(candidate.partners)
-    sum_bits = max(len(candidate.weight), len(exponents[0]) + vertex_bits + 1)
+    edges, word_bits, partner_bits = len(minors), len(determinant), len(answer.candidate.partners)
+    sum_bits = max(len(answer.candidate.weight), len(exponents[0]) + vertex_bits + 1)
     chosen, twice_least, nonzero = bits(edges), bits(width_for(word_bits - 1)), bit()
     # The first half sums twice the exponents, and the second the weights.
     terms = words(2 * edges, sum_bits)
@@ -45,12 +66,12 @@ def parallel_check(
                     terms[edges + e].next = highs[e]
 
     parts, sums, run, step = [], terms, edges, bit()
-    parts.append(delay(clk, rst, tick, step, cycles=1))
+    parts.append(delay(clk=clk, rst=rst, source=tick, sink=step, cycles=1))
     while run > 1:
         before, earlier = sums, step
         sums, step = words(2 * ((run + 1) // 2), sum_bits), bit()
-        parts.append(fold_terms(clk, earlier, before, sums, run=run, carry=True))
-        parts.append(delay(clk, rst, earlier, step, cycles=1))
+        parts.append(fold_terms(clk=clk, tick=earlier, terms=before, sums=sums, run=run, carry=True))
+        parts.append(delay(clk=clk, rst=rst, source=earlier, sink=step, cycles=1))
         run = (run + 1) // 2
 
     @always(clk.posedge)
@@ -58,7 +79,7 @@ def parallel_check(
         gathered = modbv(0)[partner_bits:]
         degree = modbv(0)[vertex_bits:]
         perfect = modbv(0)[1:]
-        checked.next = step and not rst
+        answer.checked.next = step and not rst
         if step:
             gathered[:] = 0
             perfect[:] = 1
@@ -75,9 +96,15 @@ def parallel_check(
                         gathered[vertex_bits:0] = u
                 if degree != 1:
                     perfect[:] = 0
-            candidate.nonzero.next = active and nonzero
-            candidate.valid.next = active and nonzero and perfect == 1 and sums[0] == twice_least
-            candidate.weight.next = sums[1]
-            candidate.partners.next = gathered
+            answer.candidate.nonzero.next = active and nonzero
+            answer.candidate.valid.next = active and nonzero and perfect == 1 and sums[0] == twice_least
+            answer.candidate.weight.next = sums[1]
+            answer.candidate.partners.next = gathered
 
-    return extract, parts, lowest_bit(clk, rst, determinant, twice_least, nonzero, latency=1), conclude
+    return (
+        extract,
+        parts,
+        delay(clk=clk, rst=rst, source=determinant, sink=answer.determinant, cycles=0),
+        lowest_bit(clk=clk, rst=rst, word=determinant, index=twice_least, found=nonzero, latency=1),
+        conclude,
+    )

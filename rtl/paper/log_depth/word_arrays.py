@@ -4,16 +4,17 @@ An array is a list of signals that holds a batch of matrices, each in row-major 
 here acts in the one cycle in which its `tick` is high, and then holds its result.
 """
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
-from detmatch.rtl.signals import Instances, Wire
+from detmatch.rtl.blocks import block
+from detmatch.rtl.signals import In, Instances, Out, Wire
 
 Words = list[Wire]
 
 
 @block
 def multiply_terms(
-    clk: Wire, tick: Wire, left: Words, right: Words, terms: Words, *, rows: int, inner: int, columns: int
+    clk: In, tick: In, left: In[Words], right: In[Words], terms: Out[Words], *, rows: int, inner: int, columns: int
 ) -> Instances:
     """Every product in a batch of matrix products, each on a multiplier of its own.
 
@@ -45,7 +46,7 @@ def multiply_terms(
 
 
 @block
-def fold_terms(clk: Wire, tick: Wire, terms: Words, sums: Words, *, run: int, carry: bool = False) -> Instances:
+def fold_terms(clk: In, tick: In, terms: In[Words], sums: Out[Words], *, run: int, carry: bool = False) -> Instances:
     """One level of many adder trees: halve each `run` of terms, by XOR or, with `carry`, as integers.
 
     Ports: `terms` (in); `sums` (out). With `run` 1 this is a plain register.
@@ -71,13 +72,13 @@ def fold_terms(clk: Wire, tick: Wire, terms: Words, sums: Words, *, run: int, ca
 
 @block
 def take_block(
-    source: Words, part: Words, *, shape: tuple[int, int], corner: tuple[int, int], size: tuple[int, int]
+    source: In[Words], part: Out[Words], *, whole: tuple[int, int], corner: tuple[int, int], size: tuple[int, int]
 ) -> Instances:
-    """Wiring: the sub-matrix of `size` at `corner`, from each matrix of `shape`.
+    """Wiring: the sub-matrix of `size` at `corner`, from each matrix of `whole`.
 
     Ports: `source` (in); `part` (out). Latency: 0. Throughput: continuous.
     """
-    (height, width), (top, first), (rows, columns) = shape, corner, size
+    (height, width), (top, first), (rows, columns) = whole, corner, size
     count = len(source) // (height * width)
 
     @always_comb
@@ -91,7 +92,7 @@ def take_block(
 
 
 @block
-def join_columns(left: Words, right: Words, joined: Words, *, rows: int) -> Instances:
+def join_columns(left: In[Words], right: In[Words], joined: Out[Words], *, rows: int) -> Instances:
     """Wiring: two matrices side by side. `rows` counts the rows of the whole batch.
 
     Ports: `left` and `right` (in); `joined` (out). Latency: 0. Throughput: continuous.
@@ -111,7 +112,7 @@ def join_columns(left: Words, right: Words, joined: Words, *, rows: int) -> Inst
 
 
 @block
-def toeplitz(series: Words, factor: Words, *, columns: int) -> Instances:
+def toeplitz(series: In[Words], factor: Out[Words], *, columns: int) -> Instances:
     """Wiring: the lower-triangular Toeplitz matrix whose first column is 1 and then `series`.
 
     Ports: `series` (in), `columns` words for each matrix; `factor` (out).
@@ -133,7 +134,7 @@ def toeplitz(series: Words, factor: Words, *, columns: int) -> Instances:
 
 
 @block
-def strike_out(matrix: Words, minors: Words, *, size: int) -> Instances:
+def strike_out(matrix: In[Words], minors: Out[Words], *, size: int) -> Instances:
     """Wiring: for each edge (0,1), (0,2), (1,2), ..., the matrix without that row and that column.
 
     Ports: `matrix` (in); `minors` (out). Latency: 0. Throughput: continuous.

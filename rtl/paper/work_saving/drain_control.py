@@ -1,14 +1,15 @@
 """Names the words that come off the result links."""
 
-from myhdl import always, block, modbv
+from myhdl import always, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.paper.work_saving.ports import Drain, Step, Tag
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 
 @block
 def drain_control(
-    clk: Wire, rst: Wire, step: Step, unload: Wire, degree: Wire, drain: Drain, tag: Tag, *, lanes: int
+    clk: In, rst: In, step: In[Step], unload: Out, degree: Out, drain: Out[Drain], tag: Out[Tag], *, lanes: int
 ) -> Instances:
     """Follow a block of rows as it leaves the processors, one row a cycle.
 

@@ -1,12 +1,14 @@
 """One reader's copy of the edge weights."""
 
-from myhdl import always, always_comb, block, concat, modbv
+from myhdl import always, always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Pair, Write
 from detmatch.rtl.lib.ram import ram
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, structure
+from detmatch.rtl.paper.work_saving.ports import EdgeFeed
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 #: Cycles from a matrix position to the exponent that an `exponent_unit` makes of this block's outputs.
 EXPONENT_LATENCY = 1 + exponent_unit.LATENCY
@@ -14,7 +16,7 @@ EXPONENT_LATENCY = 1 + exponent_unit.LATENCY
 
 @block
 def edge_address(
-    clk: Wire, row: Wire, offset: Wire, column: Wire, pair: Pair, address: Wire, on_diagonal: Wire
+    clk: In, row: In, offset: In, column: In, pair: Out[Pair], address: Out, on_diagonal: Out
 ) -> Instances:
     """Sort a matrix position into an edge.
 
@@ -43,7 +45,7 @@ def edge_address(
 
 
 @block
-def edge_fields(clk: Wire, entry: Wire, on_diagonal: Wire, low: Wire, high: Wire) -> Instances:
+def edge_fields(clk: In, entry: In, on_diagonal: In, low: Out, high: Out) -> Instances:
     """Split a stored edge into its weights. The diagonal holds no edge.
 
     Ports: `entry` and `on_diagonal` (in); `low` and `high` (out).
@@ -65,17 +67,19 @@ def edge_fields(clk: Wire, entry: Wire, on_diagonal: Wire, low: Wire, high: Wire
 
 @structure
 def edge_store(
-    clk: Wire, rst: Wire, edges: Write, row: Wire, offset: Wire, column: Wire, pair: Pair, low: Wire, high: Wire
+    clk: In, rst: In, edges: In[Write], row: In, offset: In, column: In, feed: Out[EdgeFeed], high: Out
 ) -> Instances:
     """Look up the edge at matrix position (`row + offset`, `column`), timed for an `exponent_unit`.
 
-    Ports: `edges` (in), the write port; `row`, `offset`, `column` (in); `pair`, `low`, `high` (out).
-    Latency: 1 to `pair`, `1 + WEIGHT_LAG` to `low`, 3 to `high`. Throughput: one edge a cycle.
+    Ports: `edges` (in), the write port; `row`, `offset`, `column` (in); `feed` and `high` (out).
+    Latency: 1 to `feed.pair`, `1 + WEIGHT_LAG` to `feed.low`, 3 to `high`. Throughput: one edge a cycle.
     """
-    address, entry, on_diagonal, early_low = like(edges.address), like(edges.data), bit(), bits(len(low))
+    address, entry, on_diagonal, early_low = like(edges.address), like(edges.data), bit(), bits(len(feed.low))
     return [
-        edge_address(clk, row, offset, column, pair, address, on_diagonal),
-        ram(clk, edges, address, entry, depth=1 << len(address)),
-        edge_fields(clk, entry, on_diagonal, early_low, high),
-        delay(clk, rst, early_low, low, cycles=exponent_unit.WEIGHT_LAG - 2),
+        edge_address(
+            clk=clk, row=row, offset=offset, column=column, pair=feed.pair, address=address, on_diagonal=on_diagonal
+        ),
+        ram(clk=clk, write=edges, address=address, data=entry, depth=1 << len(address)),
+        edge_fields(clk=clk, entry=entry, on_diagonal=on_diagonal, low=early_low, high=high),
+        delay(clk=clk, rst=rst, source=early_low, sink=feed.low, cycles=exponent_unit.WEIGHT_LAG - 2),
     ]

@@ -1,40 +1,31 @@
 """Edge extraction and the candidate check, one minor a cycle."""
 
-from myhdl import always, always_comb, block, concat, downrange, modbv
+from myhdl import always, always_comb, concat, downrange, modbv
 
-from detmatch.rtl.lib.ports import Pair
+from detmatch.rtl.blocks import block
 from detmatch.rtl.paper.ports import Candidate
-from detmatch.rtl.paper.work_saving.ports import Tag
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like
+from detmatch.rtl.paper.work_saving.ports import Minor
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 LATENCY = 3
 
 
 @block
 def match_check(
-    clk: Wire,
-    active: Wire,
-    vertices: Wire,
-    tag: Tag,
-    pair: Pair,
-    exponent: Wire,
-    high: Wire,
-    lowest: Wire,
-    found: Wire,
-    candidate: Candidate,
+    clk: In, active: In, vertices: In, minor: In[Minor], exponent: In, lowest: In, found: In, candidate: Out[Candidate]
 ) -> Instances:
     """Keep each edge whose minor times its entry has the determinant's lowest exponent, and check them.
 
-    Ports: `active` (in), low for a group with no set to work on; `vertices` (in); `tag` (in), saying what
-    `lowest` and `found` (in) were taken from; `pair`, `exponent` and `high` (in), that minor's edge;
+    Ports: `active` (in), low for a group with no set to work on; `vertices` (in); `minor` (in), saying what
+    `lowest` and `found` (in) were taken from; `exponent` (in), that of its edge;
     `candidate` (out), held until the next determinant.
     Latency: `LATENCY` from the last minor. Throughput: one minor a cycle.
     """
-    vertex_bits, partner_bits = len(pair.i), len(candidate.partners)
+    vertex_bits, partner_bits = len(minor.pair.i), len(candidate.partners)
     most = partner_bits // vertex_bits
     sum_bits = len(exponent) + vertex_bits + 1
     twice_least, nonzero, chosen, clash = like(lowest), bit(), bit(), bit()
-    i, j, edge_exponent, edge_high = like(pair.i), like(pair.j), like(exponent), like(high)
+    i, j, edge_exponent, edge_high = like(minor.pair.i), like(minor.pair.j), like(exponent), like(minor.high)
     covered, matched, twice_sum = bits(most), bits(len(vertices) + 1), bits(sum_bits)
     partners = [bits(vertex_bits) for _ in range(most)]
 
@@ -42,13 +33,13 @@ def match_check(
     def extract() -> None:
         term = modbv(0)[sum_bits:]
         term[:] = lowest + exponent
-        chosen.next = tag.minor and found and term == twice_least
-        i.next = pair.i
-        j.next = pair.j
+        chosen.next = minor.tag.minor and found and term == twice_least
+        i.next = minor.pair.i
+        j.next = minor.pair.j
         edge_exponent.next = exponent
-        edge_high.next = high
+        edge_high.next = minor.high
 
-        if tag.determinant:
+        if minor.tag.determinant:
             twice_least.next = lowest
             nonzero.next = found
             clash.next = False

@@ -1,15 +1,16 @@
-"""Reads the vector that a sweep multiplies."""
+"""Reads the vector that a matvec multiplies."""
 
-from myhdl import always, always_comb, block, concat
+from myhdl import always, always_comb, concat
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.paper.work_saving.ports import Step
-from detmatch.rtl.signals import Instances, Wire, bit, like
+from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 
 @block
 def operand_fetch(
-    clk: Wire, rst: Wire, step: Step, address: Wire, stored: Wire, operand: Wire, *, link_latency: int
+    clk: In, rst: In, step: In[Step], address: Out, stored: In, operand: Out, *, link_latency: int
 ) -> Instances:
     """Broadcast one entry of the vector, or of the unit vector, to a group's processors.
 
@@ -33,4 +34,4 @@ def operand_fetch(
         else:
             entry.next = 0
 
-    return locate, choose, delay(clk, rst, entry, operand, cycles=link_latency - 1)
+    return locate, choose, delay(clk=clk, rst=rst, source=entry, sink=operand, cycles=link_latency - 1)

@@ -1,19 +1,20 @@
-"""The work-saving schedule: the order of sweeps in one round."""
+"""The work-saving schedule: the order of matvecs in one volley."""
 
-from myhdl import always, always_comb, block, modbv
+from myhdl import always, always_comb, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.paper.work_saving.ports import Step
-from detmatch.rtl.signals import Instances, Wire, bit, bits, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 
 @block
 def sequencer(
-    clk: Wire, rst: Wire, launch: Wire, vertices: Wire, step: Step, *, lanes: int, loop_latency: int
+    clk: In, rst: In, launch: In, vertices: In, step: Out[Step], *, lanes: int, loop_latency: int
 ) -> Instances:
     """Issue Berkowitz's steps for sizes 2 to n, then columns 0 to n-2 of the adjugate.
 
-    Coefficients of odd degree are zero, so the step of size m needs m sweeps if m is even and m - 1 if
-    not. A column of the adjugate needs n - 1. A sweep reads what the one before it wrote, in the order it
+    Coefficients of odd degree are zero, so the step of size m needs m matvecs if m is even and m - 1 if
+    not. A column of the adjugate needs n - 1. A matvec reads what the one before it wrote, in the order it
     was written, so it waits only until that one's last rows can reach memory in time.
 
     Ports: `launch` (in), a pulse; `vertices` (in), even and at least 2; `step` (out).

@@ -1,14 +1,15 @@
-"""Where a sweep's product meets the characteristic polynomial."""
+"""Where a matvec's product meets the characteristic polynomial."""
 
-from myhdl import always_comb, block, concat, modbv
+from myhdl import always_comb, concat, modbv
 
+from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.paper.work_saving.ports import Drain
-from detmatch.rtl.signals import Instances, Wire
+from detmatch.rtl.signals import In, Instances, Out
 
 
 @block
-def write_back(drain: Drain, word: Wire, coefficient: Wire, vector: Write, polynomial: Write) -> Instances:
+def write_back(drain: In[Drain], word: In, coefficient: In, vector: Out[Write], polynomial: Out[Write]) -> Instances:
     """Store a row of the product. Only the pivot row is changed on the way.
 
     In Berkowitz's step that row is the Toeplitz term for the new coefficient, and the old coefficient

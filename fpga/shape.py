@@ -3,18 +3,9 @@
 import zlib
 from dataclasses import dataclass
 
-from detmatch.arch.config import RTL_MAX_DETECTORS, Config, InputError
+from detmatch.arch.config import RTL_MAX_DETECTORS, Config
+from detmatch.decoder.errors import InputError
 from detmatch.rtl.signals import width_for
-
-BEAT_BITS = 64
-
-#: The status byte of a result, by code. The last three concern the frame, not the shot in it.
-STATUS_NAMES = (
-    "ok", "overflow", "no_candidate", "too_large", "unmatchable", "bad_frame", "no_tables", "tables_loaded",
-)  # fmt: skip
-OK, OVERFLOW, NO_CANDIDATE, TOO_LARGE, UNMATCHABLE, BAD_FRAME, NO_TABLES, TABLES_LOADED = range(8)
-#: The reduced core's word for a detector holds its node, reach and table row at these bits, then a kept flag.
-NODE_AT, REACH_AT, ROW_AT, KEPT_AT = 0, 12, 24, 48
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,59 @@
+"""The parameters of the paper's core."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+from detmatch.rtl.signals import Instances, width_for
+
+
+@dataclass(frozen=True)
+class GraphSizes:
+    """The largest graph and its numbers: the width of an edge's high-precision weight, of Wmax and of a set."""
+
+    max_vertices: int
+    word_bits: int
+    high_bits: int
+    wmax_bits: int
+    set_bits: int
+
+    @property
+    def vertex_bits(self) -> int:
+        return width_for(self.max_vertices - 1)
+
+    @property
+    def size_bits(self) -> int:
+        return width_for(self.max_vertices)
+
+    @property
+    def exponent_bits(self) -> int:
+        """All ones is at least `word_bits`, so it stands for the ring's zero: no edge."""
+        return width_for(self.word_bits)
+
+    @property
+    def weight_bits(self) -> int:
+        return min(32, self.high_bits + self.vertex_bits)
+
+    @property
+    def partner_bits(self) -> int:
+        return self.max_vertices * self.vertex_bits
+
+
+@dataclass(frozen=True)
+class SetPlan:
+    """For each number of vertices: the largest perturbation, the number of sets, and the factor on each weight."""
+
+    wmax: tuple[int, ...]
+    sets: tuple[int, ...]
+    gain: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ArrayChoice:
+    """A schedule's array, which works on `groups` sets at once.
+
+    `block` has the ports of `work_saving_array`, and two parameters: `sizes`, and its own `parameters`.
+    """
+
+    block: Callable[..., Instances]
+    groups: int
+    parameters: Hashable

@@ -1,0 +1,60 @@
+"""Steps through the perturbation sets and keeps the best candidate."""
+
+from myhdl import always
+
+from detmatch.rtl.blocks import block
+from detmatch.rtl.paper.ports import Arrival, Candidate, Outcome, Volley
+from detmatch.rtl.shell.codes import NO_CANDIDATE, OK, OVERFLOW
+from detmatch.rtl.signals import In, Instances, Out, bit
+
+
+@block
+def volley_control(
+    clk: In,
+    rst: In,
+    arrival: In[Arrival],
+    sets: In,
+    volley: Out[Volley],
+    judged: In,
+    winner: In[Candidate],
+    outcome: Out[Outcome],
+    *,
+    groups: int,
+) -> Instances:
+    """Launch volleys of `groups` sets until all have run. The lowest set wins a tie.
+
+    Ports: `arrival` and `sets` (in); `volley` (out); `winner` (in), a volley's best, at the pulse `judged` (in);
+    `outcome` (out).
+    Latency: 1 from each pulse to `volley` or `outcome`. Throughput: one graph at a time.
+    """
+    last_volley = bit()
+
+    @always(clk.posedge)
+    def control() -> None:
+        last_volley.next = volley.first_set + groups >= sets
+        volley.launch.next = arrival.start or (judged and not last_volley)
+        if arrival.start or arrival.settled:
+            volley.first_set.next = 0
+            outcome.weight.next = 0
+            outcome.partners.next = 0
+            outcome.valid.next = arrival.settled
+            if arrival.settled:
+                outcome.status.next = arrival.verdict
+            else:
+                outcome.status.next = OVERFLOW
+        elif judged:
+            volley.first_set.next = volley.first_set + groups
+            outcome.valid.next = last_volley
+            if winner.valid and (outcome.status != OK or winner.weight < outcome.weight):
+                outcome.status.next = OK
+                outcome.weight.next = winner.weight
+                outcome.partners.next = winner.partners
+            elif winner.nonzero and outcome.status != OK:
+                outcome.status.next = NO_CANDIDATE
+        elif outcome.taken:
+            outcome.valid.next = False
+        if rst:
+            volley.launch.next = False
+            outcome.valid.next = False
+
+    return control
