@@ -125,7 +125,7 @@ def ram_files(
     files = {f"{name}.mem": "".join(f"{word:0{-(-width // 4)}x}\n" for word in words)} if in_file else {}
     if hdl == "verilog":
         attribute = f'ram_style = "{style}", ' * (style != "auto")
-        literals = "".join(f"initial words[{at}] = {width}'d{word};\n" for at, word in enumerate(words[:64]))
+        literals = "".join(f"initial words[{at}] = {width}'d{word};\n" for at, word in enumerate(words))
         initial = f'initial $readmemh("{name}.mem", words);\n' if in_file else literals
     else:
         attribute = "    attribute ram_style: string;\n"

@@ -17,13 +17,13 @@ from detmatch.rtl.fast.row_walk import row_walk
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.lib.lut_ram import lut_ram
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.shell.event_scanner import Scan
 from detmatch.rtl.shell.front_end import front_end
 from detmatch.rtl.shell.layouts import Identity, ResultLayout, TableLayout
 from detmatch.rtl.shell.path_lookup import path_lookup
 from detmatch.rtl.shell.ports import AxiLite, Loading, Lookup, Stream
 from detmatch.rtl.shell.registers import registers
+from detmatch.rtl.shell.table_ram import table_ram
 from detmatch.rtl.shell.tables import Tables
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
@@ -68,6 +68,7 @@ def fast_core(
     )
     quiet, draft, polish, finish, taken = (bit() for _ in range(5))
     status, seed = bits(3), bits(32)
+    intact = [bit(), bit()]
 
     return [
         front_end(
@@ -75,17 +76,20 @@ def fast_core(
             rst=rst,
             s_axis=s_axis,
             taken=taken,
+            intact=intact,
             header=header,
             scan=scan,
             loading=loading,
             layout=layout,
             tables=tables,
         ),
-        ram(
+        table_ram(
             clk=clk,
+            rst=rst,
             write=loading.node_map,
             address=scan.detector,
             data=mapped,
+            intact=intact[1],
             depth=max(2, layout.detectors),
             contents=tables.node_map if tables else (),
         ),
@@ -126,12 +130,14 @@ def fast_core(
         ),
         path_lookup(
             clk=clk,
+            rst=rst,
             columns=columns,
             rows=rows,
             table=table,
             for_graph=lookup,
             for_flips=lookup,
             entry=entry,
+            intact=intact[0],
             depth=layout.depth,
             contents=tables.entries if tables else (),
         ),

@@ -48,6 +48,7 @@ def syndrome_core(
     for_graph, for_flips, entry = Lookup(sizes.vertex_bits), Lookup(sizes.vertex_bits), like(table.data)
     graph, outcome, seed, unmatchable = Stream(BEAT_BITS), Outcome(sizes), bits(32), bit()
     determinant = Determinant(sizes)
+    intact = [bit()]
 
     return [
         front_end(
@@ -55,6 +56,7 @@ def syndrome_core(
             rst=rst,
             s_axis=s_axis,
             taken=outcome.taken,
+            intact=intact,
             header=header,
             scan=scan,
             loading=loading,
@@ -73,12 +75,14 @@ def syndrome_core(
         ),
         path_lookup(
             clk=clk,
+            rst=rst,
             columns=columns,
             rows=rows,
             table=table,
             for_graph=for_graph,
             for_flips=for_flips,
             entry=entry,
+            intact=intact[0],
             depth=layout.depth,
             contents=tables.entries if tables else (),
         ),

@@ -1,6 +1,8 @@
 """What whole cores share: the input stream, the loading of tables, and the scan for events."""
 
-from detmatch.rtl.blocks import structure
+from myhdl import always_comb
+
+from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.shell.codes import BEAT_BITS
@@ -8,8 +10,44 @@ from detmatch.rtl.shell.event_scanner import Scan, event_scanner
 from detmatch.rtl.shell.layouts import TableLayout
 from detmatch.rtl.shell.ports import Beat, Loading, Stream
 from detmatch.rtl.shell.table_loader import table_loader
+from detmatch.rtl.shell.table_ram import table_ram
 from detmatch.rtl.shell.tables import Tables
-from detmatch.rtl.signals import In, Instances, Out, bits, constant, like
+from detmatch.rtl.signals import In, Instances, Out, Wire, bit, bits, constant, like
+
+
+@block
+def header_gate(stored: In, intact: In, gated: Out) -> Instances:
+    """Withdraw the header's word that the tables are whole, if a memory has lost those that it started with.
+
+    Ports: `stored` (in), with a top bit that is set until a table frame replaces the tables; `intact` (in);
+    `gated` (out).
+    Latency: 0. Throughput: continuous.
+    """
+    original, whole = len(stored) - 1, len(stored) - 2
+
+    @always_comb
+    def gate() -> None:
+        gated.next = stored
+        if stored[original] and not intact:
+            gated.next[whole] = False
+
+    return gate
+
+
+@block
+def header_view(stored: In, header: Out) -> Instances:
+    """Drop the stored header's top bit.
+
+    Ports: `stored` (in); `header` (out).
+    Latency: 0. Throughput: continuous.
+    """
+    header_bits = len(header)
+
+    @always_comb
+    def view() -> None:
+        header.next = stored[header_bits:0]
+
+    return view
 
 
 @structure
@@ -18,6 +56,7 @@ def front_end(
     rst: In,
     s_axis: In[Stream],
     taken: In,
+    intact: In[list[Wire]],
     header: Out,
     scan: Out[Scan],
     loading: Out[Loading],
@@ -27,15 +66,23 @@ def front_end(
 ) -> Instances:
     """Take one frame at a time, and either scan it for events or load it into the memories.
 
-    Ports: `s_axis` (in); `taken` (in), the result has left; `header` (out), the detector count under a bit
-    that says the tables are whole; `scan` and `loading` (out).
+    Ports: `s_axis` (in); `taken` (in), the result has left; `intact` (in), from each `table_ram` of the core;
+    `header` (out), the detector count under a bit that says the tables are whole; `scan` and `loading` (out).
     Latency: that of `event_scanner`. Throughput: one word or one event a cycle.
     """
     beats = 1 << layout.detector_bits - 6
-    header_write, granted_write = Write(2, len(header)), Write(beats, BEAT_BITS)
+    header_write, granted_write = Write(2, len(header) + 1), Write(beats, BEAT_BITS)
     beat, granted, table_beat = like(granted_write.address), bits(BEAT_BITS), Beat(BEAT_BITS)
-    stored_header = tables.detectors | 1 << layout.detector_bits if tables else 0
+    stored_header = tables.detectors | 0b11 << layout.detector_bits if tables else 0
+    granted_intact = bit()
+    witnesses = [granted_intact, *intact]
+    stored = [like(header_write.data) for _ in range(len(witnesses) + 1)]
+    gates = []
+    for k, witness in enumerate(witnesses):
+        gates.append(header_gate(stored=stored[k], intact=witness, gated=stored[k + 1]))
     return [
+        *gates,
+        header_view(stored=stored[-1], header=header),
         event_scanner(
             clk=clk,
             rst=rst,
@@ -56,12 +103,14 @@ def front_end(
             loading=loading,
             layout=layout,
         ),
-        ram(clk=clk, write=header_write, address=constant(0, 1), data=header, depth=2, contents=(stored_header,)),
-        ram(
+        ram(clk=clk, write=header_write, address=constant(0, 1), data=stored[0], depth=2, contents=(stored_header,)),
+        table_ram(
             clk=clk,
+            rst=rst,
             write=granted_write,
             address=beat,
             data=granted,
+            intact=granted_intact,
             depth=beats,
             contents=tables.granted_events if tables else (),
         ),

@@ -8,6 +8,7 @@ from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.shell.ports import Lookup
+from detmatch.rtl.shell.table_ram import table_ram
 from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 LATENCY = 3
@@ -48,19 +49,22 @@ def path_address(
 @structure
 def path_lookup(
     clk: In,
+    rst: In,
     columns: In[Write],
     rows: In[Write],
     table: In[Write],
     for_graph: In[Lookup],
     for_flips: In[Lookup],
     entry: Out,
+    intact: Out,
     *,
     depth: int,
     contents: Sequence[int],
 ) -> Instances:
     """Read the path between two events.
 
-    Ports: `columns`, `rows` and `table` (in), write ports; `for_graph` and `for_flips` (in); `entry` (out).
+    Ports: `columns`, `rows` and `table` (in), write ports; `for_graph` and `for_flips` (in); `entry` (out);
+    `intact` (out), for `front_end`.
     Latency: `LATENCY`. Throughput: one path a cycle.
     """
     i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
@@ -71,5 +75,15 @@ def path_lookup(
         ),
         ram(clk=clk, write=columns, address=i, data=column, depth=1 << len(i)),
         ram(clk=clk, write=rows, address=j, data=row, depth=1 << len(j)),
-        ram(clk=clk, write=table, address=address, data=entry, depth=depth, style="block", contents=contents),
+        table_ram(
+            clk=clk,
+            rst=rst,
+            write=table,
+            address=address,
+            data=entry,
+            intact=intact,
+            depth=depth,
+            style="block",
+            contents=contents,
+        ),
     ]
