@@ -14,6 +14,7 @@ from detmatch.decoder.graph import Edge, PathGraph
 from detmatch.workloads.detector_graph import DetectorGraph
 
 ROOT = Path(__file__).resolve().parents[1]
+FAULTS = ROOT / "tests/cases/faults"
 GRAPH_CASES = json.loads((ROOT / "tests/cases/graphs.json").read_text())
 MODEL_CASES = json.loads((ROOT / "tests/cases/models.json").read_text())
 

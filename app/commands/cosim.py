@@ -77,7 +77,7 @@ class _ShotRun:
         """Count a shot, and give its entry. Its matching is numbered over all its events, dropped ones too."""
         (theirs, actual), result, paths = self._expected.popleft(), comparison.rtl, self.core.paths
         ours = result.flips if result and result.status == "ok" else None
-        self.counts["pymatching_agreements"] += ours == theirs
+        self.counts["pymatching_agreements"] += ours is not None and ours == theirs
         if actual is not None:
             self.counts["logical_errors"] += ours != actual
             self.counts["pymatching_logical_errors"] += theirs != actual
