@@ -16,6 +16,7 @@ from detmatch.fpga.frames import Result
 from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.output import write_files
 from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.stim_files import exact_text
 from detmatch.workloads.workload import Workload
 
 _MISMATCHES_KEPT = 3
@@ -88,7 +89,7 @@ def save_replay(
         bits = np.unpackbits(packed, count=paths.graph.detectors, bitorder="little")
         files = {
             "graph.json": graph_json(paths.path_graph(paths.events(packed))),
-            "model.dem": f"{workload.model}\n",
+            "model.dem": f"{exact_text(workload.model)}\n",
             "shot.01": "".join(map(str, bits)) + "\n",
         }
         source = ["--dem", folder / "model.dem", "--in", folder / "shot.01", "--in_format", "01"]

@@ -26,7 +26,7 @@ from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import Baseline, LeastWeight
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.stim_files import model_of
+from detmatch.workloads.stim_files import exact_text, model_of
 from detmatch.workloads.tally import Tally, interval, is_mistake
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
@@ -41,7 +41,9 @@ def portable(workload: Workload) -> Portable:
     """A workload as a task's argument. A file travels as its content."""
     if "distance" in workload.source:
         return workload.source
-    return {"circuit_text": str(workload.circuit)} if workload.circuit else {"model_text": str(workload.model)}
+    if workload.circuit is None:
+        return {"model_text": exact_text(workload.model)}
+    return {"circuit_text": exact_text(workload.circuit)}
 
 
 @functools.lru_cache(maxsize=4)

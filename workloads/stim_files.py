@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import stim
@@ -20,6 +20,7 @@ MAX_FILE_BYTES = 256 << 20
 Program = TypeVar("Program", stim.Circuit, stim.DetectorErrorModel)
 _COMMENTS_AND_TAGS = re.compile(r"\[[^\]\n]*\]|#.*")
 _REPEAT = re.compile(r"repeat\s+(\d+)", re.IGNORECASE)
+_ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
 
 
 def _one_line(error: Exception) -> str:
@@ -98,6 +99,21 @@ def read_circuit(path: str | os.PathLike[str]) -> stim.Circuit:
 
 def read_model(path: str | os.PathLike[str]) -> stim.DetectorErrorModel:
     return _read(path, stim.DetectorErrorModel, "error model", "Correct the line, or use --circuit for a circuit.")
+
+
+def _exact_lines(program: stim.Circuit | stim.DetectorErrorModel) -> Iterator[str]:
+    for step in program:
+        if isinstance(step, stim.CircuitRepeatBlock | stim.DemRepeatBlock):
+            yield from (f"repeat {step.repeat_count} {{", *_exact_lines(step.body_copy()), "}")
+        else:
+            numbers = step.gate_args_copy() if isinstance(step, stim.CircuitInstruction) else step.args_copy()
+            yield _ARGUMENTS.sub(rf"\1({', '.join(map(repr, numbers))})", str(step))
+
+
+def exact_text(program: stim.Circuit | stim.DetectorErrorModel) -> str:
+    """Text that reads back with the same numbers. Stim's own keeps only six digits of a circuit's."""
+    text = str(program)
+    return text if type(program)(text) == program else "\n".join(_exact_lines(program))
 
 
 def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:

@@ -2,7 +2,14 @@
 
 import json
 
+import numpy as np
+import pytest
+import stim
 from support import FAULTS, SMALL_FAST, flags, need_simulator
+
+from detmatch.reports.measure import portable, restored
+from detmatch.workloads.stim_files import exact_text, surface_code
+from detmatch.workloads.workload import Workload
 
 
 def test_two_decoders_that_both_fail_do_not_agree(cli):
@@ -12,3 +19,29 @@ def test_two_decoders_that_both_fail_do_not_agree(cli):
     result = json.loads(out)
     assert (result["failures"], result["pymatching_agreements"]) == ({"unmatchable": 3}, 0)
     assert "same prediction on 0 of 3" in err
+
+
+@pytest.mark.parametrize("kind", ["circuit", "dem"])
+def test_a_workload_reaches_the_workers_with_every_digit(tmp_path, kind):
+    circuit = stim.Circuit(str(surface_code(3, 4, 0.25)).replace("0.25", "0.0123456789"))
+    program = circuit if kind == "circuit" else circuit.detector_error_model(decompose_errors=True)
+    (tmp_path / "file").write_text(exact_text(program))
+    here = Workload.from_source({kind: tmp_path / "file"})
+    there = restored(portable(here))
+    assert (there.circuit if kind == "circuit" else there.model) == program
+    assert all(map(np.array_equal, here.sample_chunk(1, 0), there.sample_chunk(1, 0)))
+
+
+def test_exact_text_keeps_tags_targets_and_nested_blocks():
+    circuit = stim.Circuit("""
+        X_ERROR[a(b)\\C](0.1234567891) 0
+        REPEAT 2 {
+            REPEAT 3 {
+                PAULI_CHANNEL_1(1.23456789e-30, 0, 0.3333333333333333) 1
+                MPP(0.01234567891) !X0*Z1
+            }
+            DETECTOR(0.1234567891, -7) rec[-1]
+            OBSERVABLE_INCLUDE(3) rec[-2]
+        }
+    """)
+    assert stim.Circuit(exact_text(circuit)) == circuit != stim.Circuit(str(circuit))
