@@ -25,6 +25,7 @@ from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.workloads.output import write_files
 
 _CONNECT_SECONDS = 15
+_POLL_SECONDS = 1
 _TASKS_AHEAD = 256
 
 
@@ -109,6 +110,18 @@ class _Cluster:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(f"--scheduler {address}: no Dask scheduler answers there. Check the address.") from None
+        self._address, self._deserted = address, False
+
+    def _look_for_workers(self) -> None:
+        """Some clusters start workers only once tasks wait, so having none is no error."""
+        told, self._deserted = self._deserted, not self._client.nthreads()
+        if self._deserted and not told:
+            warnings.warn(
+                f"--scheduler {self._address} has no workers, so the tasks wait. Start one with "
+                f"'dask worker {self._address}', or press Ctrl-C and leave out --scheduler.",
+                InputWarning,
+                stacklevel=1,
+            )
 
     def submit(self, task: WorkItem) -> Any:
         # Dask would look inside a tuple or a dictionary for tasks of its own.
@@ -116,6 +129,10 @@ class _Cluster:
 
     def outcome(self, task: WorkItem, future: Any) -> tuple[Any, str | None]:
         try:
+            while not future.done():
+                with contextlib.suppress(TimeoutError):
+                    return future.result(timeout=_POLL_SECONDS)
+                self._look_for_workers()
             return future.result()
         except Exception as error:
             return None, f"the cluster lost it ({type(error).__name__}). Check the workers' logs, and run again."

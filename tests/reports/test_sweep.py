@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -69,6 +70,24 @@ def test_one_table_locally_on_a_cluster_that_loses_a_worker_and_after_an_interru
     )
     assert fastest["best_for_device"] == "true"
     assert "&lt;i&gt;=1+1" in Path("local/index.html").read_text()
+
+
+def test_a_scheduler_with_no_workers_is_reported_and_waited_for(cli):
+    Path("study.toml").write_text("[grid]\nvertices = 4")
+    with LocalCluster(
+        n_workers=0, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        sweep = start("cache", "--out", "o", "--scheduler", cluster.scheduler_address)
+        watchdog = threading.Timer(120, sweep.kill)
+        watchdog.start()
+        try:
+            assert any("has no workers" in line and "dask worker" in line for line in sweep.stderr)
+            cluster.scale(1)
+            assert sweep.wait() == 0
+        finally:
+            watchdog.cancel()
+            sweep.kill()
+    assert [row["error"] for row in read_csv("o/results.csv")] == [""]
 
 
 def test_files_sizes_software_points_and_extrapolation(cli):
