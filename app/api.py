@@ -147,7 +147,7 @@ class Decoder:
         decoder = self._thorough if return_weights else self._quick
         decoded = decoder.decode(self._packed(shots, bit_packed_shots), threads=threads or os.cpu_count() or 1)
         if not return_statuses and decoded.status.any():
-            message = f"{Tally.of(decoded.status).failures_in_words()} Pass return_statuses=True to see which."
+            message = f"{Tally.of(decoded.status).failures_in_words(self._config)} return_statuses=True lists them."
             warnings.warn(message, FailedShotsWarning, stacklevel=2)
         results = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
         if return_weights:

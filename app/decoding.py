@@ -103,5 +103,6 @@ class Decoding:
         if not self.tally.shots:
             note("the input holds no shot.")
         if self.tally.failures:
-            note(f"{self.tally.failures_in_words()} They count as logical errors; --status_out lists them.")
+            failures = self.tally.failures_in_words(self.config)
+            note(f"{failures} Failed shots count as logical errors; --status_out lists them.")
         return 3 if self._arguments.strict and self.tally.failures else 0

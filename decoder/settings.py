@@ -117,6 +117,18 @@ class Settings:
             return self.max_vertices // 2
         return _SOFTWARE_EVENTS if self.max_events == "auto" else self.max_events
 
+    def too_large_remedy(self, *, on_core: bool = False) -> str:
+        """The keys to raise when shots are `too_large`, as a sentence."""
+        if not self.reduce:
+            return (
+                f"For too_large, raise max_vertices (now {self.max_vertices}, which holds {self.event_limit} events)."
+            )
+        cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
+        return (
+            f"For too_large, raise max_events if a shot has over {self.event_limit:,} events, or {cluster} if a "
+            f"cluster has over {self.max_vertices}."
+        )
+
     @property
     def first_potential(self) -> int:
         """No potential starts higher, so paths this long can wait until potentials are raised."""

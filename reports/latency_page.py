@@ -210,7 +210,10 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     page.finding(findings(report))
     _latency_sections(page, report, overview)
 
-    page.section("Accuracy", "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.")
+    remedy = f" {report.config.too_large_remedy(on_core=True)}" * any(row["too_large"] for row in rows)
+    page.section(
+        "Accuracy", f"A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.{remedy}"
+    )
     keys = "distance", "overflow", "no_candidate", "too_large", "unmatchable", "missed_least_weight", "proved"
     page.table(["d", *keys[1:5], "missed the least weight", "proved optimal"], ([row[k] for k in keys] for row in rows))
     page.table(

@@ -70,6 +70,11 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
         said.append(
             f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}."
         )
+    if crowded := sum(bool(row.get("too_large")) for row in rows):
+        said.append(
+            f"{crowded:,} of {len(study.points):,} points had too_large shots. Raise max_vertices, and for a fast "
+            "core processors or max_events."
+        )
     if failed := sum(bool(row["error"]) for row in rows):
         said.append(f"{failed:,} of {len(study.points):,} points could not be run. The table gives each one's cause.")
     return said

@@ -1,6 +1,7 @@
 """Counts of shots by how they ended."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from detmatch.decoder.graph import Status
+from detmatch.decoder.settings import Settings
 from detmatch.workloads.shot_files import Bits
 
 
@@ -23,6 +25,13 @@ def interval(count: int, shots: int) -> tuple[float, float]:
         return math.nan, math.nan
     low = betaincinv(count, shots - count + 1, 0.025) if count else 0
     return float(low), float(betaincinv(count + 1, shots - count, 0.975) if count < shots else 1)
+
+
+def failures_in_words(failures: Mapping[str, int], shots: int, settings: Settings, *, on_core: bool = False) -> str:
+    """The counts by status, and the keys to raise if some shots were too large."""
+    kinds = ", ".join(f"{count:,} {name}" for name, count in failures.items())
+    remedy = f" {settings.too_large_remedy(on_core=on_core)}" * (str(Status.TOO_LARGE) in failures)
+    return f"{sum(failures.values()):,} of {shots:,} shots were not ok ({kinds}).{remedy}"
 
 
 @dataclass
@@ -44,6 +53,5 @@ class Tally:
     def failures(self) -> dict[str, int]:
         return {str(status): self.counts[status] for status in Status if status and self.counts[status]}
 
-    def failures_in_words(self) -> str:
-        kinds = ", ".join(f"{count:,} {name}" for name, count in self.failures.items())
-        return f"{sum(self.failures.values()):,} of {self.shots:,} shots were not ok ({kinds})."
+    def failures_in_words(self, settings: Settings, *, on_core: bool = False) -> str:
+        return failures_in_words(self.failures, self.shots, settings, on_core=on_core)

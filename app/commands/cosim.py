@@ -32,6 +32,7 @@ from detmatch.reports.percentiles import mean, percentile
 from detmatch.terminal import Output, note, output_of, progress
 from detmatch.workloads.graph_file import read_graph
 from detmatch.workloads.oracle import Baseline
+from detmatch.workloads.tally import failures_in_words
 from detmatch.workloads.workload import Shots, Workload
 
 _MAX_WAVEFORM_SHOTS = 200
@@ -213,6 +214,5 @@ def run(arguments: argparse.Namespace) -> int:
         output.json(result | counts, shape.config, entries)
 
     if findings.failures:
-        kinds = ", ".join(f"{count:,} {status}" for status, count in findings.failures.items())
-        note(f"{sum(findings.failures.values()):,} of {findings.shots:,} shots were not ok ({kinds}).")
+        note(failures_in_words(findings.failures, findings.shots, shape.config, on_core=True))
     return 1 if findings.first_mismatches else 3 if arguments.strict and findings.failures else 0

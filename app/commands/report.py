@@ -44,5 +44,5 @@ def run(arguments: argparse.Namespace) -> int:
         output.json({"rows": plain(report.rows)}, report.config)
     for row, totals in zip(report.rows, report.totals, strict=True):
         if totals.failures:
-            note(f"d = {row['distance']}: {totals.tally.failures_in_words()}")
+            note(f"d = {row['distance']}: {totals.tally.failures_in_words(report.config, on_core=True)}")
     return int(any(row["rtl_mismatches"] for row in report.rows))

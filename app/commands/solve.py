@@ -56,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         if config.reduce:
             result["proved"] = bool(solution.proved)
         output.json(result, config)
-    if solution.status != Status.OK:
+    if solution.status == Status.TOO_LARGE:
+        note(f"the status is too_large, with {graph.vertices:,} vertices. {config.too_large_remedy()}")
+    elif solution.status != Status.OK:
         note(f"the status is {solution.status}" + "; an odd graph has no perfect matching" * (graph.vertices % 2) + ".")
     return 3 if arguments.strict and solution.status != Status.OK else 0

@@ -1,6 +1,7 @@
 """Inputs and surroundings in which a command could give a wrong answer, a traceback or no remedy."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,3 +46,28 @@ def test_exact_text_keeps_tags_targets_and_nested_blocks():
         }
     """)
     assert stim.Circuit(exact_text(circuit)) == circuit != stim.Circuit(str(circuit))
+
+
+@pytest.mark.parametrize(
+    ("command", "remedy"),
+    [
+        ("predict --dem m.dem --in s.hits --in_format hits --config paper", "raise max_vertices (now 28"),
+        (
+            "predict --dem m.dem --in s.hits --in_format hits --set max_events=4",
+            "raise max_events if a shot has over 4",
+        ),
+        ("solve g.json", "raise max_vertices (now 28"),
+        ("cosim --dem m.dem --in s.hits --config fast --set processors=8 --set max_events=12", "or processors"),
+        ("report --distances 3 --p 0.02 --shots 20 --no_check --workers 1 --set max_vertices=2 --out o", "(now 2,"),
+        ("sweep study.toml --workers 1 --out o", "Raise max_vertices"),
+    ],
+    ids=["paper", "fast", "solve", "cosim", "report", "sweep"],
+)
+def test_too_large_comes_with_the_key_to_raise(cli, command, remedy):
+    Path("m.dem").write_text("".join(f"error(0.1) D{d} L0\n" for d in range(16)))
+    Path("s.hits").write_text(",".join(map(str, range(16))))
+    Path("g.json").write_text('{"vertices": 30, "edges": []}')
+    Path("study.toml").write_text("shots = 20\n[grid]\ndem = 'm.dem'\nmax_vertices = 2")
+    code, out, err = cli(command)
+    assert (code, remedy in out + err) == (0, True)
+    assert all(remedy in page.read_text() for page in Path().glob("o/index.html"))
