@@ -205,16 +205,32 @@ def _preset(name: object) -> Config:
     return Config(**PRESETS[name])
 
 
-def load_config(source: str | os.PathLike[str] | Config, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Resolve a preset's name, a TOML file or a configuration, then apply `overrides`."""
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
+
+
+def _from_keys(keys: Mapping[str, Any]) -> Config:
+    table = {str(key): value for key, value in keys.items()}
+    check_format(table.pop("format", FORMAT), FORMAT)
+    return _preset(table.pop("preset", "paper")).replace(**table)
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Resolve a preset's name, a TOML file, a dict of such a file's keys or a `Config`, then apply `overrides`."""
     overrides = overrides or {}
     if isinstance(source, Config):
         return source.replace(**overrides)
+    if isinstance(source, Mapping):
+        return _from_keys(source).replace(**overrides)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"the configuration is a {type(source).__name__}. Give a preset's name, a TOML file, a dict of keys, or "
+            "what load_config returns."
+        )
     if source in PRESETS or not (os.path.exists(source) or str(source).endswith(".toml")):
         return _preset(str(source)).replace(**overrides)
     table = read_toml(source, version=FORMAT)
     try:
-        stored = _preset(table.pop("preset", "paper")).replace(**table)
+        stored = _from_keys(table)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return stored.replace(**overrides)

@@ -68,7 +68,11 @@ class Settings:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            _check(field, getattr(self, field.name))
+            value = getattr(self, field.name)
+            # A NumPy scalar becomes Python's, which cannot wrap round and can be written as JSON.
+            if getattr(value, "shape", None) == ():
+                object.__setattr__(self, field.name, value := value.item())
+            _check(field, value)
         if self.max_vertices % 2:
             raise InputError(
                 f"max_vertices = {self.max_vertices} is odd, and a perfect matching needs an even number. "

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import ROOT, config
 
@@ -59,3 +60,12 @@ def test_the_manual_lists_every_key_with_its_default():
     manual = (ROOT / "docs/configuration.md").read_text()
     for key, value in config().as_dict().items():
         assert f"| `{key}` | `{json.dumps(value).strip(chr(34))}` |" in manual
+
+
+def test_a_dict_and_numpy_scalars_configure_as_a_file_does():
+    keys = {"preset": "fast", "sets": np.uint8(40), "drop": np.False_, "clock_mhz": np.float32(250)}
+    assert load_config(keys).as_toml() == load_config("fast", {"sets": 40, "drop": False, "clock_mhz": 250.0}).as_toml()
+    assert load_config({}) == load_config("paper")
+    for source, message in (({"set": 1}, "Did you mean 'sets'"), ({"sets": np.float64(1.5)}, "whole"), (3, "a dict")):
+        with pytest.raises(InputError, match=message):
+            load_config(source)
