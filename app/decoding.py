@@ -29,7 +29,8 @@ def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
     model.add_argument("--dem", metavar="F.dem", help="the detector error model")
     model.add_argument("--circuit", metavar="F.stim", help="or the circuit")
     parser.add_argument("--in", dest="input", default="-", metavar="FILE", help="(default: standard input)")
-    parser.add_argument("--in_format", choices=FORMATS, default=default_format, help=f"(default {default_format})")
+    parser.add_argument("--in_format", choices=FORMATS, help=f"(default {default_format})")
+    parser.set_defaults(default_format=default_format)
     parser.add_argument("--in_includes_appended_observables", action="store_true")
     parser.add_argument("--out", default="-", metavar="FILE", help="(default: standard output)")
     parser.add_argument("--status_out", metavar="FILE", help="write each shot's status, one a line")
@@ -70,8 +71,9 @@ class Decoding:
 
             def decode() -> Iterator[tuple[Shots, Decoded]]:
                 appended = arguments.in_includes_appended_observables
+                format = arguments.in_format or arguments.default_format
                 for shots in self.workload.recorded(
-                    arguments.input, arguments.in_format, limit=arguments.shots, appended=appended
+                    arguments.input, format, limit=arguments.shots, appended=appended, assumed=not arguments.in_format
                 ):
                     if not self.tally.shots:
                         # Loading the kernels is not decoding time.

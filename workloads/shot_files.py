@@ -6,21 +6,24 @@ import itertools
 import re
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, NoReturn
+from typing import BinaryIO, NoReturn, cast
 
 import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from detmatch.decoder.errors import InputError
-from detmatch.decoder.text import open_binary, sniff_encoding
+from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.decoder.text import UNDECODED, open_binary, sniff_encoding
 
 Bits = NDArray[np.uint8]
 _CHUNK_BITS = 1 << 25
 _HITS = re.compile(r"(\d{1,18}(,\d{1,18})*)?", re.ASCII)
 _DETS = re.compile(r"shot( [DLM]\d{1,18})*", re.ASCII)
+_TEXT_FORMATS, _BINARY_FORMATS = ("01", "hits", "dets"), ("b8", "r8", "ptb64")
+_SNIFFED_BYTES = 4096
 _CHECK_FORMAT = "Check the format flag, and that the file belongs to this model."
 
 
@@ -30,6 +33,24 @@ def unpack(shots: Bits, width: int) -> Bits:
 
 def pack(bits: NDArray[np.bool_] | Bits) -> Bits:
     return np.packbits(bits, axis=1, bitorder="little")
+
+
+def _text_format(head: bytes, suffix: str, width: int) -> str | None:
+    """The text format that a file seems to be in, from its first bytes and its extension."""
+    text = head.decode(sniff_encoding(head[:4]), "replace")
+    # The last character may be cut short, or be the end-of-file mark of DOS.
+    text = text.removesuffix(UNDECODED) if len(head) >= _SNIFFED_BYTES else text.removesuffix("\x1a")
+    if not re.fullmatch(r"[0-9, \t\r\n\xa0shotDLM]+", text) or suffix in _BINARY_FORMATS:
+        return None
+    if suffix in _TEXT_FORMATS:
+        return suffix
+    words = text.split()
+    if words[:1] == ["shot"]:
+        return "dets"
+    # A few binary bytes can be digits by chance, so a line's end or a whole shot must be there too.
+    if words and not "".join(words).strip("01") and len(words[0]) >= min(max(2, width), 16):
+        return "01"
+    return "hits" if re.fullmatch(r"[0-9,\s]*[0-9][0-9,\s]*", text) and re.search(r"[0-9]\s*[,\r\n]", text) else None
 
 
 class _Prefixed(io.RawIOBase):
@@ -52,11 +73,15 @@ class ShotReader:
     """Reads records of `detectors` bits followed by `observables` bits. `-` is standard input.
 
     Records are framed and checked here, so that an error can name its shot, and Stim decodes them.
-    Shots are numbered from 0.
+    Shots are numbered from 0. Any text would read as some binary shots, so what looks like text is refused if
+    the format is only `assumed`, and otherwise warned of.
     """
 
-    def __init__(self, path: str, format: str, *, detectors: int = 0, observables: int = 0) -> None:
-        self._path, self._format = path, format
+    def __init__(
+        self, path: str, format: str, *, detectors: int = 0, observables: int = 0, assumed: bool = False
+    ) -> None:
+        self._path, self._format, self._assumed = path, format, assumed
+        self._name = "standard input" if path == "-" else path
         self._detectors, self._observables = detectors, observables
         self._width = detectors + observables
         self._chunk = 64 * min(1024, max(1, _CHUNK_BITS // 64 // max(1, self._width)))
@@ -67,15 +92,33 @@ class ShotReader:
         self._done = 0
         stdin = contextlib.nullcontext(sys.stdin.buffer)
         with stdin if self._path == "-" else open_binary(self._path) as file:
+            if self._format in _BINARY_FORMATS:
+                self._check_binary(cast(io.BufferedReader, file).peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES])
             read = {"b8": self._b8, "r8": self._r8, "ptb64": self._ptb64}.get(self._format, self._text)
             for shots in read(file, sys.maxsize if limit is None else limit):
                 self._done += len(shots)
                 yield shots
 
+    def _check_binary(self, head: bytes) -> None:
+        suffix = Path(self._path).suffix[1:].lower()
+        if seeming := _text_format(head, suffix, self._width):
+            cause = f"{self._name} looks like {seeming} text, and"
+            if self._assumed:
+                raise InputError(
+                    f"{cause} the default format is {self._format}. Add --in_format {seeming}, or --in_format "
+                    f"{self._format} if it is binary."
+                )
+            flag = "--in_format" if self._detectors else "--obs_in_format"
+            warnings.warn(f"{cause} is read as {self._format}. Check {flag}.", InputWarning, stacklevel=1)
+        elif self._assumed and suffix in _BINARY_FORMATS and suffix != self._format:
+            message = (
+                f"{self._name} is read as {self._format}, the default. If it is {suffix}, add --in_format {suffix}."
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
+
     def _refuse(self, offset: int, cause: str, remedy: str = _CHECK_FORMAT, *, line: int = 0) -> NoReturn:
-        name = "standard input" if self._path == "-" else self._path
         place = f"shot {self._done + offset}" + (f" (line {line})" if line else "")
-        raise InputError(f"{name}, {place}: {cause}. {remedy}")
+        raise InputError(f"{self._name}, {place}: {cause}. {remedy}")
 
     def _wanted(self, limit: int) -> int:
         return min(self._chunk, limit - self._done)

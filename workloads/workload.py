@@ -92,10 +92,16 @@ class Workload:
             wanted = slice(max(0, start - index * CHUNK_SHOTS), start + shots - index * CHUNK_SHOTS)
             yield Shots(events[wanted], flips[wanted])
 
-    def recorded(self, path: str, format: str, *, limit: int | None = None, appended: bool = False) -> Iterator[Shots]:
-        """Yield the first `limit` shots of a file, which may have observables `appended` to each."""
+    def recorded(
+        self, path: str, format: str, *, limit: int | None = None, appended: bool = False, assumed: bool = False
+    ) -> Iterator[Shots]:
+        """Yield the first `limit` shots of a file, which may have observables `appended` to each.
+
+        `assumed` says that the format is a default, which the user did not choose.
+        """
         detectors, observables = self.graph.detectors, self.graph.observables * appended
-        for records in ShotReader(path, format, detectors=detectors, observables=observables).chunks(limit):
+        reader = ShotReader(path, format, detectors=detectors, observables=observables, assumed=assumed)
+        for records in reader.chunks(limit):
             if appended:
                 bits = unpack(records, detectors + observables)
                 yield Shots(pack(bits[:, :detectors]), pack(bits[:, detectors:]))

@@ -4,13 +4,17 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pymatching
 import pytest
 import stim
-from support import FAULTS, SMALL_FAST, flags, need_simulator
+from support import FAULTS, ROOT, SMALL_FAST, flags, need_simulator
 
 from detmatch.reports.measure import portable, restored
 from detmatch.workloads.stim_files import exact_text, surface_code
 from detmatch.workloads.workload import Workload
+
+MEMORY = ROOT / "tests/released/model.dem"
+THREE = (FAULTS / "three.01").read_text()
 
 
 def test_two_decoders_that_both_fail_do_not_agree(cli):
@@ -71,3 +75,40 @@ def test_too_large_comes_with_the_key_to_raise(cli, command, remedy):
     code, out, err = cli(command)
     assert (code, remedy in out + err) == (0, True)
     assert all(remedy in page.read_text() for page in Path().glob("o/index.html"))
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "format"),
+    [
+        ("three.01", THREE.encode(), "01"),
+        ("shots", THREE.encode(), "01"),
+        ("shots.txt", THREE.replace("\n", "\r\n").encode("utf-16"), "01"),
+        ("appended", THREE.replace("\n", "1\n").encode("utf-8-sig"), "01"),
+        ("long", (THREE * 999).encode("utf-16-be"), "01"),
+        ("shots", b"shot D1\nshot D2\nshot D3\n", "dets"),
+        ("shots", b"1,2\n\n13\n2", "hits"),
+        ("shots.hits", b"\n\n\n", "hits"),
+    ],
+    ids=range(8),
+)
+def test_text_is_never_read_as_b8_in_silence(refusal, name, data, format):
+    Path(name).write_bytes(data)
+    assert f"Add --in_format {format}," in refusal("predict --dem", MEMORY, "--in", name)
+
+
+def test_a_chosen_format_is_obeyed_and_real_b8_reads_under_any_name(cli):
+    shots = np.array([list(line) for line in THREE.split()], np.uint8)
+    expected = "".join(
+        f"{flip}\n" for [flip] in pymatching.Matching.from_detector_error_model_file(MEMORY).decode_batch(shots)
+    )
+    common = "predict", "--dem", MEMORY, "--in"
+    assert cli(*common, FAULTS / "three.01", "--in_format", "01") == (0, expected, "")
+    code, out, err = cli(*common, FAULTS / "three.01", "--in_format", "b8")
+    assert (code, len(out.split()), "looks like 01 text" in err) == (0, 25, True)
+    for name in ("s.b8", "s.01", "s.hits", "s", "s.r8"):
+        Path(name).write_bytes(np.packbits(shots, axis=1, bitorder="little").tobytes())
+        code, out, err = cli(*common, name)
+        assert (code, out, "--in_format" in err) == (0, expected, name == "s.r8")
+    for data in (b"0\0\0", b"\n\n\n", b"010"):
+        Path("s").write_bytes(data)
+        assert cli(*common, "s")[::2] == (0, "")
