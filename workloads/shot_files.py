@@ -179,7 +179,8 @@ class ShotReader:
         stream = io.TextIOWrapper(io.BufferedReader(_Prefixed(head, file)), sniff_encoding(head), "replace")
         longest = 16 * self._width + 4096
         lines = enumerate(iter(lambda: stream.readline(longest), ""), 1)
-        records = ((n, line) for n, line in lines if self._format == "hits" or line.strip())
+        blank_is_a_shot = self._format == "hits" or (self._format == "01" and not self._width)
+        records = ((n, line) for n, line in lines if blank_is_a_shot or line.strip())
         clean = {"01": self._clean_01, "hits": self._clean_hits, "dets": self._clean_dets}[self._format]
         while chunk := list(itertools.islice(records, self._wanted(limit))):
             cleaned = []

@@ -112,3 +112,13 @@ def test_a_chosen_format_is_obeyed_and_real_b8_reads_under_any_name(cli):
     for data in (b"0\0\0", b"\n\n\n", b"010"):
         Path("s").write_bytes(data)
         assert cli(*common, "s")[::2] == (0, "")
+
+
+def test_a_shot_of_no_bits_is_a_blank_line(cli):
+    files = "--dem", FAULTS / "no_detectors.dem", "--in", FAULTS / "no_detectors.01"
+    for format in ("01", "hits"):
+        assert cli("predict --in_format", format, *files) == (0, "1\n1\n1\n", "")
+    assert cli("count_mistakes", *files, "--obs_in", FAULTS / "no_detectors_obs.01") == (0, "0 / 3\n", "")
+    Path("m.dem").write_text("error(0.1) D0")
+    assert cli("predict --dem m.dem --in_format 01 --out p.01 --in", FAULTS / "no_detectors_obs.01").code == 0
+    assert cli("count_mistakes --dem m.dem --obs_in p.01 --in", FAULTS / "no_detectors_obs.01") == (0, "0 / 3\n", "")
