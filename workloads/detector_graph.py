@@ -15,6 +15,7 @@ from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.workloads.stim_files import check_size
 
 _NOWHERE = -1
+_IMPROBABLE = math.log(1e6)
 _PART = np.dtype([("u", np.int64), ("v", np.int64), ("p", np.float64), ("flips", np.int64)])
 
 
@@ -131,18 +132,24 @@ class DetectorGraph:
         """Each edge's weight, ceil(-C ln p)."""
         return np.ceil(-self.scale(precision) * np.log(self.p)).astype(np.int64)
 
+    def odds(self) -> NDArray[np.float64]:
+        """Each edge's log-odds, ln((1 - p) / p)."""
+        return np.log1p(-self.p) - np.log(self.p)
+
     def odds_scale(self, precision: int) -> float:
         """The factor that makes the median edge weigh 3/4 of 2^precision.
 
-        Edges of log-odds below 1 (p above 0.27) weigh almost nothing, and have no say in it.
+        Edges of log-odds below 1 (p above 0.27) weigh almost nothing, and have no say in it. Nor have those a
+        million times less likely than the likeliest that weighs anything, which would round the others away.
         """
-        odds = np.log1p(-self.p) - np.log(self.p)
-        return 0.75 * 2**precision / (float(np.median(odds[odds >= 1])) if np.any(odds >= 1) else 1)
+        odds = self.odds()
+        lightest = max(1, odds[odds > 0].min(initial=np.inf))
+        typical = odds[(odds >= 1) & (odds <= lightest + _IMPROBABLE)]
+        return 0.75 * 2**precision / (float(np.median(typical)) if len(typical) else 1)
 
     def odds_weights(self, precision: int) -> NDArray[np.int64]:
-        """Each edge's weight for the reduced decoder: ln((1 - p) / p), scaled, rounded and at least 1."""
-        odds = np.log1p(-self.p) - np.log(self.p)
-        return np.maximum(1, np.rint(self.odds_scale(precision) * odds)).astype(np.int64)
+        """Each edge's weight for the reduced decoder: its log-odds, scaled and rounded. It may be 0."""
+        return np.rint(self.odds_scale(precision) * self.odds()).astype(np.int64)
 
     def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
         """Each detector's connected part, and whether that has a boundary."""

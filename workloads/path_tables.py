@@ -33,6 +33,7 @@ class ShortestPaths:
         tails, heads = np.concatenate([v[kept], u[inner]]), np.concatenate([u[kept], v[inner]])
         edges = np.concatenate([np.flatnonzero(kept), np.flatnonzero(inner)])
         ends, shape = (tails.astype(np.int32), heads.astype(np.int32)), (self._size, self._size)
+        # An edge of weight 0 is a stored zero, which arithmetic on this array or a dense copy would lose.
         self._lengths = csr_array((weights[edges].astype(float), ends), shape=shape)
         self._edge_number = csr_array((edges + 1, ends), shape=shape)
         self._flips = np.concatenate([np.zeros((1, graph.flips.shape[1]), np.uint8), graph.flips])

@@ -122,3 +122,11 @@ def test_a_shot_of_no_bits_is_a_blank_line(cli):
     Path("m.dem").write_text("error(0.1) D0")
     assert cli("predict --dem m.dem --in_format 01 --out p.01 --in", FAULTS / "no_detectors_obs.01").code == 0
     assert cli("count_mistakes --dem m.dem --obs_in p.01 --in", FAULTS / "no_detectors_obs.01") == (0, "0 / 3\n", "")
+
+
+def test_coin_flips_cost_nothing_beside_improbable_edges(cli):
+    need_simulator("verilator")
+    files = "--dem", FAULTS / "coarse_weights.dem", "--in", FAULTS / "coarse_weights.01", "--in_format", "01"
+    assert cli("predict", *files) == (0, "1\n", "")
+    code, out, _ = cli("cosim --json -", *files, *flags("fast", SMALL_FAST))
+    assert (code, [(shot["prediction"], shot["weight"]) for shot in json.loads(out)["per_shot"]]) == (0, [("1", 0)])

@@ -4,10 +4,12 @@ import random
 import warnings
 
 import numpy as np
+import pymatching
 import pytest
-from support import MODEL_CASES, awkward_model, config, graph_of
+import stim
+from support import MODEL_CASES, ROOT, awkward_model, config, graph_of
 
-from detmatch import InputError, InputWarning
+from detmatch import Decoder, InputError, InputWarning
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight
 from detmatch.workloads.path_tables import PathTables
@@ -44,7 +46,29 @@ def test_the_scales_of_the_paper():
 
 def test_a_coin_flip_does_not_set_the_scale_of_fast():
     weights = graph_of("error(0.4999) D0\nerror(0.5) D0 D1\nerror(0.01) D1 D2").odds_weights(8)
-    assert sorted(weights) == [1, 1, 192]
+    assert sorted(weights) == [0, 0, 192]
+
+
+def test_improbable_edges_do_not_set_the_scale_of_fast():
+    text = (ROOT / "tests/released/model.dem").read_text()
+    graph = graph_of(text)
+    assert (graph.odds_scale(8), graph.odds_weights(8).sum()) == (pytest.approx(50.776462247), 15912)
+    for p in (1e-10, 1e-30, 1e-300):
+        crowded = graph_of("".join(f"error({p}) D{d}\n" for d in range(100, 400)) + text)
+        assert np.array_equal(crowded.odds_weights(8)[: len(graph.p)], graph.odds_weights(8))
+    assert graph_of("error(1e-30) D0\nerror(1e-30) D1\nerror(0.5) D2").odds_weights(8).tolist() == [192, 192, 0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_weights_are_those_of_pymatching_among_coin_flips_and_improbable_edges(seed):
+    dice = random.Random(seed)
+    edges = [f"D{d} D{d + step}" for d in range(20) for step in (1, 4)] + ["D0 L0", "D23"]
+    lines = [f"error({dice.choice([0.5, 0.5, 0.45, 0.3, 0.1, 0.01])}) {edge}" for edge in edges]
+    model = stim.DetectorErrorModel("\n".join([*lines, *(f"error(1e-30) D{d}" for d in range(24, 90))]))
+    shots = model.compile_sampler(seed=seed).sample(100)[0]
+    weights = Decoder.from_detector_error_model(model).decode_batch(shots, return_weights=True)[1]
+    # Rounding moves an edge by at most 0.012 here.
+    assert weights == pytest.approx(pymatching.Matching(model).decode_batch(shots, return_weights=True)[1], abs=0.06)
 
 
 @pytest.mark.parametrize("preset", ["paper", "base", "fast"])
