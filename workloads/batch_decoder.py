@@ -25,20 +25,23 @@ class BatchDecoder:
     def __init__(self, tables: PathTables) -> None:
         self.tables = tables
         self._parameters = Parameters.of(tables.settings)
-        self._paths = Paths(*(getattr(tables, name) for name in Paths._fields))
+        self._paths = self._arrays()
         self._kernel = decode_reduced if tables.settings.reduce else decode_whole
-        self._lock, self._events, self._step = threading.Lock(), self._workspace(), 16
+        self._lock, self._events, self._step = tables.lock, self._workspace(), 16
+
+    def _arrays(self) -> Paths:
+        return Paths(*(getattr(self.tables, name) for name in Paths._fields))
 
     def _workspace(self) -> Events:
         return Events.empty(2 * self.tables.settings.event_limit)
 
     def _load_rows(self, shots: Bits) -> bool:
-        """Load what these shots need, if it fits the cache at once."""
+        """Load what these shots need, if it fits the cache at once. One shot is made to fit."""
         if self.tables.complete:
             return True
         needed = np.zeros(len(self.tables.kept), np.bool_)
         mark_needed(self._paths, shots, self._events.node, self._parameters.event_limit, needed)
-        if fits := np.count_nonzero(needed) <= self.tables.capacity:
+        if fits := np.count_nonzero(needed) <= self.tables.capacity or len(shots) == 1:
             self.tables.load(np.flatnonzero(needed))
         return bool(fits)
 
@@ -47,6 +50,8 @@ class BatchDecoder:
             for first, last in ((start, (start + stop) // 2), ((start + stop) // 2, stop)):
                 self._decode_into(shots, decoded, first, last, threads)
             return
+        if self._paths.high is not self.tables.high:
+            self._paths = self._arrays()
         claiming, fair_share = threading.Lock(), max(1, (stop - start) // (1 if threads == 1 else 4 * threads))
 
         def work(events: Events) -> None:

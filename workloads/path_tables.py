@@ -1,5 +1,6 @@
 """Shortest paths between detectors, and the path graph of a shot."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -64,7 +65,8 @@ class PathTables:
     """Distances at both precisions, and observable flips, between nodes and to the boundary.
 
     The nodes are the detectors that are not dropped. A whole table grows with their square, so rows are
-    computed when a shot first needs them and kept in a cache of bounded size.
+    computed when a shot first needs them and kept in a cache of bounded size. It grows past that only for a
+    shot whose own rows do not fit, and `low`, `high` and `flips` are then new arrays.
 
     Attributes:
         kept, kept_mask: The nodes' detectors, listed and bit-packed.
@@ -73,6 +75,7 @@ class PathTables:
             pair `a < b` are those in the row of `a`.
         closed_part: For a node with no path to the boundary, the number of its connected part; or -1.
         reach: For a node whose row is loaded, the lowest node near enough to limit a first potential.
+        lock: Held while rows are loaded. Hold it to read rows that another thread could evict.
         scale: High-precision weight per unit of log-likelihood.
     """
 
@@ -95,14 +98,17 @@ class PathTables:
         self.boundary_low = (self._low_paths or self._high_paths).distances(boundary)[0].copy()
 
         row_bytes = max(1, nodes * ((4 if settings.reduce else 8) + flip_bytes))
-        self.capacity = min(nodes, max(cache_bytes // row_bytes, settings.event_limit))
         self.slot, self.reach = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
-        self.high = np.zeros((self.capacity, nodes), np.int32)
-        self.low = self.high if settings.reduce else np.zeros(self.high.shape, np.int32)
-        self.flips = np.zeros((self.capacity, nodes, flip_bytes), np.uint8)
-        self._filled = 0
+        self.lock = threading.RLock()
+        self._allocate(min(nodes, cache_bytes // row_bytes))
         if nodes <= min(self.capacity, _EAGER_NODES):
             self.load(np.arange(nodes))
+
+    def _allocate(self, rows: int) -> None:
+        high = np.zeros((rows, len(self.kept)), np.int32)
+        low = high if self.settings.reduce else np.zeros(high.shape, np.int32)
+        self.low, self.high, self.flips = low, high, np.zeros((*high.shape, self.graph.flips.shape[1]), np.uint8)
+        self.slot[:], self._filled, self.capacity = -1, 0, rows
 
     @property
     def complete(self) -> bool:
@@ -110,7 +116,13 @@ class PathTables:
         return self._filled == len(self.kept)
 
     def load(self, nodes: NDArray[np.int64]) -> None:
-        """Put the rows of these distinct nodes, at most `capacity` of them, in the cache."""
+        """Put the rows of these distinct nodes in the cache."""
+        with self.lock:
+            self._load(nodes)
+
+    def _load(self, nodes: NDArray[np.int64]) -> None:
+        if len(nodes) > self.capacity:
+            self._allocate(len(nodes))
         missing = nodes[self.slot[nodes] < 0]
         if self._filled + len(missing) > self.capacity:
             self.slot[:], self._filled, missing = -1, 0, nodes
@@ -131,9 +143,11 @@ class PathTables:
         if a == b:
             low, high, flips = self.boundary_low[a], self.boundary_high[a], self.boundary_flips[a]
         else:
-            if self.slot[a] < 0:
-                self.load(np.array([a]))
-            low, high, flips = (table[self.slot[a], b] for table in (self.low, self.high, self.flips))
+            with self.lock:
+                if self.slot[a] < 0:
+                    self._load(np.array([a]))
+                row = self.slot[a]
+                low, high, flips = self.low[row, b], self.high[row, b], self.flips[row, b].copy()
         return int(low), int(high), int.from_bytes(flips.tobytes(), "little")
 
     def events(self, shot: NDArray[np.uint8]) -> list[int]:
@@ -157,8 +171,9 @@ class PathTables:
 
     def distances(self, events: Sequence[int]) -> Distances:
         nodes = np.array(events, np.int64)
-        self.load(nodes)
-        table = self.high[np.ix_(self.slot[nodes], nodes)].astype(np.int64)
+        with self.lock:
+            self._load(nodes)
+            table = self.high[np.ix_(self.slot[nodes], nodes)].astype(np.int64)
         np.fill_diagonal(table, self.boundary_high[nodes])
         return np.where(table == UNREACHABLE, NO_PATH, table).tolist()
 

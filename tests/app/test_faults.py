@@ -1,6 +1,8 @@
 """Inputs and surroundings in which a command could give a wrong answer, a traceback or no remedy."""
 
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -130,3 +132,13 @@ def test_coin_flips_cost_nothing_beside_improbable_edges(cli):
     assert cli("predict", *files) == (0, "1\n", "")
     code, out, _ = cli("cosim --json -", *files, *flags("fast", SMALL_FAST))
     assert (code, [(shot["prediction"], shot["weight"]) for shot in json.loads(out)["per_shot"]]) == (0, [("1", 0)])
+
+
+@pytest.mark.parametrize("preset", ["fast", "paper"])
+def test_the_widest_model_decodes_in_four_gigabytes(preset):
+    files = "--dem", FAULTS / "wide_limit.dem", "--in", FAULTS / "wide_limit.hits"
+    command = "detmatch", "predict", "--config", preset, "--in_format", "hits", *files
+    # The libraries reserve address space for each core's thread.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    out = subprocess.check_output(["sh", "-c", 'ulimit -v 4000000 && exec "$@"', "sh", *command], env=environment)
+    assert out == b"0" * 1024 + b"\n"

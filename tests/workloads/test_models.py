@@ -1,7 +1,10 @@
 """The input rules for circuits and error models, and the path tables."""
 
+import contextlib
 import random
+import threading
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pymatching
@@ -12,7 +15,7 @@ from support import MODEL_CASES, ROOT, awkward_model, config, graph_of
 from detmatch import Decoder, InputError, InputWarning
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight
-from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.path_tables import PathTables, ShortestPaths
 from detmatch.workloads.workload import Workload
 
 
@@ -99,6 +102,24 @@ def test_a_small_row_cache_and_threads_change_nothing(preset):
     assert not small.complete
     whole = BatchDecoder(PathTables(workload.graph, settings)).decode(shots)
     assert all(map(np.array_equal, whole, BatchDecoder(small).decode(shots, threads=2)))
+
+
+def test_two_threads_load_a_row_once(monkeypatch):
+    graph = graph_of("error(0.1) D0 L0\nrepeat 1100 {\nerror(0.1) D0 D1\nshift_detectors 1\n}")
+    tables, loads, paths = PathTables(graph, config()), [], ShortestPaths.paths
+    both = threading.Barrier(2)
+
+    def meeting(self, sources):
+        loads.append(sources.tolist())
+        # If a second thread can get this far, it does so before the first goes on.
+        with contextlib.suppress(threading.BrokenBarrierError):
+            both.wait(0.3)
+        return paths(self, sources)
+
+    monkeypatch.setattr(ShortestPaths, "paths", meeting)
+    with ThreadPoolExecutor(2) as pool:
+        found = list(pool.map(lambda b: tables.path(5, b)[1], (6, 8)))
+    assert (loads, found) == ([[5]], [129, 387])
 
 
 def test_a_seed_names_the_same_shots_however_they_are_drawn():
