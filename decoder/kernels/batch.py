@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from detmatch.decoder.fast.kernel import Events, solve_events
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
 from detmatch.decoder.kernels.paths import Paths
-from detmatch.decoder.kernels.words import Array, inline_kernel, kernel, lean_kernel
+from detmatch.decoder.kernels.words import Array, inline_kernel, kernel, lean_kernel, trailing_zeros
 from detmatch.decoder.paper.kernel import solve_whole
 
 

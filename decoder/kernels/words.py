@@ -1,9 +1,13 @@
 """Arithmetic on words of 64-bit limbs, lowest limb first, without carries or with them.
 
 A word is a row of a two-dimensional array, named by its number, so that no kernel makes array views.
+
+Numba's private hooks make kernels quicker to run and to compile. Each is used only if it is still there.
 """
 
+import functools
 import hashlib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,9 +15,10 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
+
+from detmatch.decoder.errors import InputWarning
+from detmatch.decoder.ring import PolynomialRing
 
 Array = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,13 +28,55 @@ _LIMB, _DOUBLE = ir.IntType(64), ir.IntType(128)
 _PRODUCT = numba.types.UniTuple(numba.uint64, 2)(numba.uint64, numba.uint64)
 
 
+def _interpreted(function: Function) -> Any:
+    """A kernel under NUMBA_DISABLE_JIT. As when compiled, limbs wrap round and a returned integer is wide."""
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        with np.errstate(over="ignore"):
+            result = function(*arguments)
+        return int(result) if isinstance(result, np.signedinteger) else result
+
+    return run
+
+
+def _known_options(**options: bool) -> dict[str, bool]:
+    try:
+        known = numba.core.cpu.CPUTargetOptions
+    except AttributeError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
+
+@functools.cache
+def _warn_of_no_cache(cause: str) -> None:
+    warnings.warn(f"the kernels are compiled anew in every run, as {cause}.", InputWarning, stacklevel=1)
+
+
+def _cached(jit: Callable[..., Any], function: Function) -> Any:
+    try:
+        dispatcher = jit(cache=True)(function)
+    except RuntimeError:
+        _warn_of_no_cache("no folder for them can be written. Set NUMBA_CACHE_DIR to one that can")
+        return jit()(function)
+    # Numba would keep a cached function when only a file that it calls into has changed.
+    index: Any = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
+    if not hasattr(index, "_source_stamp"):
+        _warn_of_no_cache(f"Numba {numba.__version__} could keep stale ones. Upgrade detmatch, or use an older Numba")
+        return jit()(function)
+    index._source_stamp = _SOURCE_STAMP
+    return dispatcher
+
+
 def _compiled(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if numba.config.DISABLE_JIT:
+        return _interpreted(function)
+    private = _known_options(no_cfunc_wrapper=True, **options)
+    dispatcher = _cached(functools.partial(numba.njit, nogil=True, error_model="numpy", **private), function)
     # Numba would compile a function again for every constant that another one passes to it.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
-    # It would also keep a cached function when only a file that it calls into has changed.
-    dispatcher._cache._cache_file._source_stamp = _SOURCE_STAMP
+    template, unliteral = getattr(dispatcher, "get_call_template", None), getattr(numba.types, "unliteral", None)
+    if template and unliteral:
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return dispatcher
 
 
@@ -48,20 +95,42 @@ def inline_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def _instruction(twin: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Declare an intrinsic, with the Python function that stands in for it under NUMBA_DISABLE_JIT."""
+    return lambda definition: twin if numba.config.DISABLE_JIT else intrinsic(definition)
+
+
+def _limbs(product: int) -> tuple[np.uint64, np.uint64]:
+    return np.uint64(product % (1 << 64)), np.uint64(product >> 64)
+
+
+def _has_pclmul(context: Any) -> bool:
+    try:
+        return "+pclmul" in context.codegen().magic_tuple()[2].split(",")
+    except (AttributeError, IndexError):
+        return False
+
+
+@_instruction(lambda value: (int(value) & -int(value)).bit_length() - 1)
+def trailing_zeros(typing: Any, value: Any) -> Any:
+    """The position of the lowest set bit of an integer that is not 0."""
+    return value(value), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(0))
+
+
 def _halves(context: Any, builder: Any, product: Any) -> Any:
     halves = [builder.trunc(part, _LIMB) for part in (product, builder.lshr(product, _DOUBLE(64)))]
     return context.make_tuple(builder, _PRODUCT.return_type, halves)
 
 
-@intrinsic
+@_instruction(lambda a, b: _limbs(PolynomialRing(128).multiply(int(a), int(b))))
 def carryless_product(typing: Any, a: Any, b: Any) -> Any:
     """The low and high limb of a product in F2[X]: one instruction, or its portable twin."""
 
     def generate(context: Any, builder: Any, signature: Any, limbs: Any) -> Any:
-        if "+pclmul" in context.codegen().magic_tuple()[2].split(","):
+        if _has_pclmul(context):
             pair = ir.VectorType(_LIMB, 2)
             kind = ir.FunctionType(pair, [pair, pair, ir.IntType(8)])
-            instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.pclmulqdq")
+            instruction = builder.module.declare_intrinsic("llvm.x86.pclmulqdq", fnty=kind)
             vectors = [builder.bitcast(builder.zext(limb, _DOUBLE), pair) for limb in limbs]
             product = builder.bitcast(builder.call(instruction, [*vectors, ir.IntType(8)(0)]), _DOUBLE)
             return _halves(context, builder, product)
@@ -78,7 +147,7 @@ def carryless_product(typing: Any, a: Any, b: Any) -> Any:
     return _PRODUCT, generate
 
 
-@intrinsic
+@_instruction(lambda a, b: _limbs(int(a) * int(b)))
 def integer_product(typing: Any, a: Any, b: Any) -> Any:
     """The low and high limb of an integer product."""
 
