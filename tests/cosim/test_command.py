@@ -6,7 +6,9 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from pymatching import Matching
 from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, flags, need, need_simulator
 
 from detmatch.cosim import simulators
@@ -84,7 +86,13 @@ def test_the_json_lists_what_predict_predicts(cli, design):
     code, out, _ = cli("cosim --distance 3 --p 0.008 --shots 450 --seed 4 --json -", *design)
     result = json.loads(out)
     assert (code, result["shots"], result["output_mismatches"], result["cycle_mismatches"]) == (0, 450, 0, 0)
-    assert result["pymatching_agreements"] > 380
+    theirs = Matching(surface_code(3, 3, 0.008))
+    decoded = [shot for shot in result["per_shot"] if shot["status"] == "ok"]
+    events = [np.isin(range(24), shot["detectors"]) for shot in decoded]
+    agreements = sum(theirs.decode_batch(np.array(events)).ravel() == [int(shot["prediction"]) for shot in decoded])
+    # `paper` weighs an edge by -ln p, and PyMatching by its log-odds.
+    assert result["pymatching_agreements"] == agreements >= len(decoded) - (2 if design is PAPER else 1)
+    assert len(decoded) == sum(design is FAST or shot["events"] <= 4 for shot in result["per_shot"])
     assert (result["seed"], result["config"]["processors"]) == (4, 3 if design is PAPER else 8)
 
     Path("c.stim").write_text(str(surface_code(3, 3, 0.008)))

@@ -12,7 +12,7 @@ import pytest
 import stim
 from support import MODEL_CASES, ROOT, awkward_model, config, graph_of
 
-from detmatch import Decoder, InputError, InputWarning
+from detmatch import Decoder, InputError, InputWarning, Status
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight
 from detmatch.workloads.path_tables import PathTables, ShortestPaths
@@ -80,7 +80,9 @@ def test_weights_are_the_least_by_pymatching(preset):
         tables, shots = PathTables(workload.graph, config(preset)), next(workload.sample(1000, 3)).events
         decoded = BatchDecoder(tables).decode(shots)
         ok = decoded.status == 0
-        assert ok.mean() > 0.5
+        fits = np.array([len(tables.events(shot)) <= tables.settings.event_limit for shot in shots])
+        assert np.array_equal(decoded.status == Status.TOO_LARGE, ~fits)
+        assert np.array_equal(ok, fits)
         assert np.array_equal(decoded.weight[ok], LeastWeight(tables).weights(shots[ok]))
 
 
