@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from detmatch.api import Decoder, FailedShotsWarning
-    from detmatch.arch.config import Config, load_config
+    from detmatch.arch.config import Config, ConfigSource, load_config
     from detmatch.decoder.errors import InputError, InputWarning
     from detmatch.decoder.graph import Status
 
@@ -37,8 +37,14 @@ def __getattr__(name: str) -> Any:
     return getattr(importlib.import_module(f"detmatch.{_HOMES[name]}"), name)
 
 
-def sinter_decoders() -> dict[str, Any]:
-    """The decoders for `sinter collect --custom_decoders_module_function detmatch:sinter_decoders`."""
+def sinter_decoders(config: "ConfigSource | None" = None) -> dict[str, Any]:
+    """The decoders for `sinter collect --custom_decoders_module_function detmatch:sinter_decoders`.
+
+    With a `config`, as `Decoder` takes it, there is one decoder, named after its preset and the keys that differ.
+    """
     from detmatch.sinter_plugin import SinterDecoder
 
+    if config is not None:
+        decoder = SinterDecoder(config)
+        return {decoder.name: decoder}
     return {"detmatch": SinterDecoder("fast"), "detmatch-paper": SinterDecoder("paper")}

@@ -3,35 +3,77 @@
 import functools
 import os
 import warnings
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 import stim
 from numpy.typing import ArrayLike, NDArray
 
-from detmatch.arch.config import Config, load_config
-from detmatch.decoder.errors import InputError, check_format
+from detmatch.arch.config import Config, ConfigSource, load_config
+from detmatch.decoder.errors import InputError, InputWarning, check_format
 from detmatch.decoder.graph import Status
-from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.workloads.batch_decoder import BatchDecoder, compile_decoder
+from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
+from detmatch.workloads.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.path_tables import PathTables
-from detmatch.workloads.shot_files import pack, unpack
+from detmatch.workloads.shot_arrays import packed_shots, packed_syndrome
+from detmatch.workloads.shot_files import unpack
 from detmatch.workloads.stim_files import model_of
 from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Workload
 
-ConfigSource = str | os.PathLike[str] | Config
+FilePath = str | os.PathLike[str]
 #: Format 1 is the call `Decoder(graph, config)`. Format 2 holds arrays and plain values, and names no other class.
 _PICKLE_FORMAT = 2
 NO_CORRELATIONS = "correlated matching is not supported. Leave out enable_correlations, or use PyMatching."
+_CALLS = {
+    "a stim.DetectorErrorModel": "Decoder.from_detector_error_model",
+    "a stim.Circuit": "Decoder.from_stim_circuit",
+    "a path": "Decoder.from_detector_error_model_file or Decoder.from_stim_circuit_file",
+    "a matrix": "Decoder.from_check_matrix",
+}
 
 
 class FailedShotsWarning(UserWarning):
     """Some shots were not `ok`, and the caller did not ask for their statuses."""
 
 
+def decoder_config(source: ConfigSource) -> Config:
+    """As `load_config`, but a dict that names no preset changes `fast`, the default for decoding."""
+    return load_config({"preset": "fast", **source} if isinstance(source, Mapping) else source)
+
+
+def _kind(value: object) -> str:
+    if isinstance(value, stim.DetectorErrorModel | stim.Circuit):
+        return "a stim.Circuit" if isinstance(value, stim.Circuit) else "a stim.DetectorErrorModel"
+    if isinstance(value, str | os.PathLike):
+        return "a path"
+    return "a matrix" if is_matrix(value) else f"of type {type(value).__name__}"
+
+
+def _argument(wanted: str, **spellings: Any) -> Any:
+    """The value given under one of an argument's names, if it is of the wanted kind."""
+    given = {name: value for name, value in spellings.items() if value is not None}
+    if len(given) != 1:
+        raise InputError(f"give {wanted} once, as {' or '.join(spellings)}.")
+    [(name, value)] = given.items()
+    if (kind := _kind(value)) != wanted:
+        raise InputError(f"{name} is {kind}. Give {wanted}" + (f", or use {_CALLS[kind]}." if kind in _CALLS else "."))
+    return value
+
+
+def _refuse_correlations(enabled: bool) -> None:
+    if enabled:
+        raise InputError(NO_CORRELATIONS)
+
+
 class Decoder:
-    """A compiled decoder for one error model. Make one with a `from_` method. It can be pickled.
+    """A compiled decoder for one error model, circuit or check matrix. It can be pickled.
+
+    `config` is a preset's name, a TOML file, a dict of keys, or what `load_config` returns. With a check matrix,
+    the further arguments are those of `from_check_matrix`.
 
     A shot that is not `ok` keeps its row, predicts only the flips of errors likelier than not, and has a
     weight of NaN. Count it as a logical error.
@@ -43,9 +85,28 @@ class Decoder:
         [1]
     """
 
-    def __init__(self, graph: DetectorGraph, config: Config) -> None:
-        self._graph, self._config = graph, config
-        self._quick = BatchDecoder(PathTables(graph, config))
+    def __init__(
+        self, graph: Any, *arguments: Any, config: ConfigSource = "fast", enable_correlations: bool = False,
+        **options: Any,
+    ) -> None:  # fmt: skip
+        _refuse_correlations(enable_correlations)
+        if len(arguments) == 1 and isinstance(arguments[0], str | os.PathLike | Mapping | Config):
+            config, arguments = arguments[0], ()
+        self._config = decoder_config(config)
+        if is_matrix(graph):
+            graph = graph_of_checks(graph, *arguments, **options)
+        elif not isinstance(graph, stim.Circuit | stim.DetectorErrorModel | DetectorGraph):
+            call = _CALLS.get(_kind(graph), "a stim.DetectorErrorModel, a stim.Circuit or a check matrix")
+            raise InputError(f"graph is {_kind(graph)}. Use {call}.")
+        elif arguments or options:
+            raise InputError(
+                f"{next(iter(options), 'the second argument')} does not go with {_kind(graph)}. Give a config, or "
+                "use Decoder.from_check_matrix."
+            )
+        elif not isinstance(graph, DetectorGraph):
+            graph = DetectorGraph.from_model(model_of(graph) if isinstance(graph, stim.Circuit) else graph)
+        self._graph: DetectorGraph = graph
+        self._quick = compile_decoder(graph, self._config)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": _PICKLE_FORMAT, "graph": vars(self._graph), "config": self._config.as_dict()}
@@ -59,25 +120,66 @@ class Decoder:
 
     @classmethod
     def from_detector_error_model(
-        cls, dem: stim.DetectorErrorModel, config: ConfigSource = "fast", *, enable_correlations: bool = False
+        cls, dem: stim.DetectorErrorModel | None = None, config: ConfigSource = "fast", *,
+        model: stim.DetectorErrorModel | None = None, enable_correlations: bool = False,
+    ) -> Self:  # fmt: skip
+        """`model` is PyMatching's name for `dem`."""
+        _refuse_correlations(enable_correlations)
+        return cls(_argument("a stim.DetectorErrorModel", dem=dem, model=model), decoder_config(config))
+
+    @classmethod
+    def from_stim_circuit(
+        cls, circuit: stim.Circuit, config: ConfigSource = "fast", *, enable_correlations: bool = False
     ) -> Self:
-        """`config` is a preset's name, a TOML file, or what `load_config` returns."""
-        if enable_correlations:
-            raise InputError(NO_CORRELATIONS)
-        if not isinstance(dem, stim.DetectorErrorModel):
-            raise InputError(
-                f"dem is a {type(dem).__name__}. Give a stim.DetectorErrorModel, or use from_stim_circuit or "
-                "from_detector_error_model_file."
-            )
-        return cls(DetectorGraph.from_model(dem), load_config(config))
+        _refuse_correlations(enable_correlations)
+        return cls(_argument("a stim.Circuit", circuit=circuit), decoder_config(config))
 
     @classmethod
-    def from_stim_circuit(cls, circuit: stim.Circuit, config: ConfigSource = "fast") -> Self:
-        return cls.from_detector_error_model(model_of(circuit), config)
+    def from_detector_error_model_file(
+        cls, path: FilePath | None = None, config: ConfigSource = "fast", *, dem_path: FilePath | None = None,
+        enable_correlations: bool = False,
+    ) -> Self:  # fmt: skip
+        """`dem_path` is PyMatching's name for `path`."""
+        _refuse_correlations(enable_correlations)
+        workload = Workload.from_model_file(_argument("a path", path=path, dem_path=dem_path))
+        return cls(workload.graph, decoder_config(config))
 
     @classmethod
-    def from_detector_error_model_file(cls, path: str | os.PathLike[str], config: ConfigSource = "fast") -> Self:
-        return cls(Workload.from_model_file(path).graph, load_config(config))
+    def from_stim_circuit_file(
+        cls, path: FilePath | None = None, config: ConfigSource = "fast", *,
+        stim_circuit_path: FilePath | None = None, enable_correlations: bool = False,
+    ) -> Self:  # fmt: skip
+        """`stim_circuit_path` is PyMatching's name for `path`."""
+        _refuse_correlations(enable_correlations)
+        workload = Workload.from_circuit_file(_argument("a path", path=path, stim_circuit_path=stim_circuit_path))
+        return cls(workload.graph, decoder_config(config))
+
+    @classmethod
+    def from_check_matrix(
+        cls, check_matrix: Matrix, weights: ArrayLike | None = None, error_probabilities: ArrayLike | None = None,
+        repetitions: int | None = None, timelike_weights: ArrayLike | None = None,
+        measurement_error_probabilities: ArrayLike | None = None, *, faults_matrix: Matrix = None,
+        merge_strategy: str = "smallest-weight", use_virtual_boundary_node: bool = False,
+        config: ConfigSource = "fast", enable_correlations: bool = False,
+    ) -> Self:  # fmt: skip
+        """A row for each check and a column for each error, which flips at most two.
+
+        Args:
+            weights: One for all columns or one for each, 1 by default. They may be 0 or negative.
+            error_probabilities, measurement_error_probabilities, use_virtual_boundary_node: As in PyMatching,
+                these do not change the decoding. For that, give `weights=log((1 - p) / p)`.
+            repetitions, timelike_weights: Rounds of measurement, and the weight of each check's error in one.
+            faults_matrix: The observables, a row each. By default the prediction is the correction itself.
+            merge_strategy: For columns that join the same checks: `smallest-weight`, `independent`,
+                `keep-original`, `replace` or `disallow`.
+        """
+        _refuse_correlations(enable_correlations)
+        graph = graph_of_checks(
+            _argument("a matrix", check_matrix=check_matrix), weights, error_probabilities, repetitions,
+            timelike_weights, measurement_error_probabilities, faults_matrix=faults_matrix,
+            merge_strategy=merge_strategy,
+        )  # fmt: skip
+        return cls(graph, decoder_config(config))
 
     @property
     def config(self) -> Config:
@@ -91,31 +193,37 @@ class Decoder:
     def num_observables(self) -> int:
         return self._graph.observables
 
+    num_fault_ids = num_observables
+
     @functools.cached_property
     def _thorough(self) -> BatchDecoder:
         """Drops nothing, so that weights and pairs account for every event."""
-        if len(self._quick.tables.kept) == self.num_detectors:
+        if len(self._quick.kept) == self.num_detectors:
             return self._quick
-        return BatchDecoder(PathTables(self._graph, self._config.replace(drop=False)))
+        return compile_decoder(self._graph, self._config.replace(drop=False))
 
-    def _packed(self, shots: ArrayLike, bit_packed: bool) -> NDArray[np.uint8]:
-        array, detectors = np.asarray(shots), self.num_detectors
-        width = -(-detectors // 8) if bit_packed else detectors
-        if array.ndim != 2 or array.shape[1] != width:
-            raise InputError(
-                f"the shots have shape {array.shape}, and a shot of this model is {width} "
-                f"{'bytes' if bit_packed else 'bits'}. Give one shot a row, and check bit_packed_shots."
+    @functools.cached_property
+    def _granted_weight(self) -> int:
+        """What the edges likelier than not weigh together. Each counts as negative in a correction."""
+        if self._graph.lost_granted_edges:
+            message = (
+                "this decoder's pickle does not say which errors are likelier than not, so its weights are too high "
+                "by a constant. Make the decoder again from its model."
             )
-        if bit_packed and array.dtype != np.uint8:
-            raise InputError(f"bit-packed shots are {array.dtype}. Give them as numpy.uint8.")
-        if bit_packed:
-            bad = array[:, -1] >> detectors % 8 if detectors % 8 else array[:0, :0]
-        else:
-            bad = array[:0] if array.dtype == np.bool_ else (array != 0) & (array != 1)
-        if bad.any():
-            cause = "a padding bit is set" if bit_packed else "a value is neither 0 nor 1"
-            raise InputError(f"shot {np.nonzero(bad)[0][0]}: {cause}. Check that the shots belong to this model.")
-        return array if bit_packed else pack(array.astype(np.bool_, copy=False))
+            warnings.warn(message, InputWarning, stacklevel=5)
+        return int(self._thorough.edge_weights[self._graph.is_granted()].sum())
+
+    @functools.cached_property
+    def _corrections(self) -> Corrections:
+        return Corrections(self._graph, self._thorough.edge_weights)
+
+    def _weights(self, decoded: Decoded) -> NDArray[np.float64]:
+        scale = self._thorough.scale * self._graph.unit
+        return np.where(decoded.status, np.nan, (decoded.weight - self._granted_weight) / scale)
+
+    def _warn(self, decoded: Decoded, option: str) -> None:
+        message = f"{Tally.of(decoded.status).failures_in_words(self._config)} Pass {option}=True to see which failed."
+        warnings.warn(message, FailedShotsWarning, stacklevel=3)
 
     def decode_batch(
         self,
@@ -140,44 +248,70 @@ class Decoder:
         Returns:
             The predictions as `uint8`, alone or in a tuple with what was asked for, in the order above.
         """
-        if enable_correlations:
-            raise InputError(NO_CORRELATIONS)
-        if threads is not None and threads < 1:
-            raise InputError(f"threads = {threads} is not allowed. Use 1 or more, or None for all cores.")
+        _refuse_correlations(enable_correlations)
+        if threads is not None and not (isinstance(threads, int | np.integer) and threads >= 1):
+            raise InputError(f"threads = {threads!r} is not allowed. Use 1 or more, or None for all cores.")
         decoder = self._thorough if return_weights else self._quick
-        decoded = decoder.decode(self._packed(shots, bit_packed_shots), threads=threads or os.cpu_count() or 1)
+        packed = packed_shots(shots, self.num_detectors, bit_packed_shots)
+        decoded = decoder.decode(packed, threads=int(threads or os.cpu_count() or 1))
         if not return_statuses and decoded.status.any():
-            message = f"{Tally.of(decoded.status).failures_in_words(self._config)} return_statuses=True lists them."
-            warnings.warn(message, FailedShotsWarning, stacklevel=2)
-        results = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
+            self._warn(decoded, "return_statuses")
+        results: list[Any] = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
         if return_weights:
-            results.append(np.where(decoded.status, np.nan, decoded.weight / decoder.tables.scale))
-        results += [decoded.status] * return_statuses + [decoded.proved] * return_proved
+            results.append(self._weights(decoded))
+        results += [decoded.status] * bool(return_statuses) + [decoded.proved] * bool(return_proved)
         return tuple(results) if len(results) > 1 else results[0]
 
     def decode(
         self, syndrome: ArrayLike, *, return_weight: bool = False, return_status: bool = False,
         enable_correlations: bool = False,
     ) -> Any:  # fmt: skip
-        """Predict the observables of one shot. The options are those of `decode_batch`."""
-        results = self.decode_batch(
-            np.asarray(syndrome)[None], return_weights=return_weight, return_statuses=return_status,
-            enable_correlations=enable_correlations,
-        )  # fmt: skip
-        if not isinstance(results, tuple):
-            return results[0]
-        weight = [float(results[1][0])] if return_weight else []
-        return results[0][0], *weight, *([Status(results[-1][0])] if return_status else [])
+        """Predict the observables of one shot: a vector, a column, or a matrix with a column for each round.
+
+        The options are those of `decode_batch`.
+        """
+        _refuse_correlations(enable_correlations)
+        decoder = self._thorough if return_weight else self._quick
+        decoded = decoder.decode(packed_syndrome(syndrome, self._graph.detectors))
+        if not return_status and decoded.status[0]:
+            self._warn(decoded, "return_status")
+        prediction = unpack(decoded.flips, self._graph.observables)[0]
+        if not (return_weight or return_status):
+            return prediction
+        weight = [float(self._weights(decoded)[0])] if return_weight else []
+        return prediction, *weight, *([Status(decoded.status[0])] if return_status else [])
+
+    def _match(self, syndrome: ArrayLike) -> tuple[NDArray[np.int64], Decoded]:
+        shots = packed_syndrome(syndrome, self.num_detectors)
+        decoded = self._thorough.decode(shots)
+        if status := Status(decoded.status[0]):
+            remedy = f" {self._config.too_large_remedy()}" * (status == Status.TOO_LARGE)
+            raise ValueError(f"the shot has no matching: its status is {status}.{remedy}")
+        return self._thorough.pairs(shots[0]), decoded
 
     def decode_to_matched_dets_array(self, syndrome: ArrayLike) -> NDArray[np.int64]:
         """The matched pairs of detectors, one a row, with -1 for the boundary.
 
         Raises:
+            ValueError: If the shot is not `ok`, or errors likelier than not flip some detector.
+        """
+        if self._graph.granted_events.any():
+            raise InputError(
+                "the model has errors likelier than not (negative weights), so what is matched is not the detectors "
+                "that fired. Use decode_to_edges_array."
+            )
+        return self._match(syndrome)[0]
+
+    def decode_to_matched_dets_dict(self, syndrome: ArrayLike) -> dict[int, int | None]:
+        """Each fired detector's partner, or None for the boundary. It raises as `decode_to_matched_dets_array`."""
+        pairs = self.decode_to_matched_dets_array(syndrome).tolist()
+        return {a: None if b < 0 else b for a, b in pairs} | {b: a for a, b in pairs if b >= 0}
+
+    def decode_to_edges_array(self, syndrome: ArrayLike) -> NDArray[np.int64]:
+        """The edges of the correction that `decode` found, as pairs of detectors with -1 for the boundary.
+
+        Raises:
             ValueError: If the shot is not `ok`.
         """
-        shot = self._packed(np.asarray(syndrome)[None], False)[0]
-        solution, events = self._thorough.solve(shot), self._thorough.tables.events(shot)
-        if solution.matching is None:
-            raise ValueError(f"the shot has no matching: its status is {solution.status}")
-        pairs = [(events[i], events[j] if j < len(events) else -1) for i, j in solution.matching if i < len(events)]
-        return np.array(pairs, np.int64).reshape(-1, 2)
+        pairs, decoded = self._match(syndrome)
+        return self._corrections.edges(pairs, decoded.flips[0], int(decoded.weight[0]))

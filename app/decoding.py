@@ -15,9 +15,8 @@ from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.terminal import note, progress
-from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.workloads.batch_decoder import compile_decoder
 from detmatch.workloads.output import open_output
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Shots, Workload
 
@@ -59,10 +58,7 @@ class Decoding:
     def chunks(self) -> Iterator[Iterator[tuple[Shots, Decoded]]]:
         """The side files appear only if the block ends normally."""
         arguments = self._arguments
-        decoder, threads = (
-            BatchDecoder(PathTables(self.workload.graph, self.config)),
-            arguments.threads or os.cpu_count(),
-        )
+        decoder, threads = compile_decoder(self.workload.graph, self.config), arguments.threads or os.cpu_count()
         with contextlib.ExitStack() as stack:
             statuses, proofs = (
                 p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out)

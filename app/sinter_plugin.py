@@ -11,8 +11,8 @@ import numpy as np
 import sinter
 import stim
 
-from detmatch.api import ConfigSource, Decoder
-from detmatch.arch.config import load_config
+from detmatch.api import Decoder, decoder_config
+from detmatch.arch.config import PRESETS, ConfigSource, load_config
 from detmatch.workloads.shot_files import Bits
 from detmatch.workloads.tally import Tally, is_mistake
 
@@ -57,7 +57,18 @@ class SinterDecoder(sinter.Decoder, sinter.Sampler):
     """A failed shot counts as an error, and appears under its status in `custom_counts`."""
 
     def __init__(self, config: ConfigSource) -> None:
-        self._config = load_config(config)
+        self._config = decoder_config(config)
+
+    @property
+    def name(self) -> str:
+        """The nearest preset, and each key that differs. sinter tells stored results apart by this alone."""
+        keys = self._config.as_dict()
+        changes = {
+            preset: [f"{key}={keys[key]}" for key, value in load_config(preset).as_dict().items() if keys[key] != value]
+            for preset in PRESETS
+        }
+        nearest = min(changes, key=lambda preset: len(changes[preset]))
+        return "-".join(["detmatch", nearest, *changes[nearest]]).lower()
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         return _CompiledDecoder(Decoder.from_detector_error_model(dem, self._config))

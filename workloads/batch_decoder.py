@@ -6,12 +6,15 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detmatch.decoder.fast.kernel import Events
 from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded, decode_reduced, decode_whole, mark_needed
 from detmatch.decoder.kernels.parameters import Parameters
 from detmatch.decoder.kernels.paths import Paths
+from detmatch.decoder.settings import Settings
+from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
 
@@ -24,6 +27,7 @@ class BatchDecoder:
 
     def __init__(self, tables: PathTables) -> None:
         self.tables = tables
+        self.kept, self.edge_weights, self.scale = tables.kept, tables.edge_weights, tables.scale
         self._parameters = Parameters.of(tables.settings)
         self._paths = self._arrays()
         self._kernel = decode_reduced if tables.settings.reduce else decode_whole
@@ -101,3 +105,14 @@ class BatchDecoder:
         return Solution(
             Status.OK, int(decoded.weight[0]), matching, proved=bool(decoded.proved[0]) if reduced else None
         )
+
+    def pairs(self, shot: Bits) -> NDArray[np.int64]:
+        """One shot's matched detectors, a pair a row with -1 for the boundary. A failed shot has none."""
+        fired, matching = self.kept[self.tables.events(shot)].tolist(), self.solve(shot).matching or ()
+        pairs = [(fired[i], fired[j] if j < len(fired) else -1) for i, j in matching if i < len(fired)]
+        return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def compile_decoder(graph: DetectorGraph, settings: Settings) -> BatchDecoder:
+    """The decoder for users' shots. Its callers use only `decode`, `pairs`, `kept`, `edge_weights` and `scale`."""
+    return BatchDecoder(PathTables(graph, settings))

@@ -64,6 +64,12 @@ def _merge(keys: NDArray[np.int64], p: NDArray[np.float64]) -> tuple[NDArray[np.
     return first, -np.expm1(bias) / 2
 
 
+def odd_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The rows that appear an odd number of times, sorted."""
+    distinct, counts = np.unique(rows, axis=0, return_counts=True)
+    return distinct[counts % 2 == 1]
+
+
 @dataclass(frozen=True, eq=False)
 class DetectorGraph:
     """Detectors joined by errors. Vertex number `detectors` is the boundary.
@@ -74,6 +80,9 @@ class DetectorGraph:
         flips: Each edge's observables, bit-packed.
         granted_events, granted_flips: What the errors likelier than not do together, bit-packed. A shot
             is decoded relative to these.
+        granted_edges: The ends of those errors, a pair a row; None in a pickle of format 1.
+        lengths: Edge weights that the user gave, which then count in place of `p`. They are without their
+            signs, and multiplied by `unit`.
     """
 
     detectors: int
@@ -84,6 +93,9 @@ class DetectorGraph:
     flips: NDArray[np.uint8]
     granted_events: NDArray[np.uint8]
     granted_flips: NDArray[np.uint8]
+    granted_edges: NDArray[np.int64] | None = None
+    lengths: NDArray[np.float64] | None = None
+    unit: float = 1.0
 
     @classmethod
     def from_model(cls, model: stim.DetectorErrorModel) -> Self:
@@ -100,6 +112,7 @@ class DetectorGraph:
         touched = np.bincount(np.concatenate([likely["u"], likely["v"]]), minlength=detectors + 1)
         granted_events = np.packbits(touched[:detectors] % 2, bitorder="little")
         granted_flips = np.bitwise_xor.reduce(flips[likely["flips"]], axis=0)
+        granted_edges = odd_rows(np.column_stack([likely["u"], likely["v"]])[likely["u"] != detectors])
         parts["p"] = np.minimum(parts["p"], 1 - parts["p"])
         parts = parts[(parts["p"] > 0) & (parts["u"] != detectors)]
 
@@ -119,22 +132,37 @@ class DetectorGraph:
         edges = parts[variants[winners]]
         return cls(
             detectors, model.num_observables, edges["u"].copy(), edges["v"].copy(), p,
-            flips[edges["flips"]], granted_events, granted_flips,
+            flips[edges["flips"]], granted_events, granted_flips, granted_edges,
         )  # fmt: skip
+
+    def is_granted(self) -> NDArray[np.bool_]:
+        """Which edges are taken for granted, so that using one takes it away."""
+        ends = np.zeros((0, 2), np.int64) if self.granted_edges is None else self.granted_edges
+        return np.isin(self.u * (self.detectors + 1) + self.v, ends[:, 0] * (self.detectors + 1) + ends[:, 1])
+
+    @property
+    def lost_granted_edges(self) -> bool:
+        """Whether this came from a pickle that says what the likely errors do, and not which they are."""
+        return self.granted_edges is None and bool(self.granted_events.any())
 
     def scale(self, precision: int) -> int:
         """C: the smallest integer that gives the lightest edge `precision` binary digits."""
         if not len(self.p):
             return 1
-        return math.floor(((1 << precision - 1) - 1) / -math.log(self.p.max())) + 1
+        if self.lengths is None:
+            lightest = -math.log(self.p.max())
+        else:
+            lightest = max(math.log(2), self.lengths[self.lengths > 0].min(initial=np.inf))
+        return math.floor(((1 << precision - 1) - 1) / lightest) + 1
 
     def weights(self, precision: int) -> NDArray[np.int64]:
         """Each edge's weight, ceil(-C ln p)."""
-        return np.ceil(-self.scale(precision) * np.log(self.p)).astype(np.int64)
+        lengths = -np.log(self.p) if self.lengths is None else self.lengths
+        return np.ceil(self.scale(precision) * lengths).astype(np.int64)
 
     def odds(self) -> NDArray[np.float64]:
         """Each edge's log-odds, ln((1 - p) / p)."""
-        return np.log1p(-self.p) - np.log(self.p)
+        return np.log1p(-self.p) - np.log(self.p) if self.lengths is None else self.lengths
 
     def odds_scale(self, precision: int) -> float:
         """The factor that makes the median edge weigh 3/4 of 2^precision.

@@ -63,8 +63,14 @@ def test_a_failed_shot_is_never_silent():
     _, weight, status = decoder.decode([1, 0, 0], return_weight=True, return_status=True)
     assert np.isnan(weight)
     assert status is detmatch.Status.UNMATCHABLE
-    with pytest.raises(ValueError, match="unmatchable"):
-        decoder.decode_to_matched_dets_array([1, 0, 0])
+    with pytest.warns(detmatch.FailedShotsWarning, match="return_status=True") as caught:
+        decoder.decode([1, 0, 0])
+    assert caught[0].filename == __file__
+    for call in (decoder.decode_to_matched_dets_array, decoder.decode_to_edges_array):
+        with pytest.raises(ValueError, match="unmatchable"):
+            call([1, 0, 0])
+    with pytest.raises(ValueError, match="raise max_vertices"):
+        detmatch.Decoder(RING, {"preset": "paper", "max_vertices": 2}).decode_to_edges_array([1, 1, 0])
 
 
 @pytest.mark.parametrize(
@@ -73,7 +79,14 @@ def test_a_failed_shot_is_never_silent():
         ([[1, 0]], {}, "3 bits"),
         ([[0, 0, 0], [2, 0, 0]], {}, "shot 1: a value is neither"),
         (np.array([[0], [8]], np.uint8), {"bit_packed_shots": True}, "shot 1: a padding bit"),
-        ([[0]], {"bit_packed_shots": True}, "uint8"),
+        ([[0], [256]], {"bit_packed_shots": True}, "shot 1: a value is not a byte"),
+        ([[True]], {"bit_packed_shots": True}, "whole numbers"),
+        ([[0, 0, 0], [0]], {}, "differ in length"),
+        ([["0", "0", "0"]], {}, "neither 0 nor 1"),
+        ([[0, None, 0]], {}, "neither 0 nor 1"),
+        ([[0, 0.5, 0]], {}, "neither 0 nor 1"),
+        ([0, 0, 0], {}, "use decode"),
+        ([[0, 0, 0]], {"threads": 1.5}, "1 or more"),
         ([[0, 0, 0]], {"enable_correlations": True}, "not supported"),
     ],
 )
@@ -92,6 +105,22 @@ def test_sinter_counts_a_failed_shot_as_an_error():
     stats = detmatch.sinter_decoders()["detmatch-paper"].compiled_sampler_for_task(task).sample(200)
     assert stats.discards == 0
     assert stats.errors >= stats.custom_counts["too_large"] > 190
+
+
+def test_a_configuration_shows_in_its_sinter_name(tmp_path):
+    (path := tmp_path / "mine.toml").write_text("word_bits = 256")
+    sources = "fast", "paper", path, {"max_events": np.int64(2), "drop": False}
+    decoders = {name: decoder for source in sources for name, decoder in detmatch.sinter_decoders(source).items()}
+    *plain, changed = decoders
+    assert plain == ["detmatch-fast", "detmatch-paper", "detmatch-paper-word_bits=256"]
+    assert changed == "detmatch-fast-max_events=2-drop=false"
+    sampler = pickle.loads(pickle.dumps(decoders[changed])).compiled_sampler_for_task(
+        sinter.Task(
+            circuit=stim.Circuit("X_ERROR(0.5) 0 1 2\nM 0 1 2\n" + "".join(f"DETECTOR rec[-{k}]\n" for k in (1, 2, 3)))
+        )
+    )
+    # One shot in eight has three events. The margin is six standard deviations.
+    assert sampler.sample(8000).custom_counts["too_large"] == pytest.approx(1000, abs=180)
 
 
 def test_sinter_collect_in_two_processes_matches_pymatching(tmp_path):
