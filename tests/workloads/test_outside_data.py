@@ -4,11 +4,21 @@ import numpy as np
 import pytest
 from support import config, outside_data
 
+from detmatch import Decoder
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import Baseline
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.tally import is_mistake
 from detmatch.workloads.workload import Workload
+
+
+def assert_weights_of_pymatching(workload, shots):
+    """Counts of mistakes hide many wrong matchings. Each shot's weight, to within rounding, does not."""
+    ours, theirs = (
+        decoder.decode_batch(shots, bit_packed_shots=True, return_weights=True)[1]
+        for decoder in (Decoder(workload.model), Baseline(workload.model).matching)
+    )
+    assert ours == pytest.approx(theirs, rel=0.005, abs=0.01)
 
 
 @pytest.mark.parametrize(("name", "theirs"), [("d3-r01", 794), ("d3-r05", 7825), ("d5-r05", 7412)])
@@ -19,7 +29,7 @@ def test_sycamore(cli, name, theirs):
         "count_mistakes --strict --in_format b8 --dem", model, "--in", shots, "--obs_in", folder / "obs_flips_actual.01"
     )
     assert code == 0
-    assert int(out.removesuffix(" / 50000\n")) == pytest.approx(theirs, rel=0.01)
+    assert int(out.removesuffix(" / 50000\n")) == pytest.approx(theirs, rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -28,7 +38,9 @@ def test_sycamore(cli, name, theirs):
 def test_pymatching_samples(cli, name, theirs):
     model, shots = outside_data(f"pymatching/{name}.dem"), outside_data(f"pymatching/{name}_1000.b8")
     out = cli("count_mistakes --in_format b8 --in_includes_appended_observables --dem", model, "--in", shots).out
-    assert int(out.removesuffix(" / 1000\n")) == pytest.approx(theirs, abs=theirs**0.5)
+    assert out == f"{theirs} / 1000\n"
+    workload = Workload.from_model_file(model)
+    assert_weights_of_pymatching(workload, next(workload.recorded(str(shots), "b8", appended=True)).events)
 
 
 @pytest.mark.filterwarnings("ignore::detmatch.InputWarning")
@@ -39,6 +51,7 @@ def test_circuits(name):
     decoded = BatchDecoder(PathTables(workload.graph, config("fast"))).decode(shots)
     theirs = np.any(Baseline(workload.model).predict(shots)[0] != actual, axis=1).sum()
     assert is_mistake(decoded.status, decoded.flips, actual).sum() <= theirs + 2 * theirs**0.5
+    assert_weights_of_pymatching(workload, shots)
 
 
 def test_a_colour_code_is_refused(refusal):
