@@ -11,15 +11,16 @@ import stim
 from numpy.typing import ArrayLike, NDArray
 
 from detmatch.arch.config import Config, ConfigSource, load_config
+from detmatch.arch.registry import software_of
 from detmatch.decoder.errors import InputError, InputWarning, check_format
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
-from detmatch.workloads.batch_decoder import BatchDecoder, compile_decoder
 from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
 from detmatch.workloads.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_arrays import packed_shots, packed_syndrome
 from detmatch.workloads.shot_files import unpack
+from detmatch.workloads.software import Software
 from detmatch.workloads.stim_files import model_of
 from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Workload
@@ -106,7 +107,7 @@ class Decoder:
         elif not isinstance(graph, DetectorGraph):
             graph = DetectorGraph.from_model(model_of(graph) if isinstance(graph, stim.Circuit) else graph)
         self._graph: DetectorGraph = graph
-        self._quick = compile_decoder(graph, self._config)
+        self._quick = software_of(graph, self._config)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": _PICKLE_FORMAT, "graph": vars(self._graph), "config": self._config.as_dict()}
@@ -196,11 +197,11 @@ class Decoder:
     num_fault_ids = num_observables
 
     @functools.cached_property
-    def _thorough(self) -> BatchDecoder:
+    def _thorough(self) -> Software:
         """Drops nothing, so that weights and pairs account for every event."""
         if len(self._quick.kept) == self.num_detectors:
             return self._quick
-        return compile_decoder(self._graph, self._config.replace(drop=False))
+        return software_of(self._graph, self._config.replace(drop=False))
 
     @functools.cached_property
     def _granted_weight(self) -> int:
@@ -259,7 +260,7 @@ class Decoder:
         results: list[Any] = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
         if return_weights:
             results.append(self._weights(decoded))
-        results += [decoded.status] * bool(return_statuses) + [decoded.proved] * bool(return_proved)
+        results += ([decoded.status] if return_statuses else []) + ([decoded.proved] if return_proved else [])
         return tuple(results) if len(results) > 1 else results[0]
 
     def decode(
@@ -285,7 +286,7 @@ class Decoder:
         shots = packed_syndrome(syndrome, self.num_detectors)
         decoded = self._thorough.decode(shots)
         if status := Status(decoded.status[0]):
-            remedy = f" {self._config.too_large_remedy()}" * (status == Status.TOO_LARGE)
+            remedy = f" {self._config.too_large_remedy()}" if status == Status.TOO_LARGE else ""
             raise ValueError(f"the shot has no matching: its status is {status}.{remedy}")
         return self._thorough.pairs(shots[0]), decoded
 

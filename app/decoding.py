@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from detmatch.api import NO_CORRELATIONS
+from detmatch.arch.registry import software_of
 from detmatch.arguments import FORMATS, add_config, add_json, config_of, whole_number
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.terminal import note, progress
-from detmatch.workloads.batch_decoder import compile_decoder
 from detmatch.workloads.output import open_output
 from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Shots, Workload
@@ -58,7 +58,7 @@ class Decoding:
     def chunks(self) -> Iterator[Iterator[tuple[Shots, Decoded]]]:
         """The side files appear only if the block ends normally."""
         arguments = self._arguments
-        decoder, threads = compile_decoder(self.workload.graph, self.config), arguments.threads or os.cpu_count()
+        decoder, threads = software_of(self.workload.graph, self.config), arguments.threads or os.cpu_count()
         with contextlib.ExitStack() as stack:
             statuses, proofs = (
                 p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out)

@@ -80,7 +80,7 @@ class Output:
         if per_shot is not None:
             self._file.write(b',\n  "per_shot": [')
             for position, entry in enumerate(per_shot):
-                self._file.write(b"," * bool(position) + b"\n    " + entry.rstrip())
+                self._file.write((b"," if position else b"") + b"\n    " + entry.rstrip())
             self._file.write(b"\n  ]")
         self._file.write(b"\n}\n")
 

@@ -1,8 +1,9 @@
 """A design point: the algorithm's settings and the array that runs it.
 
-This is all that the SimPy model and the RTL share.
+The keys are flat, and what they mean for a core is that core's to say: see `registry`.
 """
 
+import collections
 import dataclasses
 import json
 import os
@@ -13,8 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from detmatch.arch.registry import CORES, SCHEDULES, architecture_of, why_mismatched
 from detmatch.decoder.errors import InputError, InputWarning, check_format, suggest
-from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, SHORT_WORD_VERTICES, VANISHING_WORTH, Auto, Settings, setting
+from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, VANISHING_WORTH, Auto, Settings, setting
 from detmatch.decoder.text import UNDECODED, read_text
 
 __all__ = [
@@ -30,27 +32,13 @@ __all__ = [
 
 FORMAT = 1
 PRESETS: dict[str, dict[str, Any]] = tomllib.loads(Path(__file__).with_name("presets.toml").read_text())
-SCHEDULES = ("work_saving", "log_depth", "log_depth_adjugate")
-
-RTL_MAX_WORD_BITS = 16384
-RTL_MAX_VERTICES = 128
-RTL_MAX_PROCESSORS = 512
-RTL_MAX_DETECTORS = 4096
-RTL_MAX_EVENTS = 256
-LOG_DEPTH_RTL_MAX_VERTICES = 8
-LOG_DEPTH_RTL_MAX_WORD_BITS = 128
-
-_DEFAULT_PROCESSORS = 32
-_PREFERRED_LANES = 4
-_REDUCED_PROCESSORS = 24
-_REDUCED_EVENTS = 64
-_STEPS = ("potentials", "split", "fold", "rescale", "early_stop")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Config(Settings):
     """Every key of a configuration. `docs/configuration.md` explains each."""
 
+    core: str = setting("auto", words=collections.ChainMap[str, Any]({"auto": None}, CORES))
     schedule: str = setting("work_saving", words=SCHEDULES)
     processors: int | Auto | Literal["unlimited"] = setting("auto", span=(1, 10**18), words=("auto", "unlimited"))
     parallel_sets: int | Auto = setting("auto", span=(1, MAX_SETS), words=("auto",))
@@ -62,6 +50,8 @@ class Config(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if reason := why_mismatched(self) or architecture_of(self).why_invalid():
+            raise InputError(reason)
         budget = self.processor_budget
         if budget is not None and self.parallel_sets != "auto" and self.parallel_sets > budget:
             raise InputError(
@@ -70,88 +60,40 @@ class Config(Settings):
             )
 
     @property
+    def event_limit(self) -> int:
+        """The most events that a shot may have, not counting dropped ones."""
+        return architecture_of(self).event_limit
+
+    @property
     def processor_budget(self) -> int | None:
         """The number of processors that the array may use; None for as many as it can."""
-        if self.processors == "auto" and self.reduce:
-            return _REDUCED_PROCESSORS
-        if self.processors == "auto":
-            return _DEFAULT_PROCESSORS if self.schedule == "work_saving" else None
-        return None if self.processors == "unlimited" else self.processors
+        return architecture_of(self).processor_budget
 
     @property
     def groups(self) -> int:
         """The number of perturbation sets that the array works on at once."""
-        most, budget = self.set_count(self.max_vertices), self.processor_budget
-        if self.reduce:
-            return 1
-        if self.parallel_sets != "auto":
-            return min(self.parallel_sets, most)
-        if budget is None or self.schedule != "work_saving":
-            return most
-        return min(max(1, budget // _PREFERRED_LANES), most)
+        return architecture_of(self).groups
 
     @property
     def lanes(self) -> int:
-        """In the work-saving array, the processors of one group. Each takes one matrix row at a time."""
-        budget = self.processor_budget
-        return self.max_vertices if budget is None else min(budget // self.groups, self.max_vertices)
+        """The processors of one group, where each takes one matrix row at a time."""
+        return architecture_of(self).lanes
 
-    def on_hardware(self) -> Self:
-        """This configuration with the limits of its core. Only the reduced decoder has others in software."""
-        if not self.reduce:
-            return self
-        events = _REDUCED_EVENTS if self.max_events == "auto" else self.max_events
-        return self.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
+    def on_hardware(self) -> "Config":
+        """This configuration with the limits of its core, which may have others in software."""
+        return architecture_of(self).on_hardware()
+
+    def too_large_remedy(self, *, on_core: bool = False) -> str:
+        """The keys to raise when shots are `too_large`, as a sentence."""
+        return architecture_of(self).too_large_remedy(on_core=on_core)
 
     def why_no_model(self) -> str | None:
         """Why this design point is software only, with the remedy; None if the SimPy model can run it."""
-        if self.arithmetic == "integer":
-            return "integer arithmetic is software only. Use --config amplified for its ring twin."
-        if self.reduce and (off := [step for step in _STEPS if not getattr(self, step)]):
-            return f"{off[0]} = false is software only. Use --set {off[0]}=true."
-        if self.reduce and (self.schedule != "work_saving" or self.parallel_sets not in ("auto", 1)):
-            return "the reduced core has one schedule and one set at a time. Leave schedule and parallel_sets."
-        if self.reduce and self.lanes < 4:
-            return "the reduced core needs 4 processors and 4 vertices at least. Raise processors or max_vertices."
-        return None
-
-    def _why_no_reduced_rtl(self) -> str | None:
-        core = self.on_hardware()
-        if core.max_vertices > SHORT_WORD_VERTICES or core.event_limit > RTL_MAX_EVENTS or self.word_bits > 1024:
-            return (
-                f"the reduced RTL is limited to {SHORT_WORD_VERTICES} processors, {RTL_MAX_EVENTS} events and "
-                "1,024-bit words. Lower processors, max_events or word_bits."
-            )
-        if "auto" in (self.sets, self.perturbation_range):
-            return "the reduced RTL needs numbers for sets and perturbation_range. Start from --config fast."
-        if self.link_latency != 1:
-            return "a longer link is model-only in the reduced core. Use --set link_latency=1."
-        return None
+        return architecture_of(self).why_no_model()
 
     def why_no_rtl(self) -> str | None:
         """Why this design point has no RTL, with the remedy; None if that can be built."""
-        if self.reduce or self.why_no_model():
-            return self.why_no_model() or self._why_no_reduced_rtl()
-        work_saving = self.schedule == "work_saving"
-        word_limit = RTL_MAX_WORD_BITS if work_saving else LOG_DEPTH_RTL_MAX_WORD_BITS
-        vertex_limit = RTL_MAX_VERTICES if work_saving else LOG_DEPTH_RTL_MAX_VERTICES
-        if self.schedule == "log_depth_adjugate":
-            return "schedule log_depth_adjugate is model-only. Use work_saving or log_depth."
-        if self.word_bits > word_limit or self.max_vertices > vertex_limit:
-            return (
-                f"the {self.schedule} RTL is limited to {word_limit:,}-bit words and {vertex_limit} vertices. "
-                f"Use --set word_bits={min(self.word_bits, word_limit)} "
-                f"--set max_vertices={min(self.max_vertices, vertex_limit)}, or less."
-            )
-        if self.memory_ports != 2:
-            return "single-port memories are model-only. Use --set memory_ports=2."
-        if work_saving and self.groups * self.lanes > RTL_MAX_PROCESSORS:
-            return f"the RTL is limited to {RTL_MAX_PROCESSORS} processors. Use --set processors=32, say."
-        if not work_saving and self.processor_budget is not None:
-            return "the log_depth RTL gives each operation its own processor. Use --set processors=auto."
-        if not work_saving and self.digit_bits != "auto" and self.digit_bits < self.word_bits:
-            return "the log_depth RTL multiplies whole words. Use --set digit_bits=auto."
-        return None
+        return self.why_no_model() or architecture_of(self).why_no_rtl()
 
     def require_model(self) -> None:
         reason = self.why_no_model()
@@ -186,7 +128,7 @@ def read_toml(path: str | os.PathLike[str], *, version: int) -> dict[str, Any]:
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        remedy = "Correct the file there" + ", or save it as UTF-8" * (UNDECODED in text)
+        remedy = "Correct the file there" + (", or save it as UTF-8" if UNDECODED in text else "")
         raise InputError(f"{path}: not valid TOML: {error}. {remedy}.") from None
     if not table:
         raise InputError(f"{path}: holds no key. Check that the file was saved.")

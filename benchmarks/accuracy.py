@@ -11,11 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from detmatch.arch.config import load_config
+from detmatch.arch.registry import software_of
 from detmatch.reports.measure import Totals, chunk_tasks
 from detmatch.reports.workers import Workers
-from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import Baseline, LeastWeight
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits, ShotReader
 from detmatch.workloads.tally import Tally, is_mistake
 from detmatch.workloads.workload import Workload
@@ -52,19 +51,19 @@ def generated(preset: str, shots: int, distances: list[int]) -> None:
             counts = (
                 totals.counts[key] for key in ("missed_least_weight", "proved", "logical_errors", "pymatching_errors")
             )
-            show(distance, totals.tally, *counts, max(totals.largest))
+            show(distance, totals.tally, *counts, max(totals.statistics["largest"]))
 
 
 def outside(name: str, workload: Workload, events: Bits, actual: Bits) -> None:
-    tables = PathTables(workload.graph, load_config("fast"))
-    decoded, (theirs, they_decoded) = BatchDecoder(tables).decode(events), Baseline(workload.model).predict(events)
-    missed = (decoded.status == 0) & (decoded.weight != LeastWeight(tables).weights(events))
+    software = software_of(workload.graph, load_config("fast"))
+    decoded, (theirs, they_decoded) = software.decode(events), Baseline(workload.model).predict(events)
+    missed = (decoded.status == 0) & (decoded.weight != LeastWeight(software).weights(events))
     errors = is_mistake(decoded.status, decoded.flips, actual), is_mistake(~they_decoded, theirs, actual)
     show(
         f"`{name}`",
         Tally.of(decoded.status),
         *(int(a.sum()) for a in (missed, decoded.proved, *errors)),
-        decoded.largest.max(),
+        software.statistics_of(decoded)["largest"].max(),
     )
 
 

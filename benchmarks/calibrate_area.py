@@ -15,10 +15,12 @@ from scipy.optimize import nnls
 
 from detmatch.arch import area
 from detmatch.arch.config import load_config, parse_overrides
+from detmatch.arch.paper.log_depth.schedule import multiplier_terms
+from detmatch.arch.registry import architecture_of
 from detmatch.cosim.cache import cached_folder, cached_synthesis, digest
-from detmatch.fpga.shape import Shape
+from detmatch.cosim.rig import capacity_for
+from detmatch.fpga.hardware import Hardware, hardware_of
 from detmatch.fpga.synthesis import FAMILIES, Area, Synthesis, ToolRun, read_synthesis, tool_version
-from detmatch.reports.sizing import table_sizes
 from detmatch.workloads.workload import Workload
 
 Design = tuple[str, int | None, str]
@@ -72,17 +74,18 @@ PARTS = {
     "perturbation": "exponent_unit",
     "groups": "write_back lowest_bit operand_fetch match_check lighter set_number",
     "circuit": "log_depth_circuit size_select",
-    "front_end": "registers event_scanner table_loader event_list graph_builder flip_sender path_address",
+    "front_end": "registers event_scanner table_loader event_list graph_builder flip_sender path_address "
+    "contents_probe header_gate",
 }
 
 
-def synthesise(design: Design) -> tuple[Shape, Synthesis]:
+def synthesise(design: Design) -> tuple[Hardware, Synthesis]:
     preset, distance, overrides = design
     config = load_config(preset, parse_overrides(overrides.split()))
-    shape = Shape(config, *(table_sizes(Workload.generated(distance).graph, config) if distance else ()))
-    found = cached_synthesis(shape, "xcup")
+    hardware = hardware_of(config, capacity_for(Workload.generated(distance).graph, config) if distance else None)
+    found = cached_synthesis(hardware, "xcup")
     assert found is not None
-    return shape, found
+    return hardware, found
 
 
 def multiplier_sample(bits: int, digit: int, depth: int) -> Sample:
@@ -93,16 +96,16 @@ def multiplier_sample(bits: int, digit: int, depth: int) -> Sample:
         ("cells.json",),
     )
     folder = cached_folder("synthesis", digest(job, tool_version("yosys")), job.run)
-    return area.multiplier_terms(1, bits, digit, depth), read_synthesis("xcup", folder, None).area
+    return multiplier_terms(1, bits, digit, depth), read_synthesis("xcup", folder, None).area
 
 
 def samples() -> dict[str, list[Sample]]:
     by_part = collections.defaultdict(list, {"multipliers": [multiplier_sample(*sizes) for sizes in MULTIPLIERS]})
-    for shape, found in map(synthesise, CALIBRATION):
-        terms = area.area_terms(shape.config, shape.detectors, shape.observables, shape.nodes)
+    for hardware, found in map(synthesise, CALIBRATION):
+        terms = architecture_of(hardware.config).area_terms(hardware.capacity)
         areas = dict.fromkeys(terms, Area())
         for block, (_, own) in found.blocks.items():
-            rest = "reduction" if shape.config.reduce else "control"
+            rest = "reduction" if "reduction" in terms else "control"
             part = next((part for part, blocks in PARTS.items() if block in blocks.split() and part in terms), rest)
             areas[part] = areas[part].plus(own)
         for part in terms:
@@ -127,8 +130,8 @@ def main() -> int:
     print("| Held-out design | LUTs | Flip-flops | Block RAMs |\n|---|---|---|---|")
     worst = 0.0
     for design in HELD_OUT:
-        shape, found = synthesise(design)
-        modelled = area.modelled_area(shape.config, shape.detectors, shape.observables, shape.nodes)
+        hardware, found = synthesise(design)
+        modelled = area.modelled_area(hardware.config, hardware.capacity)
         errors = [(ours - theirs) / max(1, theirs) for ours, theirs in zip(modelled, found.area, strict=True)]
         cells = (f"{theirs:,g} ({error:+.1%})" for theirs, error in zip(found.area, errors, strict=True))
         name = " ".join(filter(None, [design[0], design[1] and f"d={design[1]}", design[2]]))

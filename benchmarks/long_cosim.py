@@ -39,11 +39,11 @@ def main(parts: list[str]) -> int:
     passed = []
     if "paper" in parts:
         passed.append(cosim("paper", "d=5", 10_000, "--distance=5"))
-    for distance in (5, 7, 9, 11, 13) * ("fast" in parts):
+    for distance in (5, 7, 9, 11, 13) if "fast" in parts else ():
         passed.append(cosim("fast", f"d={distance}", 100_000, f"--distance={distance}"))
-    for distance in (5, 9, 13) * ("ghdl" in parts):
+    for distance in (5, 9, 13) if "ghdl" in parts else ():
         passed.append(cosim("fast", f"d={distance}", 100, f"--distance={distance}", "--sim=ghdl"))
-    for preset, name in (("paper", "sycamore-d3-r01"), ("fast", "sycamore-d3-r05")) * ("data" in parts):
+    for preset, name in (("paper", "sycamore-d3-r01"), ("fast", "sycamore-d3-r05")) if "data" in parts else ():
         folder = Path(parts[parts.index("data") + 1], name)
         source = "--dem", folder / "circuit_detector_error_model.dem", "--in", folder / "detection_events.b8"
         stored = folder / "obs_flips_predicted_by_pymatching.01"

@@ -1,20 +1,23 @@
 """A store of finished work, keyed by what went into it."""
 
-import fcntl
+import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import pickle
+import secrets
 import shutil
 from collections.abc import Callable
 from importlib import metadata, resources
 from pathlib import Path
+from typing import Any, TextIO
 
+from detmatch.arch.registry import outside_modules
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.convert import Design, convert
-from detmatch.fpga.shape import Shape
+from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.synthesis import Synthesis, area_job, read_synthesis, route_job, tool_version
-from detmatch.rtl.shell.tables import Tables
 
 
 def cache_root() -> Path:
@@ -34,6 +37,21 @@ def source_digest(*packages: str) -> str:
     return digest([(path.name, path.read_bytes()) for path in files if path.is_file()])
 
 
+def _hardware_digest() -> str:
+    """With the Python files beside any core or schedule that was registered from outside."""
+    folders = {Path(str(importlib.import_module(name).__file__)).parent for name in outside_modules()}
+    outside = [path.read_bytes() for folder in sorted(folders) for path in sorted(folder.glob("*.py"))]
+    return digest(source_digest("rtl", "fpga", "arch", "decoder"), outside)
+
+
+def _wait_for(lock: TextIO) -> None:
+    """Another process may be doing the same work, and it is quicker to wait for that. Windows does it twice."""
+    with contextlib.suppress(ImportError):
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX)
+
+
 def cached_folder(kind: str, key: str, build: Callable[[Path], object]) -> Path:
     """The folder that `build` fills, built only if it is not there yet. It appears whole or not at all."""
     folder = cache_root() / kind / key
@@ -47,46 +65,48 @@ def cached_folder(kind: str, key: str, build: Callable[[Path], object]) -> Path:
             f"{folder.parent}: cannot be written ({error.strerror}). Set DETMATCH_CACHE to another folder."
         ) from None
     with lock:
-        # Another process may be doing the same work, and it is quicker to wait for that.
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        scratch = folder.with_suffix(".partial")
+        _wait_for(lock)
+        scratch = folder.with_suffix(f".{secrets.token_hex(4)}.partial")
         try:
             if not folder.is_dir():
-                shutil.rmtree(scratch, ignore_errors=True)
                 scratch.mkdir()
                 build(scratch)
-                scratch.rename(folder)
+                try:
+                    scratch.rename(folder)
+                except OSError:
+                    if not folder.is_dir():
+                        raise
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     return folder
 
 
-def cached_design(shape: Shape, hdl: str, tables: Tables | None = None) -> Design:
+def cached_design(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
     """`convert`, remembered."""
-    key = digest(shape, hdl, tables, source_digest("rtl", "fpga", "arch", "decoder"), metadata.version("myhdl"))
+    key = digest(hardware, hdl, tables, _hardware_digest(), metadata.version("myhdl"))
     folder = cached_folder(
-        "hdl", key, lambda scratch: (scratch / "design").write_bytes(pickle.dumps(convert(shape, hdl, tables)))
+        "hdl", key, lambda scratch: (scratch / "design").write_bytes(pickle.dumps(convert(hardware, hdl, tables)))
     )
     return pickle.loads((folder / "design").read_bytes())
 
 
-def _synthesis_folder(shape: Shape, family: str, route: bool, run: bool) -> Path | None:
+def _synthesis_folder(hardware: Hardware, family: str, route: bool, run: bool) -> Path | None:
     """Results are kept under the HDL's content, with a signpost under the design's that saves converting it."""
     versions = [metadata.version("myhdl"), *(tool_version(tool) for tool in ("yosys", "nextpnr_ecp5")[: 1 + route])]
-    key = digest(shape, family, route, versions, source_digest("rtl", "fpga", "arch", "decoder"))
+    key = digest(hardware, family, route, versions, _hardware_digest())
     if not run and not (cache_root() / "signposts" / key).is_dir():
         return None
 
     def synthesise(signpost: Path) -> None:
-        design = cached_design(shape, "verilog")
+        design = cached_design(hardware, "verilog")
         job = route_job(design) if route else area_job(design, family)
         shutil.copytree(cached_folder("synthesis", digest(job, versions), job.run), signpost, dirs_exist_ok=True)
 
     return cached_folder("signposts", key, synthesise)
 
 
-def cached_synthesis(shape: Shape, family: str, *, route: bool = False, run: bool = True) -> Synthesis | None:
+def cached_synthesis(hardware: Hardware, family: str, *, route: bool = False, run: bool = True) -> Synthesis | None:
     """Synthesise a core, or with `run` off only look for an earlier result."""
-    area = _synthesis_folder(shape, family, False, run)
-    routed = _synthesis_folder(shape, family, True, run) if route else None
+    area = _synthesis_folder(hardware, family, False, run)
+    routed = _synthesis_folder(hardware, family, True, run) if route else None
     return read_synthesis(family, area, routed) if area and (routed or not route) else None

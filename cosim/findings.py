@@ -15,7 +15,7 @@ from detmatch.decoder.graph import PathGraph
 from detmatch.fpga.frames import Result
 from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.output import write_files
-from detmatch.workloads.path_tables import PathTables
+from detmatch.workloads.software import Software
 from detmatch.workloads.stim_files import exact_text
 from detmatch.workloads.workload import Workload
 
@@ -70,28 +70,31 @@ def differences(comparison: Comparison) -> list[tuple[str, str, str, str]]:
             show(results[1], name),
             show(results[2], name),
         )
-        for name in names or ["status"] * (not comparison.outputs_agree)
+        for name in (names if names or comparison.outputs_agree else ["status"])
     ]
-    return rows + [("cycles", "-", str(trial.cycles), str(comparison.rtl_cycles))] * (not comparison.cycles_agree)
+    if not comparison.cycles_agree:
+        rows.append(("cycles", "-", str(trial.cycles), str(comparison.rtl_cycles)))
+    return rows
 
 
 def save_replay(
-    number: int, config: Config, options: list[str], subject: PathGraph | tuple[Workload, PathTables, bytes]
+    number: int, config: Config, options: list[str], subject: PathGraph | tuple[Workload, Software, bytes]
 ) -> tuple[Path, str]:
     """Save a graph or a shot in a new folder. Returns that, and the command that replays it with a waveform."""
-    names = (f"detmatch-mismatch-{number}" + f"-{copy}" * (copy > 1) for copy in itertools.count(1))
+    names = (f"detmatch-mismatch-{number}" + (f"-{copy}" if copy > 1 else "") for copy in itertools.count(1))
     folder = next(path for path in map(Path, names) if not path.exists())
     if isinstance(subject, PathGraph):
         files, source = {"graph.json": graph_json(subject)}, ["--graph", folder / "graph.json"]
     else:
-        workload, paths, shot = subject
+        workload, software, shot = subject
         packed = np.frombuffer(shot, np.uint8)
-        bits = np.unpackbits(packed, count=paths.graph.detectors, bitorder="little")
+        bits = np.unpackbits(packed, count=software.graph.detectors, bitorder="little")
         files = {
-            "graph.json": graph_json(paths.path_graph(paths.events(packed))),
             "model.dem": f"{exact_text(workload.model)}\n",
             "shot.01": "".join(map(str, bits)) + "\n",
         }
+        if (graph := software.path_graph(packed)) is not None:
+            files["graph.json"] = graph_json(graph)
         source = ["--dem", folder / "model.dem", "--in", folder / "shot.01", "--in_format", "01"]
     write_files(folder, files | {"config.toml": config.as_toml()})
     words = ["detmatch", "cosim", *source, "--config", folder / "config.toml", *options, "--vcd", folder / "wave.vcd"]

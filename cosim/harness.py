@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from detmatch.cosim.simulators import Reply, Simulator
 from detmatch.cosim.trials import Trial
 from detmatch.fpga.bench import actions
-from detmatch.fpga.frames import Result, pack_result, table_frame, unpack_result
+from detmatch.fpga.frames import Result
 
 _LEAST_BATCH = 200
 #: Loading the tables takes a cycle for each entry, in every batch, so larger tables get larger batches.
 _WORDS_PER_SHOT = 64
+_FRAMES_PER_SHOT = 256
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,18 @@ def _compare(simulator: Simulator, trial: Trial, reply: Reply | None, cap: int) 
         return Comparison(trial, None, None, f"no answer within the cap of {cap:,} cycles")
     if reply.word is None:
         return Comparison(trial, None, reply.cycles, "the answer has unknown bits")
-    result = unpack_result(simulator.shape, reply.word)
-    fault = None if pack_result(simulator.shape, result) == reply.word else "a reserved bit is set"
+    result = simulator.hardware.unpack_result(reply.word)
+    fault = None if simulator.hardware.pack_result(result) == reply.word else "a reserved bit is set"
     return Comparison(trial, result, reply.cycles, fault)
+
+
+def _next_batch(trials: Iterator[Trial], size: int) -> list[Trial]:
+    """The next `size` trials, or fewer if they are so long that they could fill the memory."""
+    batch: list[Trial] = []
+    while size > 0 and (trial := next(trials, None)):
+        batch.append(trial)
+        size -= 1 + len(trial.frames) // _FRAMES_PER_SHOT
+    return batch
 
 
 def cross_check(simulator: Simulator, trials: Iterable[Trial]) -> Iterator[Comparison]:
@@ -48,14 +58,14 @@ def cross_check(simulator: Simulator, trials: Iterable[Trial]) -> Iterator[Compa
     The simulator works on one batch while the reference and the model work on the next. If the design
     hangs, the trial that it hung on is the last one yielded.
     """
-    preface = [table_frame(simulator.shape, simulator.tables_to_load)] if simulator.tables_to_load else []
+    preface = [simulator.hardware.table_frame(simulator.tables_to_load)] if simulator.tables_to_load else []
     size, remaining = max(_LEAST_BATCH, sum(len(frame.words) for frame in preface) // _WORDS_PER_SHOT), iter(trials)
-    batch = list(itertools.islice(remaining, size))
+    batch = _next_batch(remaining, size)
     while batch:
         cap = 2 * max(trial.cycles for trial in batch) + 100
-        frames = itertools.chain(preface, (trial.frame for trial in batch))
+        frames = itertools.chain(preface, (frame for trial in batch for frame in trial.frames))
         with simulator.start(actions(frames), cycle_cap=cap) as wait:
-            following = list(itertools.islice(remaining, size))
+            following = _next_batch(remaining, size)
             replies = wait()[len(preface) :]
         for trial, reply in zip(batch, [*replies, None], strict=False):
             yield _compare(simulator, trial, reply, cap)

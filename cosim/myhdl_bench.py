@@ -1,10 +1,9 @@
 """The bench for MyHDL's own simulator: the same protocol as the HDL benches, without their checking.
 
 It runs as a program, like the other simulators, because MyHDL keeps its simulation in global state.
-Arguments: stall (of 256), cycle cap, and `vcd` to write wave.vcd. It reads shape.pickle and stimulus.txt.
+Arguments: stall (of 256), cycle cap, and `vcd` to write wave.vcd. It reads top.pickle and stimulus.txt.
 """
 
-import pickle
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,23 +11,21 @@ from typing import Any
 
 from myhdl import StopSimulation, block, delay, instance
 
-from detmatch.fpga.bench import LAST, RESET, USER
-from detmatch.fpga.shape import Shape
-from detmatch.fpga.top import ports_and_core
-from detmatch.rtl.shell.tables import Tables
+from detmatch.fpga.bench import LAST, OPENS, RESET, TIMED, USER
+from detmatch.fpga.top import Top
 from detmatch.rtl.signals import Instances, bit
 
 
 @block
-def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Instances:
+def wave(top: Top, stall: int, cycle_cap: int) -> Instances:
     """The bench. MyHDL names the waveform file after it."""
-    ports, core, parameters = ports_and_core(shape, tables)
-    clk, rst, s_axis, m_axis = (ports[name] for name in ("clk", "rst", "s_axis", "m_axis"))
+    call = top.call()
+    clk, rst, s_axis, m_axis = (call.ports[name] for name in ("clk", "rst", "s_axis", "m_axis"))
     tuser: Any = getattr(s_axis, "tuser", bit())
 
     @instance
     def play() -> Iterator[Any]:
-        cycle = start = quiet = flags = idle = word = 0
+        cycle = start = origin = quiet = flags = idle = word = 0
         holding = in_frame = awaited = exhausted = False
         dice, rst.next = 1, True
         with open("stimulus.txt") as stimulus:
@@ -39,9 +36,9 @@ def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Ins
                 cycle, quiet, dice = cycle + 1, quiet + 1, (dice * 25173 + 13849) & 0xFFFF
                 if not rst and m_axis.tvalid and m_axis.tready:
                     print(f"result {cycle - start} {int(m_axis.tdata):x}")
-                    quiet, awaited = quiet * (not awaited), False
+                    quiet, awaited = 0 if awaited else quiet, False
                 if not rst and s_axis.tvalid and s_axis.tready:
-                    start = start if in_frame else cycle
+                    start = start if in_frame or flags & TIMED else cycle
                     in_frame, awaited, holding, quiet = not s_axis.tlast, True, False, 0
                 yield delay(1)
 
@@ -51,12 +48,17 @@ def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Ins
                     line = stimulus.readline()
                     holding, exhausted = bool(line), not line
                     flags, idle, word = (int(field, 16) for field in (line or "0 0 0").split())
-                if holding and idle:
+                if holding and flags & OPENS and not awaited:
+                    origin, flags = cycle + 1, flags & ~OPENS
+                if holding and flags & TIMED and (flags & OPENS or cycle + 1 < origin + idle):
+                    quiet = quiet if flags & OPENS else 0
+                elif holding and not flags & TIMED and idle:
                     idle, quiet = idle - 1, 0
                 elif holding and flags & RESET:
                     rst.next = True
                     holding = in_frame = awaited = False
                 elif holding:
+                    start = origin + idle if flags & TIMED else start
                     s_axis.tvalid.next, s_axis.tdata.next, s_axis.tlast.next = True, word, bool(flags & LAST)
                     tuser.next = bool(flags & USER)
                 yield delay(4)
@@ -64,10 +66,10 @@ def wave(shape: Shape, tables: Tables | None, stall: int, cycle_cap: int) -> Ins
             print("hung")
         raise StopSimulation
 
-    return core(**ports, **parameters), play
+    return call.block(**call.ports, **call.parameters), play
 
 
 if __name__ == "__main__":
-    bench = wave(*pickle.loads(Path("shape.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
+    bench = wave(Top.loads(Path("top.pickle").read_bytes()), int(sys.argv[1]), int(sys.argv[2]))
     bench.config_sim(trace="vcd" in sys.argv[3:])
     bench.run_sim(quiet=1)

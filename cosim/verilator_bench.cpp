@@ -11,6 +11,8 @@
 #include "verilated_vcd_c.h"
 #endif
 
+enum : unsigned { LAST = 1, USER = 2, RESET = 4, TIMED = 8, OPENS = 16 };
+
 int main(int argc, char** argv) {
     FILE* stimulus = std::fopen("stimulus.txt", "r");
     if (argc != 3 || !stimulus) return 2;
@@ -39,10 +41,10 @@ int main(int argc, char** argv) {
 
     top->rst = 1;
     top->s_axis_tvalid = top->m_axis_tready = 0;
-#ifdef FRONT_END
+#ifdef WHOLE_CORE
     top->s_axil_awvalid = top->s_axil_wvalid = top->s_axil_arvalid = 0;
 #endif
-    uint64_t cycle = 0, start = 0, quiet = 0, word = 0;
+    uint64_t cycle = 0, start = 0, origin = 0, quiet = 0, word = 0;
     unsigned flags = 0, idle = 0;
     uint16_t dice = 1;
     bool holding = false, in_frame = false, awaited = false, exhausted = false;
@@ -58,7 +60,7 @@ int main(int argc, char** argv) {
             awaited = false;
         }
         if (!top->rst && top->s_axis_tvalid && top->s_axis_tready) {
-            if (!in_frame) start = cycle;
+            if (!in_frame && !(flags & TIMED)) start = cycle;
             in_frame = !top->s_axis_tlast;
             awaited = true;
             holding = false;
@@ -73,18 +75,25 @@ int main(int argc, char** argv) {
             holding = std::fscanf(stimulus, "%x %x %" SCNx64, &flags, &idle, &word) == 3;
             exhausted = !holding;
         }
-        if (holding && idle) {
+        if (holding && flags & OPENS && !awaited) {
+            origin = cycle + 1;
+            flags &= ~OPENS;
+        }
+        if (holding && flags & TIMED && (flags & OPENS || cycle + 1 < origin + idle)) {
+            if (!(flags & OPENS)) quiet = 0;
+        } else if (holding && !(flags & TIMED) && idle) {
             --idle;
             quiet = 0;
-        } else if (holding && flags & 4) {
+        } else if (holding && flags & RESET) {
             top->rst = 1;
             holding = in_frame = awaited = false;
         } else if (holding) {
+            if (flags & TIMED) start = origin + idle;
             top->s_axis_tvalid = 1;
             top->s_axis_tdata = word;
-            top->s_axis_tlast = flags & 1;
-#ifdef FRONT_END
-            top->s_axis_tuser = flags >> 1 & 1;
+            top->s_axis_tlast = flags & LAST;
+#ifdef WHOLE_CORE
+            top->s_axis_tuser = (flags & USER) != 0;
 #endif
         }
     }

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,12 +15,11 @@ MAX_SETS = 4096
 #: The reduced decoder's word holds clusters up to this size. Larger ones get a word four times as long.
 SHORT_WORD_VERTICES = 32
 MAX_SHIFT = 31
-_SOFTWARE_EVENTS = 2048
 #: Towards `patience`, a set that finds no better matching counts 1, and one that finds none at all this.
 VANISHING_WORTH = 4
 
 
-def setting(default: Any, *, span: tuple[float, float] | None = None, words: tuple[str, ...] = ()) -> Any:
+def setting(default: Any, *, span: tuple[float, float] | None = None, words: Collection[str] = ()) -> Any:
     """Declare a key that takes a number within `span`, one of `words`, or else true or false."""
     return dataclasses.field(default=default, metadata={"span": span, "words": words})
 
@@ -37,7 +37,7 @@ def _check(field: dataclasses.Field[Any], value: object) -> None:
     whole = not isinstance(field.default, float)
     is_number = type(value) is int or (type(value) is float and not whole)
     if not (is_number and span[0] <= value <= span[1]):
-        choices = [f"a {'whole ' * whole}number from {span[0]:,} to {span[1]:,}", *map(repr, words)]
+        choices = [f"a {'whole ' if whole else ''}number from {span[0]:,} to {span[1]:,}", *map(repr, words)]
         raise InputError(f"{field.name} = {value!r} is not allowed. Use {' or '.join(choices)}.")
 
 
@@ -83,8 +83,6 @@ class Settings:
                 f"low_precision = {self.low_precision} is above high_precision = {self.high_precision}. "
                 "Lower the first or raise the second."
             )
-        if self.reduce and (self.amplify or self.arithmetic != "ring"):
-            raise InputError("reduce = true works in the ring, without amplification. Use --config fast.")
         if self.set_count(self.max_vertices) > MAX_SETS:
             raise InputError(
                 f"set_factor = {self.set_factor} gives {self.set_count(self.max_vertices):,} sets, over the "
@@ -113,25 +111,6 @@ class Settings:
     def gain(self, vertices: int) -> int:
         """The factor on each weight. Amplified, no sum of perturbations can outweigh one unit."""
         return vertices // 2 * (self.wmax(vertices) - 1) + 1 if self.amplify else 1
-
-    @property
-    def event_limit(self) -> int:
-        """The most events that a shot may have, not counting dropped ones."""
-        if not self.reduce:
-            return self.max_vertices // 2
-        return _SOFTWARE_EVENTS if self.max_events == "auto" else self.max_events
-
-    def too_large_remedy(self, *, on_core: bool = False) -> str:
-        """The keys to raise when shots are `too_large`, as a sentence."""
-        if not self.reduce:
-            return (
-                f"For too_large, raise max_vertices (now {self.max_vertices}, which holds {self.event_limit} events)."
-            )
-        cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
-        return (
-            f"For too_large, raise max_events if a shot has over {self.event_limit:,} events, or {cluster} if a "
-            f"cluster has over {self.max_vertices}."
-        )
 
     @property
     def first_potential(self) -> int:

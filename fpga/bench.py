@@ -8,11 +8,15 @@ from detmatch.fpga.frames import Frame
 from detmatch.fpga.hdl_text import SUFFIX, Net, fill
 
 BENCH = "detmatch_bench"
-LAST, USER, RESET = 1, 2, 4
+LAST, USER, RESET, TIMED, OPENS = 1, 2, 4, 8, 16
 
 
 class Action(NamedTuple):
-    """One line of stimulus: after `idle` cycles, offer `word`, or with the flag RESET pulse the reset."""
+    """One line of stimulus: after `idle` cycles, offer `word`, or with the flag RESET pulse the reset.
+
+    With TIMED, `idle` is the cycle in which the word is due, and the next result counts from that. Those cycles
+    start at the last word that OPENS a series, which waits until every earlier frame has been answered.
+    """
 
     flags: int
     idle: int = 0
@@ -20,10 +24,14 @@ class Action(NamedTuple):
 
 
 def actions(frames: Iterable[Frame]) -> Iterator[Action]:
-    """Frames offered back to back."""
+    """Frames offered back to back, or each when it is due."""
     for frame in frames:
         for position, word in enumerate(frame.words, 1):
-            yield Action(LAST * (position == len(frame.words)) | USER * frame.tables, 0, word)
+            flags = (LAST if position == len(frame.words) else 0) | (USER if frame.tables else 0)
+            if position == 1 and frame.due is not None:
+                yield Action(flags | TIMED | (0 if frame.due else OPENS), frame.due, word)
+            else:
+                yield Action(flags, 0, word)
 
 
 def stimulus_lines(stimulus: Iterable[Action]) -> Iterator[str]:
@@ -44,7 +52,7 @@ def bench_file(design: Design, cycle_cap: int) -> dict[str, str]:
     text = fill(
         f"bench{SUFFIX[design.hdl]}",
         connections=",\n".join(map(connect, design.ports)),
-        result_bits=design.shape.result_bits,
+        result_bits=design.hardware.result.bits,
         cycle_cap=cycle_cap,
     )
     return {BENCH + SUFFIX[design.hdl]: text}

@@ -20,13 +20,12 @@ from typing import Any
 
 import myhdl
 
+from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import SUFFIX, Instance, Net, Netlist, mend_verilog, mend_vhdl, ram_files, structure_text
-from detmatch.fpga.shape import Shape
-from detmatch.fpga.top import ports_and_core
+from detmatch.fpga.top import Top
 from detmatch.rtl.blocks import Call, Pin, WiringError, check_directions, check_pins
 from detmatch.rtl.hooks import parts_of
 from detmatch.rtl.lib.ram import ram
-from detmatch.rtl.shell.tables import Tables
 from detmatch.rtl.signals import like, named_signals
 
 TOP = "detmatch_top"
@@ -36,7 +35,7 @@ TOP = "detmatch_top"
 class Design:
     """Converted HDL: `files` maps names to texts, in an order in which they compile."""
 
-    shape: Shape
+    hardware: Hardware
     hdl: str
     files: dict[str, str]
     ports: tuple[Net, ...]
@@ -152,28 +151,23 @@ def convert_block(call: Call, hdl: str) -> tuple[dict[str, str], list[Net]]:
     return files, [*map(_net, call.pins)]
 
 
-def _convert_here(shape: Shape, hdl: str, tables: Tables | None) -> tuple[dict[str, str], list[Net]]:
-    ports, core, parameters = ports_and_core(shape, tables)
-    return convert_block(Call(core, ports, parameters, {}), hdl)
-
-
-def convert(shape: Shape, hdl: str, tables: Tables | None = None) -> Design:
+def convert(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
     """Convert a core. The same arguments give the same bytes.
 
     MyHDL's names depend on what the process has elaborated before, and its order on string hashes, so the
     work is done in a fresh process with a fixed hash seed.
     """
     done = subprocess.run(
-        [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((shape, hdl, tables)),
+        [sys.executable, "-P", "-m", __name__, hdl],
+        input=hardware.top(tables).dumps(),
         capture_output=True,
         env=os.environ | {"PYTHONHASHSEED": "0"},
     )
     if done.returncode:
         raise RuntimeError(f"conversion to {hdl} failed:\n{done.stderr.decode(errors='replace')}")
     files, ports = pickle.loads(done.stdout)
-    return Design(shape, hdl, files, tuple(ports))
+    return Design(hardware, hdl, files, tuple(ports))
 
 
 if __name__ == "__main__":
-    sys.stdout.buffer.write(pickle.dumps(_convert_here(*pickle.load(sys.stdin.buffer))))
+    sys.stdout.buffer.write(pickle.dumps(convert_block(Top.loads(sys.stdin.buffer.read()).call(), sys.argv[1])))

@@ -4,23 +4,22 @@ import hashlib
 import json
 from collections.abc import Sequence
 from importlib import metadata
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from detmatch.fpga.bench import actions, bench_file, stimulus_lines
 from detmatch.fpga.convert import TOP, Design
 from detmatch.fpga.data_sheet import SheetFigures, data_sheet
-from detmatch.fpga.frames import Frame, Result, pack_result, table_frame
+from detmatch.fpga.frames import Frame, Result
 from detmatch.fpga.hdl_text import fill
-from detmatch.rtl.shell.tables import Tables
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 
 
 class Vector(NamedTuple):
-    """A frame for the bench, with the answer and the cycles that it must get."""
+    """Frames for the bench, with the one answer and the cycles that they must get."""
 
-    frame: Frame
+    frames: tuple[Frame, ...]
     result: Result
     cycles: int
 
@@ -43,19 +42,17 @@ def _core_file(design: Design, bench: str) -> str:
     )  # fmt: skip
 
 
-def export_files(
-    design: Design, tables: Tables | None, vectors: Sequence[Vector], figures: SheetFigures
-) -> dict[str, str]:
+def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures: SheetFigures) -> dict[str, str]:
     """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
-    shape, vhdl = design.shape, design.hdl == "vhdl"
+    hardware, vhdl = design.hardware, design.hdl == "vhdl"
     bench = bench_file(design, 2 * max(vector.cycles for vector in vectors) + 100)
-    expected = (f"{v.cycles:x} {pack_result(shape, v.result):0{shape.result_bits // 4}x}\n" for v in vectors)
-    period = f"{1000 / shape.config.clock_mhz:.3f}"
-    clock = fill("clock.sdc", period=period, mhz=f"{shape.config.clock_mhz:g}")
+    expected = (f"{v.cycles:x} {hardware.pack_result(v.result):0{hardware.result.bits // 4}x}\n" for v in vectors)
+    period = f"{1000 / hardware.config.clock_mhz:.3f}"
+    clock = fill("clock.sdc", period=period, mhz=f"{hardware.config.clock_mhz:g}")
     files = {
         **{f"hdl/{name}": text for name, text in design.files.items()},
         **{f"bench/{name}": text for name, text in bench.items()},
-        "bench/stimulus.txt": "".join(stimulus_lines(actions(vector.frame for vector in vectors))),
+        "bench/stimulus.txt": "".join(stimulus_lines(actions(frame for vector in vectors for frame in vector.frames))),
         "bench/expected.txt": "".join(expected),
         "sources.txt": "".join(f"hdl/{name}\n" for name in design.sources),
         "run_sim.sh": fill(
@@ -66,24 +63,21 @@ def export_files(
         "scripts/vivado.tcl": fill("vivado.tcl", read="read_vhdl" if vhdl else "read_verilog"),
         "scripts/quartus.tcl": fill("quartus.tcl", kind="VHDL_FILE" if vhdl else "VERILOG_FILE"),
         "detmatch.core": _core_file(design, *bench),
-        "config.toml": shape.config.as_toml(),
+        "config.toml": hardware.config.as_toml(),
         "DATASHEET.md": data_sheet(design, figures),
     }
     if not vhdl:
         files["lint.vlt"] = fill("lint.vlt")
     if tables is not None:
-        files["tables.hex"] = "".join(f"{word:016x}\n" for word in table_frame(shape, tables).words)
+        files["tables.hex"] = "".join(f"{word:016x}\n" for word in hardware.table_frame(tables).words)
     manifest = {
         "format": FORMAT,
         "versions": {package: metadata.version(package) for package in ("detmatch", "myhdl")},
         "top": TOP,
         "hdl": design.hdl,
-        "config": shape.config.as_dict(),
-        "detectors": shape.detectors,
-        "nodes": tables and shape.node_capacity,
-        "observables": tables and shape.observables,
-        "table_signature": tables and shape.table_signature,
-        "result_fields": {name: {"lowest_bit": at, "bits": width} for name, (at, width) in shape.result_fields.items()},
+        "config": hardware.config.as_dict(),
+        **hardware.manifest(),
+        "result_fields": {name: {"lowest_bit": at, "bits": width} for name, at, width in hardware.result.fields},
         "vendor_tool_run": False,
         "sha256": {name: hashlib.sha256(text.encode()).hexdigest() for name, text in sorted(files.items())},
     }

@@ -3,7 +3,7 @@
 import re
 import string
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -17,9 +17,9 @@ class _Template(string.Template):
     pattern = r"@\{(?P<braced>\w+)\}|(?P<escaped>(?!))|(?P<named>(?!))|(?P<invalid>(?!))"  # type: ignore[assignment]
 
 
-def fill(template: str, /, **values: object) -> str:
-    """A file from `templates/`, with its placeholders filled in."""
-    return _Template((Path(__file__).with_name("templates") / template).read_text()).substitute(values)
+def fill(template: str | Path, /, **values: object) -> str:
+    """A file, from `templates/` unless its path is absolute, with its placeholders filled in."""
+    return _Template((Path(__file__).with_name("templates") / template).read_text(encoding="utf-8")).substitute(values)
 
 
 class Net(NamedTuple):
@@ -124,12 +124,12 @@ def ram_files(
     in_file = len(contents) > 1 and any(contents)
     files = {f"{name}.mem": "".join(f"{word:0{-(-width // 4)}x}\n" for word in words)} if in_file else {}
     if hdl == "verilog":
-        attribute = f'ram_style = "{style}", ' * (style != "auto")
+        attribute = "" if style == "auto" else f'ram_style = "{style}", '
         literals = "".join(f"initial words[{at}] = {width}'d{word};\n" for at, word in enumerate(words))
         initial = f'initial $readmemh("{name}.mem", words);\n' if in_file else literals
     else:
         attribute = "    attribute ram_style: string;\n"
-        attribute = f'{attribute}    attribute ram_style of words: signal is "{style}";\n' * (style != "auto")
+        attribute = "" if style == "auto" else f'{attribute}    attribute ram_style of words: signal is "{style}";\n'
         literals = ",\n".join(f'        "{word:0{width}b}"' for word in words)
         initial = f" := (\n{literals}\n    )" if words else ""
     text = fill(
@@ -137,3 +137,7 @@ def ram_files(
         data_top=width - 1, style=attribute, contents=initial,
     )  # fmt: skip
     return files | {name + SUFFIX[hdl]: text}
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])

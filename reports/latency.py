@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from detmatch.arch.config import RTL_MAX_DETECTORS, Config
+from detmatch.arch.config import Config
 from detmatch.arch.estimate import verification
+from detmatch.arch.registry import architecture_of
 from detmatch.cosim.simulators import why_unavailable
 from detmatch.reports import measure
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_P
@@ -26,8 +27,8 @@ class Latencies:
 
 
 def _why_unchecked(config: Config, workload: Workload, check: bool) -> str | None:
-    if workload.graph.detectors > RTL_MAX_DETECTORS:
-        return f"the RTL's tables hold at most {RTL_MAX_DETECTORS:,} detectors."
+    if workload.graph.detectors > (most := architecture_of(config).max_detectors):
+        return f"the RTL's tables hold at most {most:,} detectors."
     return config.why_no_rtl() or (why_unavailable("verilator") if check else "the spot check was switched off.")
 
 
@@ -54,7 +55,11 @@ def measure_latencies(
     chunks = [measure.chunk_tasks(workload.source, config, shots, seed) for workload in workloads]
     bounds = [WorkItem(measure.cycle_bound, {"keys": keys, "detectors": w.graph.detectors}) for w in workloads]
     reasons = [_why_unchecked(config, workload, check) for workload in workloads]
-    checks = [WorkItem(measure.spot_check, sample) for sample, why in zip(samples, reasons, strict=True) if not why]
+    checks = [
+        WorkItem(measure.spot_check, sample, remembered=False)
+        for sample, why in zip(samples, reasons, strict=True)
+        if not why
+    ]
     tasks = [*itertools.chain(*chunks), *bounds, WorkItem(measure.shot_timeline, samples[0]), *checks]
     stream = workers.run(tasks)
 
@@ -75,9 +80,11 @@ def measure_latencies(
         if not reason:
             outcome = take(optional=True)
             spot, reason = (spot, str(outcome)) if isinstance(outcome, TaskError) else (outcome, None)
+            if not reason and not spot["shots"]:
+                reason = "no shot was short enough to simulate."
         status = (
             verification(config, checked=bool(spot["shots"]))
-            if workload.graph.detectors <= RTL_MAX_DETECTORS
+            if workload.graph.detectors <= architecture_of(config).max_detectors
             else "model_only"
         )
         peer = MICRO_BLOSSOM.get(distance) if p == MICRO_BLOSSOM_P else None

@@ -210,7 +210,7 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     page.finding(findings(report))
     _latency_sections(page, report, overview)
 
-    remedy = f" {report.config.too_large_remedy(on_core=True)}" * any(row["too_large"] for row in rows)
+    remedy = f" {report.config.too_large_remedy(on_core=True)}" if any(row["too_large"] for row in rows) else ""
     page.section(
         "Accuracy", f"A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.{remedy}"
     )

@@ -4,7 +4,7 @@ import collections
 import functools
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,19 +13,13 @@ import stim
 from numpy.typing import NDArray
 
 from detmatch.arch.config import Config
-from detmatch.arch.fast.model import reduced_cycle_bound
-from detmatch.arch.paper.model import time_shot
-from detmatch.arch.simulation import Run
+from detmatch.arch.registry import architecture_of, core_of
+from detmatch.cosim.rig import Rig, rig_of
 from detmatch.cosim.spot_check import check_shots
-from detmatch.cosim.trials import model_shot, stored_tables
 from detmatch.decoder.graph import Status
-from detmatch.decoder.kernels.batch import Decoded
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.reports.workers import WorkItem
-from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import Baseline, LeastWeight
-from detmatch.workloads.path_tables import PathTables
-from detmatch.workloads.shot_files import Bits
 from detmatch.workloads.stim_files import exact_text, model_of
 from detmatch.workloads.tally import Tally, interval, is_mistake
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
@@ -66,34 +60,10 @@ def baseline_of(workload: Workload) -> Baseline:
     return Baseline(workload.model)
 
 
-class _Bench:
-    """A design on a workload: the compiled decoder for outcomes, and the model for cycles."""
-
-    def __init__(self, workload: Workload, config: Config) -> None:
-        self.config, self.detectors = config, workload.graph.detectors
-        self.decoder = BatchDecoder(PathTables(workload.graph, config))
-        self.oracle = LeastWeight(self.decoder.tables)
-        self.stored = stored_tables(self.decoder.tables)
-
-    def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
-        if not self.config.reduce:
-            events = np.bitwise_count(shots ^ self.decoder.tables.granted_events).sum(axis=1)
-            yield from (time_shot(count, self.detectors, self.config) for count in events.tolist())
-            return
-        run_of = functools.cache(lambda shot: model_shot(shot, self.stored, self.config))
-        for shot, status, weight in zip(shots, decoded.status.tolist(), decoded.weight.tolist(), strict=True):
-            run = run_of(shot.tobytes())
-            if run.solution is None or (run.solution.status, run.solution.weight) != (
-                status,
-                None if status else weight,
-            ):
-                raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
-            yield run
-
-
 @functools.lru_cache(maxsize=2)
-def _bench(workload: Workload, config: Config) -> _Bench:
-    return _Bench(workload, config)
+def _rig(workload: Workload, config: Config) -> tuple[Rig, LeastWeight]:
+    rig = rig_of(workload.graph, config)
+    return rig, LeastWeight(rig.software)
 
 
 def queue_summary(cycles: NDArray[np.int64], period: float) -> list[float]:
@@ -109,22 +79,24 @@ def queue_summary(cycles: NDArray[np.int64], period: float) -> list[float]:
 
 def measure_chunk(source: Portable, keys: dict[str, Any], seed: int, start: int, count: int, timed: bool) -> Any:
     workload, config = restored(source), Config(**keys)
-    bench, chunks = _bench(workload, config), list(workload.sample(count, seed, start=start))
+    (rig, oracle), chunks = _rig(workload, config), list(workload.sample(count, seed, start=start))
     shots, actual = (np.concatenate(column) for column in zip(*chunks, strict=True))
-    decoded, (theirs, they_decoded) = bench.decoder.decode(shots), baseline_of(workload).predict(shots)
+    decoded, (theirs, they_decoded) = rig.software.decode(shots), baseline_of(workload).predict(shots)
     ok = decoded.status == Status.OK
     result: dict[str, Any] = {"statuses": Tally.of(decoded.status).counts}
     result["counts"] = {
         "logical_errors": int(is_mistake(decoded.status, decoded.flips, actual).sum()),
         "pymatching_errors": int(is_mistake(~they_decoded, theirs, actual).sum()),
-        "missed_least_weight": int(np.count_nonzero(decoded.weight[ok] != bench.oracle.weights(shots[ok]))),
+        "missed_least_weight": int(np.count_nonzero(decoded.weight[ok] != oracle.weights(shots[ok]))),
         "proved": int(decoded.proved.sum()),
-        "pfaffians": int(decoded.pfaffians.sum()),
     }
-    result["largest"] = list(collections.Counter(decoded.largest.tolist()).items())
+    result["statistics"] = {
+        name: list(collections.Counter(values.tolist()).items())
+        for name, values in rig.software.statistics_of(decoded).items()
+    }
     if timed:
         cycles, phases = np.zeros(count, np.int64), collections.Counter[tuple[str, str]]()
-        for row, run in enumerate(bench.runs(shots, decoded)):
+        for row, run in enumerate(rig.runs(shots, decoded)):
             cycles[row] = run.cycles
             phases.update(run.ledger.cycles if ok[row] else ())
         result["cycles"] = list(collections.Counter(cycles[ok].tolist()).items())
@@ -148,9 +120,9 @@ def chunk_tasks(source: Portable, config: Config, shots: int, seed: int, *, time
 def _first_chunk(source: Portable, config: Config, shots: int, seed: int) -> list[tuple[bytes, int, str]]:
     """The distinct shots of the first chunk, with cycles and status, quickest first."""
     workload = restored(source)
-    bench, events = _bench(workload, config), np.unique(next(workload.sample(shots, seed)).events, axis=0)
-    decoded = bench.decoder.decode(events)
-    rows = zip(events, bench.runs(events, decoded), decoded.status, strict=True)
+    (rig, _), events = _rig(workload, config), np.unique(next(workload.sample(shots, seed)).events, axis=0)
+    decoded = rig.software.decode(events)
+    rows = zip(events, rig.runs(events, decoded), decoded.status, strict=True)
     return sorted(((shot.tobytes(), run.cycles, str(Status(status))) for shot, run, status in rows), key=lambda r: r[1])
 
 
@@ -173,11 +145,11 @@ def spot_check(source: Portable, keys: dict[str, Any], shots: int, seed: int) ->
 def shot_timeline(source: Portable, keys: dict[str, Any], shots: int, seed: int) -> Any:
     """The timeline of the quickest shot that gives the array a graph of at least four vertices."""
     config = Config(**keys)
-    bench, run = _bench(restored(source), config), None
+    (rig, _), run = _rig(restored(source), config), None
     for shot, _, status in _first_chunk(source, config, shots, seed):
-        events = len(bench.decoder.tables.events(np.frombuffer(shot, np.uint8)))
+        events = len(rig.software.events(np.frombuffer(shot, np.uint8)))
         if status == "ok" and events >= 2:
-            run = model_shot(shot, bench.stored, config, timeline=True)
+            run = rig.model(shot, timeline=True)
             if run.ledger.work:
                 break
     return run and {"events": events, "cycles": run.cycles, "spans": run.ledger.timeline}
@@ -185,12 +157,7 @@ def shot_timeline(source: Portable, keys: dict[str, Any], shots: int, seed: int)
 
 def cycle_bound(keys: dict[str, Any], detectors: int) -> int:
     """Cycles that no shot can exceed, by construction."""
-    config = Config(**keys)
-    if config.reduce:
-        return reduced_cycle_bound(detectors, config)
-    return max(
-        time_shot(events, detectors, config).cycles for events in (min(detectors, config.event_limit), detectors)
-    )
+    return architecture_of(Config(**keys)).cycle_bound(detectors)
 
 
 @dataclass
@@ -200,7 +167,7 @@ class Totals:
     tally: Tally = field(default_factory=Tally)
     counts: collections.Counter[str] = field(default_factory=collections.Counter)
     cycles: collections.Counter[int] = field(default_factory=collections.Counter)
-    largest: collections.Counter[int] = field(default_factory=collections.Counter)
+    statistics: dict[str, collections.Counter[int]] = field(default_factory=dict)
     phases: collections.Counter[tuple[str, str]] = field(default_factory=collections.Counter)
     backlog: float = 0
     worst_backlog: float = 0
@@ -208,7 +175,8 @@ class Totals:
     def add(self, chunk: Mapping[str, Any]) -> None:
         self.tally.add(Tally(chunk["statuses"]))
         self.counts.update(chunk["counts"])
-        self.largest.update(dict(chunk["largest"]))
+        for name, histogram in chunk["statistics"].items():
+            self.statistics.setdefault(name, collections.Counter()).update(dict(histogram))
         self.cycles.update(dict(chunk.get("cycles", ())))
         self.phases.update({(phase, cause): spent for phase, cause, spent in chunk.get("phases", ())})
         net, highest, final, worst = chunk.get("queue", (0, 0, 0, 0))
@@ -226,7 +194,7 @@ class Totals:
 
     def row(self, config: Config) -> dict[str, Any]:
         """The columns that reports and sweeps share."""
-        shots, average = self.tally.shots, mean(self.cycles)
+        shots, average, software = self.tally.shots, mean(self.cycles), core_of(config).software
         marks = {"p50_cycles": "50", "p99_cycles": "99", "p99_99_cycles": "99.99"}
         timed, rates = "busy_cycles" in self.counts, dict[str, float]()
         for name, count in (("logical_error_rate", "logical_errors"), ("pymatching_error_rate", "pymatching_errors")):
@@ -248,9 +216,11 @@ class Totals:
             **{str(status): self.tally.counts[status] for status in Status if status},
             **rates,
             "missed_least_weight": self.counts["missed_least_weight"],
-            "proved": self.counts["proved"] if config.reduce else None,
-            "pfaffians_per_shot": self.counts["pfaffians"] / shots if config.reduce else None,
-            "largest_cluster": max(self.largest) if config.reduce else None,
+            "proved": self.counts["proved"] if software.proves else None,
+            # Every core's rows have these two.
+            "pfaffians_per_shot": None,
+            "largest_cluster": None,
+            **software.columns(self.statistics, shots),
         }
 
 

@@ -20,7 +20,7 @@ _STYLE: Any = {
 
 def literal(text: str) -> str:
     """Keep Matplotlib from reading a user's text as mathematics, or hiding it from a legend."""
-    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+    return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 class Plot:

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from detmatch.arch.config import load_config
+from detmatch.arch.registry import software_of
 from detmatch.decoder.graph import Status
 from detmatch.reports.measure import baseline_of, restored
 from detmatch.reports.workers import Workers, WorkItem
-from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight, weighted_matching
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits, unpack
 from detmatch.workloads.tally import interval, is_mistake
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
@@ -111,11 +110,11 @@ def failure_chunk(seed: int, start: int, count: int) -> Any:
     """For each design: shots within the size limit, those of them that missed, and logical errors of all."""
     workload, events, actual = _shots(DISTANCE, seed, start, count)
     distinct, first, inverse = np.unique(events, axis=0, return_index=True, return_inverse=True)
-    least, counts = LeastWeight(PathTables(workload.graph, load_config("paper"))).weights(events[first]), []
+    least, counts = LeastWeight(software_of(workload.graph, load_config("paper"))).weights(events[first]), []
     theirs = int(np.any(baseline_of(workload).predict(events)[0] != actual, axis=1).sum())
     for name, bits, factor in _designs():
         config = load_config(name, {"word_bits": bits, "set_factor": factor})
-        decoded = BatchDecoder(PathTables(workload.graph, config)).decode(distinct)
+        decoded = software_of(workload.graph, config).decode(distinct)
         status, flips, missed = (a[inverse.ravel()] for a in (decoded.status, decoded.flips, decoded.weight != least))
         within = status != Status.TOO_LARGE
         counts.append([int(n.sum()) for n in (within, missed & within, is_mistake(status, flips, actual))] + [theirs])

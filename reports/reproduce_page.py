@@ -12,6 +12,8 @@ Row = Mapping[str, Any]
 STATED_BITS = {"amplified": 6e5, "base": 4e3, "paper": 5e2}
 STATED_LENGTHS = {"base": (3000, 4000), "paper": (300, 500)}
 STATED_PRECISION = 10
+#: The preset, word length and set factor that the paper proposes.
+PROPOSAL = ("paper", 512, 8)
 
 
 def _rates(axes: Any, rows: Sequence[Row], along: str, name: str, colour: str, label: str) -> None:
@@ -32,7 +34,9 @@ def _precision(rows: Sequence[Row]) -> str:
             drawing.axes, ("other_pairs", "heavier"), ("other pairs", "a heavier matching"), strict=True
         ):
             for colour, digits in zip(COLOURS, PRECISIONS, strict=False):
-                label = f"{digits} bits" + " (paper: none from here, d = 5 to 9)" * (digits == STATED_PRECISION)
+                label = f"{digits} bits" + (
+                    " (paper: none from here, d = 5 to 9)" if digits == STATED_PRECISION else ""
+                )
                 _rates(axes, [row for row in rows if row["precision"] == digits], "distance", name, colour, label)
             axes.set(
                 title=f"integer weights give {title}", xlabel="code distance", ylabel="share of shots", yscale="log"
@@ -80,7 +84,7 @@ def _failures(rows: Sequence[Row]) -> str:
 
 
 def findings(figures: Figures) -> list[str]:
-    proposal = next(r for r in figures.failures if (r["preset"], r["word_bits"], r["set_factor"]) == ("paper", 512, 8))
+    proposal = next(r for r in figures.failures if (r["preset"], r["word_bits"], r["set_factor"]) == PROPOSAL)
     said = [
         f"With 512 bits and 8 Wmax sets, the decoder missed the least weight in {proposal['missed']:,} of the "
         f"{proposal['shots_within_28']:,} shots with n up to 28. With the larger shots, which the paper leaves out, "

@@ -7,25 +7,23 @@ from detmatch.arch.area import modelled_area
 from detmatch.arch.config import Config
 from detmatch.arch.devices import fitting_devices
 from detmatch.cosim.cache import cached_synthesis
+from detmatch.cosim.rig import capacity_for
 from detmatch.decoder.errors import InputError
-from detmatch.fpga.shape import Shape
+from detmatch.fpga.hardware import hardware_of
 from detmatch.workloads.detector_graph import DetectorGraph
 
 
-def table_sizes(graph: DetectorGraph, config: Config) -> tuple[int, int, int]:
-    """Detectors, observables and nodes, as `Shape` and `modelled_area` take them."""
-    return graph.detectors, max(1, graph.observables), int(graph.kept(config.reduce and config.drop).sum())
-
-
 def area_columns(config: Config, graph: DetectorGraph | None, *, look_for_synthesis: bool = False) -> dict[str, Any]:
-    sizes = table_sizes(graph, config) if graph else ()
-    area: tuple[float, float, float] = modelled_area(config, *sizes)
+    capacity = capacity_for(graph, config) if graph else None
+    area: tuple[float, float, float] = modelled_area(config, capacity)
     source, routed = "modelled", {}
     # A design without RTL, or a machine without Yosys, has no synthesis to look for.
     with contextlib.suppress(InputError):
-        if look_for_synthesis and (found := cached_synthesis(Shape(config, *sizes), "xcup", run=False)):
+        if look_for_synthesis and (found := cached_synthesis(hardware_of(config, capacity), "xcup", run=False)):
             area, source = found.area, "synthesised"
-        if look_for_synthesis and (found := cached_synthesis(Shape(config, *sizes), "ecp5", route=True, run=False)):
+        if look_for_synthesis and (
+            found := cached_synthesis(hardware_of(config, capacity), "ecp5", route=True, run=False)
+        ):
             routed = {"ecp5_fmax_mhz": found.fmax_mhz}
     luts, ffs, brams = area
     fits = "; ".join(fitting_devices(area))

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from detmatch.arch.config import RTL_MAX_DETECTORS, Config, load_config
+from detmatch.arch.config import Config, load_config
 from detmatch.arch.estimate import estimate, verification
+from detmatch.arch.registry import architecture_of
 from detmatch.cosim.spot_check import check_size
 from detmatch.decoder.errors import InputError
 from detmatch.reports import measure
@@ -91,19 +92,28 @@ class _Point:
             sample = {"shots": study.shots, "seed": study.seed, "check": study.check}
             self.tasks = [
                 WorkItem(
-                    size_point, {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample
+                    size_point,
+                    {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample,
+                    remembered=not study.check,
                 )
             ]
             return
         assert self.workload and source
         self._config = config.on_hardware() if self._timed else config
         shared = {"source": source, "keys": self._config.as_dict()}
-        self._buildable = self.workload.graph.detectors <= RTL_MAX_DETECTORS and not config.why_no_rtl()
+        self._buildable = (
+            self.workload.graph.detectors <= architecture_of(config).max_detectors and not config.why_no_rtl()
+        )
         self.tasks = measure.chunk_tasks(source, self._config, study.shots, study.seed, timed=self._timed)
-        self.tasks += [WorkItem(area_point, shared)] * self._timed
+        if self._timed:
+            self.tasks.append(WorkItem(area_point, shared))
         if study.check and self._buildable:
             self.tasks.append(
-                WorkItem(measure.spot_check, shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed})
+                WorkItem(
+                    measure.spot_check,
+                    shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed},
+                    remembered=False,
+                )
             )
 
     def finish(self, results: Callable[[], Any]) -> None:
@@ -115,7 +125,8 @@ class _Point:
             elif task.function is measure.measure_chunk:
                 totals.add(result)
             elif task.function is measure.spot_check:
-                extra["rtl"] = "mismatch" if result["mismatches"] else "checked"
+                if result["shots"]:
+                    extra["rtl"] = "mismatch" if result["mismatches"] else "checked"
             else:
                 extra |= result
         if "error" in self.row:

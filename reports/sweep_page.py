@@ -66,7 +66,7 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
             f"(modelled; RTL: {row['rtl']})."
         )
     if unserved := [_words(workload) for workload in workloads if workload not in best]:
-        listed = "; ".join(unserved[:_MOST_WORKLOADS]) + "; and others" * (len(unserved) > _MOST_WORKLOADS)
+        listed = "; ".join(unserved[:_MOST_WORKLOADS]) + ("; and others" if len(unserved) > _MOST_WORKLOADS else "")
         said.append(
             f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}."
         )
@@ -162,7 +162,7 @@ def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) ->
         page.section("Latency along each key")
     for axis, svg in trends:
         page.figure(
-            svg, f"Modelled latency by {axis}." + " Dotted lines are extrapolated." * bool(study.extrapolate_to)
+            svg, f"Modelled latency by {axis}." + (" Dotted lines are extrapolated." if study.extrapolate_to else "")
         )
 
     page.section(
@@ -173,8 +173,7 @@ def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) ->
     page.note(
         "The mean covers the decoded shots. RTL: checked was simulated in this study, checkable could be, model_only "
         "has no RTL, and software_only has no model."
-        + f" Only the first {_MOST_ROWS:,} are shown."
-        * (len(rows) > _MOST_ROWS)
+        + (f" Only the first {_MOST_ROWS:,} are shown." if len(rows) > _MOST_ROWS else "")
     )
     page.record(record)
     return {

@@ -30,8 +30,11 @@ _TASKS_AHEAD = 256
 
 
 class WorkItem(NamedTuple):
+    """A check against the RTL is not `remembered`, as its result is reported to be of this run."""
+
     function: Callable[..., Any]
     arguments: dict[str, Any]
+    remembered: bool = True
 
 
 class TaskError(InputError):
@@ -100,7 +103,7 @@ class _LocalPool:
             process.terminate()
 
 
-class _Cluster:
+class _DaskCluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -145,7 +148,7 @@ class Workers:
     """A context manager. `computed` and `remembered` count the tasks of each kind so far."""
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
-        self._backend = _Cluster(scheduler) if scheduler else _LocalPool(workers)
+        self._backend = _DaskCluster(scheduler) if scheduler else _LocalPool(workers)
         self.computed = self.remembered = 0
 
     def __enter__(self) -> Self:
@@ -173,7 +176,8 @@ class Workers:
         result, error = self._backend.outcome(task, future)
         if error is not None:
             return TaskError(error)
-        self._store(path, result)
+        if task.remembered:
+            self._store(path, result)
         self.computed += 1
         return result
 
@@ -190,9 +194,9 @@ class Workers:
                 yield self._collect(*waiting.popleft())
         except KeyboardInterrupt:
             # Keep what finished out of turn.
-            for _, path, future in waiting:
+            for task, path, future in waiting:
                 with contextlib.suppress(Exception):
-                    if future is not None and future.done() and (outcome := future.result())[1] is None:
+                    if task.remembered and future and future.done() and (outcome := future.result())[1] is None:
                         self._store(path, outcome[0])
             raise
 

@@ -6,8 +6,8 @@ import stim
 from numpy.typing import NDArray
 
 from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.software import Software
 
 
 def _decode(matching: pymatching.Matching, shots: Bits) -> tuple[Bits, NDArray[np.float64]]:
@@ -46,12 +46,12 @@ def weighted_matching(graph: DetectorGraph, weights: NDArray[np.generic]) -> pym
 
 
 class LeastWeight:
-    """PyMatching on the events that the tables keep, with the tables' integer weights."""
+    """PyMatching on the events that a decoder keeps, with that decoder's integer weights."""
 
-    def __init__(self, tables: PathTables) -> None:
-        self._tables, self._matching = tables, weighted_matching(tables.graph, tables.edge_weights)
+    def __init__(self, software: Software) -> None:
+        self._software, self._matching = software, weighted_matching(software.graph, software.edge_weights)
 
     def weights(self, shots: Bits) -> NDArray[np.float64]:
         """The least weight of each shot; infinite if it has no matching."""
-        events = (shots ^ self._tables.granted_events) & self._tables.kept_mask
+        events = (shots ^ self._software.graph.granted_events) & self._software.kept_mask
         return _decode(self._matching, events[:, : -(-self._matching.num_detectors // 8)])[1]

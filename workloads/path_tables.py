@@ -8,15 +8,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from detmatch.decoder.fast.reference import solve_reduced
-from detmatch.decoder.graph import NO_PATH, Distances, Edge, PathGraph, Solution, Status
-from detmatch.decoder.paper import reference
-from detmatch.decoder.settings import Settings
+from detmatch.decoder.graph import NO_PATH, Distances, Edge, PathGraph, Solution
 from detmatch.workloads.detector_graph import DetectorGraph
 
 UNREACHABLE = -1
 _FARTHEST = 1 << 30
-_CACHE_BYTES = 512 << 20
+CACHE_BYTES = 512 << 20
 _BATCH_ENTRIES = 1 << 20
 _EAGER_NODES = 1024
 
@@ -62,7 +59,7 @@ class ShortestPaths:
 
 
 class PathTables:
-    """Distances at both precisions, and observable flips, between nodes and to the boundary.
+    """Distances at one precision or two, and observable flips, between nodes and to the boundary.
 
     The nodes are the detectors that are not dropped. A whole table grows with their square, so rows are
     computed when a shot first needs them and kept in a cache of bounded size. It grows past that only for a
@@ -74,30 +71,35 @@ class PathTables:
         slot: The row of `low`, `high` and `flips` that holds each node's paths, or -1. The flips of the
             pair `a < b` are those in the row of `a`.
         closed_part: For a node with no path to the boundary, the number of its connected part; or -1.
-        reach: For a node whose row is loaded, the lowest node near enough to limit a first potential.
+        reach: For a node whose row is loaded, the lowest node nearer than `near`.
         lock: Held while rows are loaded. Hold it to read rows that another thread could evict.
-        scale: High-precision weight per unit of log-likelihood.
     """
 
-    def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = _CACHE_BYTES) -> None:
-        self.graph, self.settings = graph, settings
+    def __init__(
+        self,
+        graph: DetectorGraph,
+        kept: NDArray[np.int64],
+        high_weights: NDArray[np.int64],
+        low_weights: NDArray[np.int64] | None = None,
+        *,
+        near: int = 0,
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
+        self.graph, self._near = graph, near
         self.granted_events, self.granted_flips = graph.granted_events, graph.granted_flips
-        (part, has_boundary), keep = graph.parts(), graph.kept(settings.reduce and settings.drop)
-        self.kept, self.kept_mask = np.flatnonzero(keep), np.packbits(keep, bitorder="little")
+        (part, has_boundary), keep = graph.parts(), np.isin(np.arange(graph.detectors), kept)
+        self.kept, self.kept_mask = kept, np.packbits(keep, bitorder="little")
         nodes, flip_bytes = len(self.kept), graph.flips.shape[1]
         self.node = np.append(np.where(keep, np.cumsum(keep) - 1, -1), nodes).astype(np.int32)
         self.closed_part = np.where(has_boundary, -1, part)[keep].astype(np.int32)
 
-        high, low = settings.high_precision, settings.low_precision
-        self.scale = graph.odds_scale(high) if settings.reduce else graph.scale(high)
-        self.edge_weights = graph.odds_weights(high) if settings.reduce else graph.weights(high)
-        self._high_paths = ShortestPaths(graph, self.edge_weights, self.node)
-        self._low_paths = None if settings.reduce else ShortestPaths(graph, graph.weights(low), self.node)
+        self._high_paths = ShortestPaths(graph, high_weights, self.node)
+        self._low_paths = None if low_weights is None else ShortestPaths(graph, low_weights, self.node)
         boundary = np.array([nodes])
         self.boundary_high, self.boundary_flips = (a[0].copy() for a in self._high_paths.paths(boundary))
         self.boundary_low = (self._low_paths or self._high_paths).distances(boundary)[0].copy()
 
-        row_bytes = max(1, nodes * ((4 if settings.reduce else 8) + flip_bytes))
+        row_bytes = max(1, nodes * ((4 if low_weights is None else 8) + flip_bytes))
         self.slot, self.reach = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
         self.lock = threading.RLock()
         self._allocate(min(nodes, cache_bytes // row_bytes))
@@ -106,7 +108,7 @@ class PathTables:
 
     def _allocate(self, rows: int) -> None:
         high = np.zeros((rows, len(self.kept)), np.int32)
-        low = high if self.settings.reduce else np.zeros(high.shape, np.int32)
+        low = high if self._low_paths is None else np.zeros(high.shape, np.int32)
         self.low, self.high, self.flips = low, high, np.zeros((*high.shape, self.graph.flips.shape[1]), np.uint8)
         self.slot[:], self._filled, self.capacity = -1, 0, rows
 
@@ -133,7 +135,7 @@ class PathTables:
             self.high[rows], self.flips[rows] = self._high_paths.paths(sources)
             if self._low_paths is not None:
                 self.low[rows] = self._low_paths.distances(sources)
-            near = (self.high[rows] != UNREACHABLE) & (self.high[rows] < self.settings.first_potential)
+            near = (self.high[rows] != UNREACHABLE) & (self.high[rows] < self._near)
             self.reach[sources] = near.argmax(axis=1)
             self.slot[sources] = np.arange(rows.start, rows.stop)
             self._filled = rows.stop
@@ -150,16 +152,9 @@ class PathTables:
                 low, high, flips = self.low[row, b], self.high[row, b], self.flips[row, b].copy()
         return int(low), int(high), int.from_bytes(flips.tobytes(), "little")
 
-    def events(self, shot: NDArray[np.uint8]) -> list[int]:
-        """The nodes to match for one bit-packed shot."""
-        bits = np.unpackbits((shot ^ self.granted_events) & self.kept_mask, bitorder="little")
-        return self.node[np.flatnonzero(bits)].tolist()
-
     def path_graph(self, events: Sequence[int]) -> PathGraph:
         """Vertices 0 to k-1 are the k events, and vertex k+i is the boundary copy of event i."""
         k, edges = len(events), []
-        if k > self.settings.event_limit:
-            return PathGraph(2 * k)
         for j, second in enumerate(events):
             for i, first in enumerate(events[: j + 1]):
                 low, high, _ = self.path(first, second)
@@ -177,20 +172,10 @@ class PathTables:
         np.fill_diagonal(table, self.boundary_high[nodes])
         return np.where(table == UNREACHABLE, NO_PATH, table).tolist()
 
-    def solve(self, events: Sequence[int]) -> Solution:
-        """A shot's solution by the readable decoders."""
-        settings = self.settings
-        if len(events) > settings.event_limit:
-            return Solution(Status.TOO_LARGE)
-        solution = (
-            solve_reduced(self.distances(events), settings)
-            if settings.reduce
-            else reference.solve(self.path_graph(events), settings)
-        )
-        # One graph that spans several parts cannot tell an odd part from an overflow.
+    def is_unmatchable(self, events: Sequence[int]) -> bool:
+        """Whether a part with no boundary holds an odd number of these events."""
         parts = self.closed_part[list(events)]
-        whole = not (settings.reduce and settings.split) and solution.status != Status.TOO_LARGE
-        return Solution(Status.UNMATCHABLE) if whole and np.any(np.bincount(parts[parts >= 0]) % 2) else solution
+        return bool(np.any(np.bincount(parts[parts >= 0]) % 2))
 
     def prediction(self, events: Sequence[int], solution: Solution) -> int:
         """The observables flipped. A shot that is not `ok` predicts only what is taken for granted."""

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from detmatch.decoder.graph import Status
-from detmatch.decoder.settings import Settings
 from detmatch.workloads.shot_files import Bits
+
+
+class Limits(Protocol):
+    def too_large_remedy(self, *, on_core: bool = False) -> str: ...
 
 
 def is_mistake(status: NDArray[np.generic], predicted: Bits, actual: Bits) -> NDArray[np.bool_]:
@@ -27,10 +30,10 @@ def interval(count: int, shots: int) -> tuple[float, float]:
     return float(low), float(betaincinv(count + 1, shots - count, 0.975) if count < shots else 1)
 
 
-def failures_in_words(failures: Mapping[str, int], shots: int, settings: Settings, *, on_core: bool = False) -> str:
+def failures_in_words(failures: Mapping[str, int], shots: int, settings: Limits, *, on_core: bool = False) -> str:
     """The counts by status, and the keys to raise if some shots were too large."""
     kinds = ", ".join(f"{count:,} {name}" for name, count in failures.items())
-    remedy = f" {settings.too_large_remedy(on_core=on_core)}" * (str(Status.TOO_LARGE) in failures)
+    remedy = f" {settings.too_large_remedy(on_core=on_core)}" if str(Status.TOO_LARGE) in failures else ""
     return f"{sum(failures.values()):,} of {shots:,} shots were not ok ({kinds}).{remedy}"
 
 
@@ -53,5 +56,5 @@ class Tally:
     def failures(self) -> dict[str, int]:
         return {str(status): self.counts[status] for status in Status if status and self.counts[status]}
 
-    def failures_in_words(self, settings: Settings, *, on_core: bool = False) -> str:
+    def failures_in_words(self, settings: Limits, *, on_core: bool = False) -> str:
         return failures_in_words(self.failures, self.shots, settings, on_core=on_core)

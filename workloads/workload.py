@@ -44,7 +44,7 @@ class Workload:
     def generated(cls, distance: int, rounds: int | None = None, p: float = DEFAULT_P) -> Self:
         rounds = distance if rounds is None else rounds
         circuit = stim_files.surface_code(distance, rounds, p)
-        name = f"surface code d={distance}, {rounds} round{'s' * (rounds != 1)}, p={p:g}"
+        name = f"surface code d={distance}, {rounds} round{'s' if rounds != 1 else ''}, p={p:g}"
         return cls(name, {"distance": distance, "rounds": rounds, "p": p}, stim_files.model_of(circuit), circuit)
 
     @classmethod

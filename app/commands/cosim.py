@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
+from detmatch.arch.registry import core_of
 from detmatch.arguments import (
     DEFAULT_SHOTS,
     add_config,
@@ -24,10 +25,11 @@ from detmatch.arguments import (
 )
 from detmatch.cosim.findings import Findings, differences, save_replay
 from detmatch.cosim.harness import Comparison, cross_check
+from detmatch.cosim.rig import Rig, rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
-from detmatch.cosim.trials import ShotCore, Trial, graph_on_core, matching_of
+from detmatch.cosim.trials import Trial, matching_of
 from detmatch.decoder.errors import InputError
-from detmatch.fpga.shape import Shape
+from detmatch.fpga.hardware import Hardware
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.terminal import Output, note, output_of, progress
 from detmatch.workloads.graph_file import read_graph
@@ -59,8 +61,8 @@ def choose_simulator(name: str | None) -> str:
 class _ShotRun:
     """A workload's trials, and how the RTL's predictions compare with PyMatching's and with the truth."""
 
-    def __init__(self, workload: Workload, core: ShotCore, chunks: Iterator[Shots]) -> None:
-        self.workload, self.core, self._chunks, self._baseline = workload, core, chunks, Baseline(workload.model)
+    def __init__(self, workload: Workload, rig: Rig, chunks: Iterator[Shots]) -> None:
+        self.workload, self.rig, self._chunks, self._baseline = workload, rig, chunks, Baseline(workload.model)
         self._expected: collections.deque[tuple[int | None, int | None]] = collections.deque()
         self.counts: collections.Counter[str] = collections.Counter()
 
@@ -72,30 +74,30 @@ class _ShotRun:
                 self._expected.append(
                     (int.from_bytes(flips[row].tobytes(), "little") if decoded[row] else None, actual)
                 )
-                yield self.core.trial(events.tobytes())
+                yield self.rig.trial(events.tobytes())
 
     def describe(self, comparison: Comparison) -> dict[str, Any]:
         """Count a shot, and give its entry. Its matching is numbered over all its events, dropped ones too."""
-        (theirs, actual), result, paths = self._expected.popleft(), comparison.rtl, self.core.paths
+        (theirs, actual), result, graph = self._expected.popleft(), comparison.rtl, self.rig.graph
         ours = result.flips if result and result.status == "ok" else None
         self.counts["pymatching_agreements"] += ours is not None and ours == theirs
         if actual is not None:
             self.counts["logical_errors"] += ours != actual
             self.counts["pymatching_logical_errors"] += theirs != actual
         shot = np.frombuffer(comparison.trial.shot or b"", np.uint8)
-        detectors = np.flatnonzero(np.unpackbits(shot ^ paths.granted_events, bitorder="little"))
-        kept = np.flatnonzero(paths.node[detectors] >= 0).tolist()
+        detectors = np.flatnonzero(np.unpackbits(shot ^ graph.granted_events, bitorder="little"))
+        kept = np.flatnonzero(np.isin(detectors, self.rig.software.kept)).tolist()
         vertex = kept + [len(detectors) + event for event in kept]
         pairs = result and matching_of(result, comparison.trial.vertices)
         return {
             "events": len(detectors),
             "detectors": detectors.tolist(),
             "matching": pairs and [[vertex[v] if v < len(vertex) else v for v in pair] for pair in pairs],
-            "prediction": result and "".join(str((result.flips or 0) >> b & 1) for b in range(paths.graph.observables)),
+            "prediction": result and "".join(str((result.flips or 0) >> b & 1) for b in range(graph.observables)),
         }
 
 
-def _entry(comparison: Comparison, shape: Shape, with_determinant: bool) -> dict[str, Any]:
+def _entry(comparison: Comparison, hardware: Hardware, with_determinant: bool) -> dict[str, Any]:
     result, trial = comparison.rtl, comparison.trial
     entry = {
         "events": trial.vertices // 2,
@@ -107,23 +109,23 @@ def _entry(comparison: Comparison, shape: Shape, with_determinant: bool) -> dict
     }
     if result and with_determinant:
         entry["determinant"] = hex(result.determinant or 0)
-    return entry | ({"proved": bool(result and result.proved)} if shape.config.reduce else {})
+    return entry | ({"proved": bool(result and result.proved)} if "proved" in hardware.result.widths else {})
 
 
 def _verdict(mismatches: int, shots: int, claim: str) -> Text:
     if mismatches:
         return Text(f"FAIL  {mismatches:,} of {shots:,} differ", "bold red")
-    return Text.assemble(("pass", "bold green"), f"  {claim} on {'all ' * (shots > 1)}{shots:,}")
+    return Text.assemble(("pass", "bold green"), f"  {claim} on {'all ' if shots > 1 else ''}{shots:,}")
 
 
-def _show(output: Output, findings: Findings, counts: dict[str, int], shape: Shape) -> None:
-    shots, config, failed = findings.shots, shape.config, sum(findings.failures.values())
+def _show(output: Output, findings: Findings, counts: dict[str, int], hardware: Hardware) -> None:
+    shots, config, failed = findings.shots, hardware.config, sum(findings.failures.values())
     rows: list[tuple[str, str | Text]] = [
         ("Outputs", _verdict(findings.output_mismatches, shots, "reference = model = RTL")),
         ("Cycles", _verdict(findings.cycle_mismatches, shots, "model = RTL")),
         ("Statuses", ", ".join(f"{count:,} {status}" for status, count in findings.statuses.most_common())),
     ]
-    if config.reduce:
+    if "proved" in hardware.result.widths:
         rows.append(("Proved optimal", f"{findings.proved:,} of {shots:,}"))
     if "pymatching_agreements" in counts:
         rows.append(("PyMatching", f"same prediction on {counts['pymatching_agreements']:,} of {shots:,}"))
@@ -135,7 +137,7 @@ def _show(output: Output, findings: Findings, counts: dict[str, int], shape: Sha
         marks = {"median": percentile(findings.cycles, "50", failed), "p99": percentile(findings.cycles, "99", failed)}
         spread = "".join(f", {name} {value:,.0f}" for name, value in marks.items() if value and value < math.inf)
         nanoseconds = f"{1000 * average / config.clock_mhz:,.0f} ns mean at an assumed {config.clock_mhz:g} MHz"
-        scope = "simulated in RTL" + f"; leaves out the {failed:,} not ok" * bool(failed)
+        scope = "simulated in RTL" + (f"; leaves out the {failed:,} not ok" if failed else "")
         rows.append(
             (
                 "Latency",
@@ -164,22 +166,22 @@ def run(arguments: argparse.Namespace) -> int:
         with progress(f"building for {name} (once for each design)"):
             if workload is None:
                 graph = read_graph(arguments.graph)
-                shape, tables, trial = graph_on_core(
+                hardware, tables, trial = core_of(config).rig.on_graph(
                     graph, config, perturb=not arguments.no_perturb, roomy=name == "verilator"
                 )
                 trials, total = iter([trial]), 1
             else:
-                core = ShotCore(workload.graph, config, roomy=name == "verilator")
-                shot_run = _ShotRun(workload, core, shots_of(arguments, workload))
-                shape, tables, trials = core.shape, core.tables, shot_run.trials()
+                rig = rig_of(workload.graph, config, roomy=name == "verilator")
+                shot_run = _ShotRun(workload, rig, shots_of(arguments, workload))
+                hardware, tables, trials = rig.hardware, rig.tables, shot_run.trials()
                 total = arguments.shots or (None if arguments.input else DEFAULT_SHOTS)
-            simulator = prepare(name, shape, tables, vcd=arguments.vcd)
+            simulator = prepare(name, hardware, tables, vcd=arguments.vcd)
 
         start = time.monotonic()
         with progress("co-simulating", total) as advance:
             for comparison in cross_check(simulator, trials):
                 findings.add(comparison)
-                entry = _entry(comparison, shape, arguments.no_perturb) | (
+                entry = _entry(comparison, hardware, arguments.no_perturb) | (
                     shot_run.describe(comparison) if shot_run else {}
                 )
                 if arguments.json:
@@ -193,13 +195,15 @@ def run(arguments: argparse.Namespace) -> int:
         output.line(
             f"{arguments.config} on {name}, {findings.shots:,} run in {time.monotonic() - start:.1f} s\n", "dim"
         )
-        _show(output, findings, counts, shape)
+        _show(output, findings, counts, hardware)
         for number, comparison in findings.first_mismatches:
-            subject = (shot_run.workload, core.paths, comparison.trial.shot or b"") if shot_run else graph
+            subject = (shot_run.workload, rig.software, comparison.trial.shot or b"") if shot_run else graph
             folder, command = save_replay(
-                number, config, ["--sim", name, *["--no_perturb"] * arguments.no_perturb], subject
+                number, config, ["--sim", name, "--no_perturb"] if arguments.no_perturb else ["--sim", name], subject
             )
-            output.line(f"\nMismatch on shot {number}" + f": {comparison.fault}" * bool(comparison.fault), "bold red")
+            output.line(
+                f"\nMismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else ""), "bold red"
+            )
             output.table(("", "reference", "model", "RTL"), differences(comparison))
             output.line(f"Saved in {folder}. Replay it with a waveform:\n  {command}")
         entries.seek(0)
@@ -211,8 +215,8 @@ def run(arguments: argparse.Namespace) -> int:
             "cycle_mismatches": findings.cycle_mismatches,
             "failures": findings.failures,
         }
-        output.json(result | counts, shape.config, entries)
+        output.json(result | counts, hardware.config, entries)
 
     if findings.failures:
-        note(failures_in_words(findings.failures, findings.shots, shape.config, on_core=True))
+        note(failures_in_words(findings.failures, findings.shots, hardware.config, on_core=True))
     return 1 if findings.first_mismatches else 3 if arguments.strict and findings.failures else 0

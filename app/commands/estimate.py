@@ -53,12 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
             "rtl": verification(config, checked=arguments.check) if agreed else "mismatch",
         }
 
-        subject = (
-            "one set on a cluster"
-            if config.reduce
-            else f"{config.schedule} schedule, {result['sets']:,} sets on a graph"
-        )
-        output.line(f"{arguments.config}: {subject} of {found.vertices} vertices (modelled)", "bold")
+        output.line(f"{arguments.config}: {found.subject} of {found.vertices} vertices (modelled)", "bold")
         if deadline:
             result |= {"deadline_cycles": deadline, "deadline_met": found.cycles <= deadline}
             output.line(

@@ -9,10 +9,8 @@ from pathlib import Path
 
 from detmatch.arguments import add_config, add_json, add_workload, config_of, workload_of
 from detmatch.cosim.cache import cached_design
-from detmatch.cosim.trials import ShotCore
-from detmatch.cosim.vectors import figures, graph_vectors, shot_vectors
+from detmatch.cosim.vectors import plan_export
 from detmatch.fpga.export import MANIFEST, export_files
-from detmatch.fpga.shape import Shape
 from detmatch.terminal import output_of, progress
 from detmatch.workloads.output import make_folder, write_files
 
@@ -37,13 +35,11 @@ def _leftovers(folder: Path, current: Collection[str]) -> list[Path]:
 
 def run(arguments: argparse.Namespace) -> int:
     config, workload = config_of(arguments), workload_of(arguments)
-    core = ShotCore(workload.graph, config) if workload else None
-    shape, folder = core.shape if core else Shape(config), make_folder(arguments.out)
     with output_of(arguments) as output:
         with progress("converting"):
-            tables, vectors = (core.tables, shot_vectors(core)) if core else (None, graph_vectors(shape))
-            design = cached_design(shape, arguments.hdl, tables)
-            files = export_files(design, tables, vectors, figures(shape, vectors))
+            hardware, tables, vectors, figures = plan_export(workload.graph if workload else None, config)
+            folder, design = make_folder(arguments.out), cached_design(hardware, arguments.hdl, tables)
+            files = export_files(design, tables, vectors, figures)
         stale = _leftovers(folder, files)
         write_files(folder, files)
         for path in stale:
@@ -55,5 +51,5 @@ def run(arguments: argparse.Namespace) -> int:
             ("Data sheet", f"{folder / 'DATASHEET.md'}"),
             ("Status", "no vendor tool has been run on this design"),
         ])  # fmt: skip
-        output.json({"workload": workload and workload.source, "files": sorted(files)}, shape.config)
+        output.json({"workload": workload and workload.source, "files": sorted(files)}, hardware.config)
     return 0

@@ -5,10 +5,10 @@ import argparse
 from detmatch.arch.devices import Resources, fitting_devices
 from detmatch.arguments import add_config, add_json, add_workload, config_of, workload_of
 from detmatch.cosim.cache import cached_synthesis
+from detmatch.cosim.rig import capacity_for
 from detmatch.decoder.errors import InputError
-from detmatch.fpga.shape import Shape
+from detmatch.fpga.hardware import hardware_of
 from detmatch.fpga.synthesis import FAMILIES
-from detmatch.reports.sizing import table_sizes
 from detmatch.terminal import output_of, progress
 
 _BLOCKS_SHOWN = 12
@@ -27,17 +27,17 @@ def run(arguments: argparse.Namespace) -> int:
     family = arguments.family or ("ecp5" if arguments.route else "xcup")
     if arguments.route and family != "ecp5":
         raise InputError("--route needs nextpnr, which has no UltraScale+ back end here. Use --family ecp5.")
-    shape = Shape(config, *(table_sizes(workload.graph, config) if workload else ()))
+    hardware = hardware_of(config, capacity_for(workload.graph, config) if workload else None)
     with output_of(arguments) as output:
         with progress("synthesising (once for each design)"):
-            found = cached_synthesis(shape, family)
+            found = cached_synthesis(hardware, family)
         assert found is not None
         area, fits = Resources(*found.area), fitting_devices(found.area, family)
         if arguments.route and not fits:
             raise InputError(f"{area} do not fit the ECP5-85F. Lower processors, word_bits or the distance.")
         if arguments.route:
             with progress("routing (minutes, once for each design)"):
-                found = cached_synthesis(shape, family, route=True) or found
+                found = cached_synthesis(hardware, family, route=True) or found
 
         output.line(
             f"{arguments.config}, {workload.name if workload else 'path-graph core'}, synthesised for {family}\n",
@@ -66,5 +66,5 @@ def run(arguments: argparse.Namespace) -> int:
             "blocks": {name: {"instances": count, **own._asdict()} for name, (count, own) in found.blocks.items()},
         }
         routed = {"fmax_mhz": found.fmax_mhz, "critical_path": found.critical_path} if found.fmax_mhz else {}
-        output.json(result | routed, shape.config)
+        output.json(result | routed, hardware.config)
     return 0

@@ -7,16 +7,13 @@ import simpy
 
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.paper.log_depth.model import TaskArray
-from detmatch.arch.paper.rounds import Round
-from detmatch.arch.paper.work_saving.model import SweepArray
+from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.registry import schedule_of
 from detmatch.arch.simulation import Exponents, Process, Run, SetResult, outcome_of
-from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Edge, PathGraph, Solution, Status
 from detmatch.decoder.isolation import perturbed_exponents, plain_exponents
 
-MAX_SWEEP_VERTICES = 128
-#: After a frame's last word: one cycle to judge the frame, and one to launch a round or offer a result.
+#: After a frame's last word: one cycle to judge the frame, and one to launch a volley or offer a result.
 _FRAME_CYCLES = 2
 
 
@@ -49,11 +46,6 @@ class Matcher:
                 if vertices
                 else Solution(Status.OK, 0, (), determinant)
             )
-        if config.schedule == "work_saving" and vertices > MAX_SWEEP_VERTICES:
-            raise InputError(
-                f"{vertices} vertices, and the work_saving model is limited to {MAX_SWEEP_VERTICES}. "
-                "Use a smaller graph, or --set schedule=log_depth_adjugate."
-            )
 
         missing = vertices * (vertices - 1) // 2
         while missing:
@@ -65,10 +57,10 @@ class Matcher:
 
         sets = config.set_count(vertices) if perturb else 1
         if timed_only:
-            # Rounds do not overlap, and no cycle depends on the data, so one stands for all of its size.
+            # Volleys do not overlap, and no cycle depends on the data, so one stands for all of its size.
             for count, repeats in ((config.groups, sets // config.groups), (sets % config.groups, 1)):
                 if count and repeats:
-                    yield from self._round(vertices, count, [], repeats)
+                    yield from self._volley(vertices, count, [], repeats)
             return Solution(Status.OK)
 
         graph, results = PathGraph(vertices, tuple(edges)), list[SetResult]()
@@ -77,18 +69,18 @@ class Matcher:
             exponents: list[Exponents] = [
                 perturbed_exponents(graph, config, index) if perturb else plain_exponents(graph) for index in indices
             ]
-            results += yield from self._round(vertices, len(indices), exponents)
+            results += yield from self._volley(vertices, len(indices), exponents)
         return self._select(graph, results, None if perturb else results[0].determinant)
 
-    def _round(
+    def _volley(
         self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1
     ) -> Process[list[SetResult]]:
         start, config = self._env.now, self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
-        round = Round(self._env, config, ledger, vertices, sets, exponents)
-        results = yield from (SweepArray if config.schedule == "work_saving" else TaskArray)(round).run()
-        # A tree of comparators over the groups, then one more against the earlier rounds.
-        yield round.spend((config.groups - 1).bit_length() + 1, "select")
+        volley = ModelledVolley(self._env, config, ledger, vertices, sets, exponents)
+        results = yield from schedule_of(config).run(volley)
+        # A tree of comparators over the groups, then one more against the earlier volleys.
+        yield volley.spend((config.groups - 1).bit_length() + 1, "select")
         self._ledger.add(ledger, repeats, start)
         yield self._env.timeout((repeats - 1) * (self._env.now - start))
         return results

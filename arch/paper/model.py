@@ -56,7 +56,8 @@ class _PaperCore:
                 low, high, _ = self._tables.path(events[i], events[j])
                 if i == j:
                     closed[i] = high < 0
-                    edges += [Edge(i, k + i, low, high)] * (high >= 0)
+                    if high >= 0:
+                        edges.append(Edge(i, k + i, low, high))
                     continue
                 edges.append(Edge(k + i, k + j, 0, 0))
                 if high >= 0:

@@ -5,6 +5,7 @@ Weights are doubled here, so that half of one is a whole number.
 
 from dataclasses import dataclass
 
+from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.pfaffian.search import ClusterSearch
 from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status
 from detmatch.decoder.settings import Settings
@@ -142,7 +143,7 @@ class _Shot:
 
 def solve_reduced(distances: Distances, settings: Settings) -> Solution:
     """Match k events. In the result, the pair `(i, k + i)` matches event i to the boundary."""
-    if len(distances) > settings.event_limit:
+    if len(distances) > event_limit(settings):
         return Solution(Status.TOO_LARGE)
     shot = _Shot(distances, settings)
     try:

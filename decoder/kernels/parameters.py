@@ -35,13 +35,13 @@ class Parameters(NamedTuple):
     early_stop: bool
 
     @classmethod
-    def of(cls, settings: Settings) -> Self:
+    def of(cls, settings: Settings, event_limit: int) -> Self:
         sizes, s = range(settings.max_vertices + 1), settings
         wmax, sets, gain, bits = (
             np.array([f(n) for n in sizes]) for f in (s.wmax, s.set_count, s.gain, s.cluster_bits)
         )
         return cls(
-            wmax, sets, gain, bits, s.arithmetic == "integer", s.word_bits, s.max_vertices, s.event_limit,
+            wmax, sets, gain, bits, s.arithmetic == "integer", s.word_bits, s.max_vertices, event_limit,
             s.perturbation_seed, s.first_potential, s.first_shift, s.patience, s.potentials, s.split, s.fold,
             s.rescale, s.early_stop,
         )  # fmt: skip

@@ -90,7 +90,7 @@ def solve_compiled(graph: PathGraph, settings: Settings) -> Solution:
         low[edge.i, edge.j] = low[edge.j, edge.i] = edge.low
         high[edge.i, edge.j] = high[edge.j, edge.i] = edge.high
     mate = np.empty(graph.vertices, np.int64)
-    status, weight = solve_whole(low, high, Parameters.of(settings), mate)
+    status, weight = solve_whole(low, high, Parameters.of(settings, graph.vertices // 2), mate)
     if status != OK:
         return Solution(Status(status))
     return Solution(Status.OK, weight, tuple((i, j) for i, j in enumerate(mate.tolist()) if i < j))

@@ -4,7 +4,9 @@
 // With CHECK set it compares them with expected.txt, and ends with PASS or FAIL.
 //
 // A stimulus line is "flags idle_cycles word" in hexadecimal. Flag 1 is tlast, flag 2 is tuser, and flag 4
-// is a reset in place of a word. An expected line is "cycles word".
+// is a reset in place of a word. With flag 8 the second field is the cycle in which the word is due, and the next
+// result counts from that. Flag 10 waits for all results so far, and starts those cycles at 0.
+// An expected line is "cycles word".
 module detmatch_bench;
 
 parameter CHECK = 1;
@@ -23,8 +25,8 @@ detmatch_top dut (
 
 always #5 clk = ~clk;
 
-integer stimulus, expected, cycle = 0, start = 0, quiet = 0, results = 0, failures = 0;
-reg [3:0] flags;
+integer stimulus, expected, cycle = 0, start = 0, origin = 0, quiet = 0, results = 0, failures = 0;
+reg [7:0] flags;
 reg [31:0] idle, wanted_cycles;
 reg [63:0] word;
 reg [@{result_bits}-1:0] wanted;
@@ -61,7 +63,7 @@ always @(posedge clk) begin
         awaited = 0;
     end
     if (!rst && s_axis_tvalid && s_axis_tready) begin
-        if (!in_frame) start = cycle;
+        if (!in_frame && !flags[3]) start = cycle;
         in_frame = !s_axis_tlast;
         awaited = 1;
         holding = 0;
@@ -73,7 +75,13 @@ always @(posedge clk) begin
         exhausted = !holding;
     end
     s_axis_tvalid <= 0;
-    if (holding && idle != 0) begin
+    if (holding && flags[4] && !awaited) begin
+        origin = cycle + 1;
+        flags[4] = 0;
+    end
+    if (holding && flags[3] && (flags[4] || cycle + 1 < origin + idle)) begin
+        if (!flags[4]) quiet = 0;
+    end else if (holding && !flags[3] && idle != 0) begin
         idle = idle - 1;
         quiet = 0;
     end else if (holding && flags[2]) begin
@@ -82,6 +90,7 @@ always @(posedge clk) begin
         in_frame = 0;
         awaited = 0;
     end else if (holding) begin
+        if (flags[3]) start = origin + idle;
         s_axis_tvalid <= 1;
         s_axis_tdata <= word;
         s_axis_tlast <= flags[0];

@@ -7,7 +7,9 @@ use std.textio.all;
 -- With CHECK set it compares them with expected.txt, and ends with PASS or FAIL.
 --
 -- A stimulus line is "flags idle_cycles word" in hexadecimal. Flag 1 is tlast, flag 2 is tuser, and flag 4
--- is a reset in place of a word. An expected line is "cycles word".
+-- is a reset in place of a word. With flag 8 the second field is the cycle in which the word is due, and the next
+-- result counts from that. Flag 10 waits for all results so far, and starts those cycles at 0.
+-- An expected line is "cycles word".
 entity detmatch_bench is
     generic (
         CHECK: natural := 1;
@@ -73,9 +75,9 @@ begin
         file stimulus: text open read_mode is "stimulus.txt";
         file expected: text;
         variable current: line;
-        variable cycle, start, quiet, results, failures: natural := 0;
+        variable cycle, start, origin, quiet, results, failures: natural := 0;
         variable dice: natural := 1;
-        variable flags: unsigned(3 downto 0);
+        variable flags: unsigned(7 downto 0);
         variable idle, wanted_cycles: unsigned(31 downto 0);
         variable word: unsigned(63 downto 0);
         variable wanted: unsigned(m_axis_tdata'range);
@@ -119,7 +121,7 @@ begin
                 awaited := false;
             end if;
             if rst = '0' and s_axis_tvalid = '1' and s_axis_tready = '1' then
-                if not in_frame then
+                if not in_frame and flags(3) = '0' then
                     start := cycle;
                 end if;
                 in_frame := s_axis_tlast = '0';
@@ -139,7 +141,15 @@ begin
                 end if;
             end if;
             s_axis_tvalid <= '0';
-            if holding and idle /= 0 then
+            if holding and flags(4) = '1' and not awaited then
+                origin := cycle + 1;
+                flags(4) := '0';
+            end if;
+            if holding and flags(3) = '1' and (flags(4) = '1' or cycle + 1 < origin + to_integer(idle)) then
+                if flags(4) = '0' then
+                    quiet := 0;
+                end if;
+            elsif holding and flags(3) = '0' and idle /= 0 then
                 idle := idle - 1;
                 quiet := 0;
             elsif holding and flags(2) = '1' then
@@ -148,6 +158,9 @@ begin
                 in_frame := false;
                 awaited := false;
             elsif holding then
+                if flags(3) = '1' then
+                    start := origin + to_integer(idle);
+                end if;
                 s_axis_tvalid <= '1';
                 s_axis_tdata <= std_logic_vector(word);
                 s_axis_tlast <= flags(0);

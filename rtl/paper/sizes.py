@@ -51,9 +51,11 @@ class SetPlan:
 class ArrayChoice:
     """A schedule's array, which works on `groups` sets at once.
 
-    `block` has the ports of `work_saving_array`, and two parameters: `sizes`, and its own `parameters`.
+    `block` has the ports of `work_saving_array`, and two parameters: `sizes`, and its own `parameters`. It is
+    `repetitive` if it has a processor for every operation.
     """
 
     block: Callable[..., Instances]
     groups: int
     parameters: Hashable
+    repetitive: bool = False

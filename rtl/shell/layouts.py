@@ -64,6 +64,10 @@ class ResultLayout:
     def bits(self) -> int:
         return -(-max(field.lowest + field.bits for field in self.fields) // 32) * 32
 
+    @property
+    def widths(self) -> dict[str, int]:
+        return {field.name: field.bits for field in self.fields}
+
     def span(self, name: str) -> tuple[int, int]:
         """A field's bounds, as a MyHDL slice wants them."""
         [field] = (field for field in self.fields if field.name == name)

@@ -8,29 +8,32 @@ import numpy as np
 import pytest
 from support import GRAPH_CASES, SMALL_FAST, SMALL_PAPER, awkward_model, config, need_simulator, random_graph
 
+from detmatch.cosim.fast.rig import FastRig
 from detmatch.cosim.harness import cross_check
+from detmatch.cosim.paper.rig import graph_trial
+from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare
-from detmatch.cosim.trials import ShotCore, graph_on_core, graph_trial, matching_of
+from detmatch.cosim.trials import matching_of
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.fpga.shape import Shape
+from detmatch.fpga.hardware import hardware_of
 from detmatch.workloads.graph_file import parse_graph
 from detmatch.workloads.workload import Workload
 
 LEVELS = ("reference", "model", *SIMULATORS)
 
 
-def results(level, shape, trials, tables=None):
+def results(level, hardware, trials, tables=None):
     """Each trial's result at one level. A simulator must also take the model's cycles."""
     if level not in SIMULATORS:
         return [getattr(trial, level) for trial in trials]
     need_simulator(level)
-    comparisons = list(cross_check(prepare(level, shape, tables), trials))
+    comparisons = list(cross_check(prepare(level, hardware, tables), trials))
     assert [(c.fault, c.rtl_cycles) for c in comparisons] == [(None, trial.cycles) for trial in trials]
     return [comparison.rtl for comparison in comparisons]
 
 
-def assert_agreement(level, shape, trials, tables=None):
-    assert results(level, shape, trials, tables) == [trial.reference for trial in trials]
+def assert_agreement(level, hardware, trials, tables=None):
+    assert results(level, hardware, trials, tables) == [trial.reference for trial in trials]
     assert [trial.model for trial in trials] == [trial.reference for trial in trials]
 
 
@@ -39,9 +42,9 @@ def assert_agreement(level, shape, trials, tables=None):
 def test_graph_cases(level, word_bits):
     cases = [case for case in GRAPH_CASES if case["word_bits"] == word_bits]
     size = max(case["graph"]["vertices"] for case in cases)
-    shape = Shape(config(word_bits=word_bits, max_vertices=size, processors=4))
-    trials = [graph_trial(shape, parse_graph(case["graph"]), perturb=False) for case in cases]
-    for case, trial, result in zip(cases, trials, results(level, shape, trials), strict=True):
+    hardware = hardware_of(config(word_bits=word_bits, max_vertices=size, processors=4))
+    trials = [graph_trial(hardware, parse_graph(case["graph"]), perturb=False) for case in cases]
+    for case, trial, result in zip(cases, trials, results(level, hardware, trials), strict=True):
         assert (result.status, hex(result.determinant)) == (case["status"], case["determinant"])
         if case["status"] == "ok":
             assert result.weight == case["weight"]
@@ -68,52 +71,52 @@ def test_graph_cases(level, word_bits):
     ids=lambda changes: f"{changes['word_bits']}-bit",
 )
 def test_cycles_agree_over_a_spread_of_arrays(changes):
-    shape, dice = Shape(config(**changes)), random.Random(changes["word_bits"])
-    sizes = [*range(0, shape.config.max_vertices + 3, 2), 3] * 2
-    graphs = [random_graph(dice, size, max(2, shape.config.word_bits // dice.choice([2, 25]))) for size in sizes]
-    trials = [graph_trial(shape, graph, perturb=dice.random() < 0.7) for graph in graphs]
+    hardware, dice = hardware_of(config(**changes)), random.Random(changes["word_bits"])
+    sizes = [*range(0, hardware.config.max_vertices + 3, 2), 3] * 2
+    graphs = [random_graph(dice, size, max(2, hardware.config.word_bits // dice.choice([2, 25]))) for size in sizes]
+    trials = [graph_trial(hardware, graph, perturb=dice.random() < 0.7) for graph in graphs]
     assert any(trial.reference.status == "ok" and trial.vertices > 2 for trial in trials)
-    assert_agreement("verilator", shape, trials)
+    assert_agreement("verilator", hardware, trials)
 
 
 @pytest.mark.parametrize(("level", "size"), [("verilator", 8), ("ghdl", 4), ("icarus", 4), ("myhdl", 4)])
 def test_the_log_depth_circuit(level, size):
-    shape, dice = (
-        Shape(config(schedule="log_depth", word_bits=32, max_vertices=size, parallel_sets=1, sets=3)),
+    hardware, dice = (
+        hardware_of(config(schedule="log_depth", word_bits=32, max_vertices=size, parallel_sets=1, sets=3)),
         random.Random(1),
     )
     trials = [
-        graph_trial(shape, random_graph(dice, n, 3), perturb=p)
+        graph_trial(hardware, random_graph(dice, n, 3), perturb=p)
         for n in range(2, size + 1, 2)
         for p in (False, True, True)
     ]
     assert any(trial.reference.status == "ok" and trial.vertices == size for trial in trials)
-    assert_agreement(level, shape, trials)
+    assert_agreement(level, hardware, trials)
 
 
 @functools.cache
 def awkward_trials(preset, count, roomy, **changes):
     """Shots of every density, some with an odd number of events in the part that has no boundary."""
     workload, dice = Workload("awkward", {}, awkward_model(random.Random(1))), np.random.default_rng(1)
-    core = ShotCore(workload.graph, config(preset, **changes), roomy=roomy)
+    rig = rig_of(workload.graph, config(preset, **changes), roomy=roomy)
     bits = dice.random((count, 70)) < dice.choice([0.02, 0.05, 0.2], (count, 1))
     bits[:, 69] &= dice.random(count) < 0.2
     bits[:, 60] ^= (bits[:, 60:69].sum(axis=1) % 2 == 1) & (dice.random(count) < 0.7)
-    return core, [core.trial(shot.tobytes()) for shot in np.packbits(bits, axis=1, bitorder="little")]
+    return rig, [rig.trial(shot.tobytes()) for shot in np.packbits(bits, axis=1, bitorder="little")]
 
 
 @pytest.mark.parametrize("level", SIMULATORS)
 @pytest.mark.parametrize(("preset", "changes"), [("paper", SMALL_PAPER), ("fast", SMALL_FAST)], ids=["paper", "fast"])
 def test_the_whole_core_on_an_awkward_model(level, preset, changes):
     thorough = level == "verilator"
-    core, trials = awkward_trials(preset, 1000 if thorough else 8 if preset == "paper" else 40, thorough, **changes)
+    rig, trials = awkward_trials(preset, 1000 if thorough else 8 if preset == "paper" else 40, thorough, **changes)
     assert {trial.reference.status for trial in trials} >= {"ok", "too_large", *["unmatchable"] * thorough}
-    assert_agreement(level, core.shape, trials, core.tables)
+    assert_agreement(level, rig.hardware, trials, rig.tables)
 
 
 def test_the_reduced_core_when_its_searches_fail():
     changes = {"word_bits": 12, "sets": 3, "patience": 2, "processors": 19, "max_events": 21, "pipeline_depth": 3}
-    core, trials = awkward_trials("fast", 2000, True, perturbation_range=3, **changes)
+    rig, trials = awkward_trials("fast", 2000, True, perturbation_range=3, **changes)
     assert {trial.reference.status for trial in trials} == {
         "ok",
         "overflow",
@@ -121,19 +124,19 @@ def test_the_reduced_core_when_its_searches_fail():
         "too_large",
         "unmatchable",
     }
-    assert_agreement("verilator", core.shape, trials, core.tables)
+    assert_agreement("verilator", rig.hardware, trials, rig.tables)
 
 
 def test_the_fast_preset_on_dense_shots():
     workload = Workload.generated(5, p=0.012)
-    core = ShotCore(workload.graph, config("fast"), roomy=True)
-    trials = [core.trial(shot.tobytes()) for shot in next(workload.sample(400, 1)).events]
+    rig = rig_of(workload.graph, config("fast"), roomy=True)
+    trials = [rig.trial(shot.tobytes()) for shot in next(workload.sample(400, 1)).events]
     assert min(collections.Counter(trial.reference.proved for trial in trials).values()) > 50
-    assert_agreement("verilator", core.shape, trials, core.tables)
+    assert_agreement("verilator", rig.hardware, trials, rig.tables)
 
 
 def test_a_graph_file_on_the_reduced_core():
     star = [Edge(0, j, 1, 10) for j in (1, 2, 3)] + [Edge(1, 2, 1, 50), Edge(2, 3, 1, 40)]
-    shape, tables, trial = graph_on_core(PathGraph(4, tuple(star)), config("fast", **SMALL_FAST), roomy=True)
-    [result] = results("verilator", shape, [trial], tables)
+    hardware, tables, trial = FastRig.on_graph(PathGraph(4, tuple(star)), config("fast", **SMALL_FAST), roomy=True)
+    [result] = results("verilator", hardware, [trial], tables)
     assert (result.weight, matching_of(result, 4)) == (50, ((0, 1), (2, 3)))

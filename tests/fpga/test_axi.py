@@ -7,19 +7,19 @@ import pytest
 from cocotb_tools.runner import get_results, get_runner
 from support import SMALL_FAST, SMALL_PAPER, config, flags, need
 
-from detmatch.cosim.trials import ShotCore
+from detmatch.cosim.rig import rig_of
 from detmatch.rtl.shell.codes import STATUS_NAMES
 from detmatch.workloads.workload import Workload
 
 
 def shots(workload, settings, count):
-    core, listed = ShotCore(workload.graph, settings), []
+    rig, listed = rig_of(workload.graph, settings), []
     for shot in next(workload.sample(count, 1)).events:
-        trial = core.trial(shot.tobytes())
+        trial = rig.trial(shot.tobytes())
         result = trial.reference
         answer = {"status": STATUS_NAMES.index(result.status), "weight": result.weight, "flips": result.flips}
-        answer["partners"] = sum(partner << v * core.shape.slot_bits for v, partner in enumerate(result.partners))
-        listed.append({"words": trial.frame.words, "cycles": trial.cycles, "answer": answer})
+        answer["partners"] = sum(partner << v * rig.hardware.slot_bits for v, partner in enumerate(result.partners))
+        listed.append({"words": trial.frames[0].words, "cycles": trial.cycles, "answer": answer})
     return listed
 
 

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 from importlib import resources
 
 import pytest
@@ -13,10 +14,9 @@ from support import SMALL_FAST, SMALL_PAPER, config, flags, graph_of, need
 
 from detmatch.cli import main
 from detmatch.cosim.cache import cached_design
+from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
-from detmatch.cosim.trials import ShotCore
 from detmatch.fpga.bench import RESET, Action, actions
-from detmatch.fpga.frames import table_frame, unpack_result
 
 CORES = {
     "graph": flags("paper", SMALL_PAPER),
@@ -115,19 +115,26 @@ def test_a_core_that_has_lost_any_memory_file_answers_no_tables_until_it_is_load
     need("iverilog")
     # Events are taken for granted in this model, so that each of the memories has a file.
     graph = graph_of("error(0.9) D0 D1 L0\nerror(0.1) D1 D2\nerror(0.1) D2 L0\nerror(0.1) D0\ndetector D70")
-    core = ShotCore(graph, config(preset, **changes))
-    design, trial = cached_design(core.shape, "verilog", core.tables), core.trial(bytes([0b101, *[0] * 8]))
+    rig = rig_of(graph, config(preset, **changes))
+    design, trial = cached_design(rig.hardware, "verilog", rig.tables), rig.trial(bytes([0b101, *[0] * 8]))
     memories = [name for name in design.files if name.endswith(".mem")]
     assert len(memories) >= 2
 
     def statuses(files, *stimulus):
-        simulator = prepare("icarus", core.shape, design=dataclasses.replace(design, files=files))
-        return [unpack_result(core.shape, reply.word).status for reply in simulator.run(stimulus, cycle_cap=9999)]
+        simulator = prepare("icarus", rig.hardware, design=dataclasses.replace(design, files=files))
+        return [rig.hardware.unpack_result(reply.word).status for reply in simulator.run(stimulus, cycle_cap=9999)]
 
-    shot, load = list(actions([trial.frame])), list(actions([table_frame(core.shape, core.tables)]))
+    shot, load = list(actions([trial.frames[0]])), list(actions([rig.hardware.table_frame(rig.tables)]))
     assert statuses(design.files, *shot) == ["ok"]
     for name in memories:
         zeroed = design.files | {name: re.sub(r"\w", "0", design.files[name])}
         assert statuses({key: text for key, text in design.files.items() if key != name}, *shot) == ["no_tables"]
         answers = statuses(zeroed, *shot, *load, *shot, Action(RESET, 2000), *shot)
         assert answers == ["no_tables", "tables_loaded", "ok", "ok"]
+
+
+def test_export_runs_without_fcntl(tmp_path):
+    program = "import sys; sys.modules['fcntl'] = None; from detmatch.cli import main; sys.exit(main(sys.argv[1:]))"
+    command = sys.executable, "-c", program, "export", "--out=core", *CORES["graph"]
+    assert_passes(run(tmp_path, *command, DETMATCH_CACHE=str(tmp_path / "cache")))
+    assert (tmp_path / "core/hdl/detmatch_top.vhd").exists()

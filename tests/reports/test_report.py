@@ -12,7 +12,7 @@ import pytest
 from selenium import webdriver
 from support import SMALL_FAST, SMALL_PAPER, config, flags, need, need_simulator, read_csv
 
-from detmatch.reports import measure
+from detmatch.reports import latency, measure
 from detmatch.reports.percentiles import percentile
 from detmatch.workloads.tally import interval
 
@@ -90,3 +90,14 @@ def test_reproduce_shows_the_trends_of_the_paper(cli):
         heavier[row["precision"]] += int(row["heavier"])
     assert heavier["5"] > heavier["11"]
     assert Path("r/index.html").read_text().count("<img") == 3
+
+
+def test_a_spot_check_is_never_taken_from_the_cache(cli, monkeypatch):
+    need_simulator("verilator")
+    arguments = "report --distances 3 --shots 20 --workers 1 --out r --json -", *flags("fast", SMALL_FAST)
+    assert json.loads(cli(*arguments).out)["rows"][0]["rtl"] == "checked"
+    # The workers are new processes, in which no simulator can now be built or found.
+    monkeypatch.setattr(latency, "why_unavailable", lambda _: None)
+    monkeypatch.setenv("PATH", "")
+    [row] = json.loads(cli(*arguments).out)["rows"]
+    assert (row["rtl"], row["rtl_shots"]) == ("checkable", 0)

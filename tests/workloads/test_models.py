@@ -13,9 +13,9 @@ import stim
 from support import MODEL_CASES, ROOT, awkward_model, config, graph_of
 
 from detmatch import Decoder, InputError, InputWarning, Status
-from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.arch.registry import core_of, software_of
 from detmatch.workloads.oracle import LeastWeight
-from detmatch.workloads.path_tables import PathTables, ShortestPaths
+from detmatch.workloads.path_tables import ShortestPaths
 from detmatch.workloads.workload import Workload
 
 
@@ -77,21 +77,21 @@ def test_weights_are_those_of_pymatching_among_coin_flips_and_improbable_edges(s
 @pytest.mark.parametrize("preset", ["paper", "base", "fast"])
 def test_weights_are_the_least_by_pymatching(preset):
     for workload in (Workload.generated(5), Workload("awkward", {}, awkward_model(random.Random(1)))):
-        tables, shots = PathTables(workload.graph, config(preset)), next(workload.sample(1000, 3)).events
-        decoded = BatchDecoder(tables).decode(shots)
+        software, shots = software_of(workload.graph, config(preset)), next(workload.sample(1000, 3)).events
+        decoded = software.decode(shots)
         ok = decoded.status == 0
-        fits = np.array([len(tables.events(shot)) <= tables.settings.event_limit for shot in shots])
+        fits = np.array([len(software.events(shot)) <= software.event_limit for shot in shots])
         assert np.array_equal(decoded.status == Status.TOO_LARGE, ~fits)
         assert np.array_equal(ok, fits)
-        assert np.array_equal(decoded.weight[ok], LeastWeight(tables).weights(shots[ok]))
+        assert np.array_equal(decoded.weight[ok], LeastWeight(software).weights(shots[ok]))
 
 
 def test_the_compiled_paper_decoder_is_bit_identical_on_shots():
     workload = Workload("awkward", {}, awkward_model(random.Random(2)))
-    tables = PathTables(workload.graph, config(max_vertices=16, sets=3))
-    decoder, shots = BatchDecoder(tables), next(workload.sample(150, 1)).events.copy()
+    software = software_of(workload.graph, config(max_vertices=16, sets=3))
+    decoder, shots = software, next(workload.sample(150, 1)).events.copy()
     shots[::3, 8] ^= 1
-    solutions = [tables.solve(tables.events(shot)) for shot in shots]
+    solutions = [software.reference(shot)[0] for shot in shots]
     assert [decoder.solve(shot) for shot in shots] == solutions
     assert {"ok", "too_large", "unmatchable"} <= {str(solution.status) for solution in solutions}
 
@@ -100,15 +100,15 @@ def test_the_compiled_paper_decoder_is_bit_identical_on_shots():
 def test_a_small_row_cache_and_threads_change_nothing(preset):
     workload, settings = Workload.generated(5, p=0.002), config(preset, max_events=20)
     shots = next(workload.sample(300, 1)).events
-    small = PathTables(workload.graph, settings, cache_bytes=1)
-    assert not small.complete
-    whole = BatchDecoder(PathTables(workload.graph, settings)).decode(shots)
-    assert all(map(np.array_equal, whole, BatchDecoder(small).decode(shots, threads=2)))
+    small = core_of(settings).software(workload.graph, settings, cache_bytes=1)
+    assert not small.tables.complete
+    whole = software_of(workload.graph, settings).decode(shots)
+    assert all(map(np.array_equal, whole, small.decode(shots, threads=2)))
 
 
 def test_two_threads_load_a_row_once(monkeypatch):
     graph = graph_of("error(0.1) D0 L0\nrepeat 1100 {\nerror(0.1) D0 D1\nshift_detectors 1\n}")
-    tables, loads, paths = PathTables(graph, config()), [], ShortestPaths.paths
+    software, loads, paths = software_of(graph, config()).tables, [], ShortestPaths.paths
     both = threading.Barrier(2)
 
     def meeting(self, sources):
@@ -120,7 +120,7 @@ def test_two_threads_load_a_row_once(monkeypatch):
 
     monkeypatch.setattr(ShortestPaths, "paths", meeting)
     with ThreadPoolExecutor(2) as pool:
-        found = list(pool.map(lambda b: tables.path(5, b)[1], (6, 8)))
+        found = list(pool.map(lambda b: software.path(5, b)[1], (6, 8)))
     assert (loads, found) == ([[5]], [129, 387])
 
 
@@ -151,5 +151,5 @@ def test_refusals_name_file_and_cause(tmp_path, suffix, text, message):
 
 def test_distance_25_loads():
     workload = Workload.generated(25)
-    tables, shots = PathTables(workload.graph, config("fast")), next(workload.sample(1, 1)).events
-    assert BatchDecoder(tables).decode(shots).weight.tolist() == LeastWeight(tables).weights(shots).tolist()
+    software, shots = software_of(workload.graph, config("fast")), next(workload.sample(1, 1)).events
+    assert software.decode(shots).weight.tolist() == LeastWeight(software).weights(shots).tolist()

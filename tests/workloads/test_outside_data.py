@@ -5,9 +5,8 @@ import pytest
 from support import config, outside_data
 
 from detmatch import Decoder
-from detmatch.workloads.batch_decoder import BatchDecoder
+from detmatch.arch.registry import software_of
 from detmatch.workloads.oracle import Baseline
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.tally import is_mistake
 from detmatch.workloads.workload import Workload
 
@@ -48,7 +47,7 @@ def test_pymatching_samples(cli, name, theirs):
 def test_circuits(name):
     workload = Workload.from_circuit_file(outside_data(f"{name}.stim"))
     shots, actual = next(workload.sample(4000, 1))
-    decoded = BatchDecoder(PathTables(workload.graph, config("fast"))).decode(shots)
+    decoded = software_of(workload.graph, config("fast")).decode(shots)
     theirs = np.any(Baseline(workload.model).predict(shots)[0] != actual, axis=1).sum()
     assert is_mistake(decoded.status, decoded.flips, actual).sum() <= theirs + 2 * theirs**0.5
     assert_weights_of_pymatching(workload, shots)

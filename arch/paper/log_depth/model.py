@@ -7,7 +7,7 @@ import numpy as np
 import simpy
 
 from detmatch.arch.paper.log_depth.task_graph import Batch, Task, TaskGraph, Values, edge_order
-from detmatch.arch.paper.rounds import PERTURB_CYCLES, Checker, Round
+from detmatch.arch.paper.volley import PERTURB_CYCLES, Checker, ModelledVolley
 from detmatch.arch.simulation import Process, SetResult
 from detmatch.decoder.ring import PolynomialRing
 
@@ -26,13 +26,13 @@ class _Request:
 class ProcessorPool:
     """Starts waiting operations, oldest first, on whichever processors are free."""
 
-    def __init__(self, round: Round) -> None:
-        self._round, self._env = round, round.env
-        self._size = round.config.processor_budget
+    def __init__(self, volley: ModelledVolley) -> None:
+        self._volley, self._env = volley, volley.env
+        self._size = volley.config.processor_budget
         self._queue: collections.deque[_Request] = collections.deque()
         self._busy: collections.Counter[str] = collections.Counter()
         self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
-        self._since, self._phase = round.env.now, "powers"
+        self._since, self._phase = volley.env.now, "powers"
 
     def issue(self, phase: str, operations: int, cycles: int) -> simpy.Event:
         """The event of the last of these operations leaving its processor."""
@@ -46,7 +46,7 @@ class ProcessorPool:
         busy = self._busy.total()
         self._phase = self._busy.most_common(1)[0][0] if busy else self._phase
         now, cause = self._env.now, "compute" if busy else "dependency"
-        self._round.ledger.book(now, now - self._since, self._phase, cause, busy)
+        self._volley.ledger.book(now, now - self._since, self._phase, cause, busy)
         self._since = now
 
     def _dispatch(self) -> None:
@@ -83,39 +83,39 @@ class ProcessorPool:
 
 
 class TaskArray:
-    """One round: each task starts when its operands have arrived and processors are free."""
+    """One volley: each task starts when its operands have arrived and processors are free."""
 
-    def __init__(self, round: Round) -> None:
-        self._round, self._env, self._config = round, round.env, round.config
-        self._graph = TaskGraph.of(round.config.schedule, round.vertices)
-        self._ring = PolynomialRing(round.config.word_bits)
+    def __init__(self, volley: ModelledVolley) -> None:
+        self._volley, self._env, self._config = volley, volley.env, volley.config
+        self._graph = TaskGraph.of(volley.config.schedule, volley.vertices)
+        self._ring = PolynomialRing(volley.config.word_bits)
         self._memories: list[Values] = []
-        for exponents in round.exponents:
-            matrix = np.zeros((1, round.vertices, round.vertices), object)
+        for exponents in volley.exponents:
+            matrix = np.zeros((1, volley.vertices, volley.vertices), object)
             for (i, j), exponent in exponents.items():
                 matrix[0, i, j] = matrix[0, j, i] = 1 << exponent if exponent < self._ring.bits else 0
             self._memories.append({None: matrix})
 
     def run(self) -> Process[list[SetResult]]:
-        round, graph = self._round, self._graph
-        round.ledger.depth = graph.critical_path()
-        round.ledger.gate_depth = graph.critical_path(1 + (self._ring.bits - 1).bit_length())
-        yield round.spend(PERTURB_CYCLES + 1, "perturb")
+        volley, graph = self._volley, self._graph
+        volley.ledger.depth = graph.critical_path()
+        volley.ledger.gate_depth = graph.critical_path(1 + (self._ring.bits - 1).bit_length())
+        yield volley.spend(PERTURB_CYCLES + 1, "perturb")
 
-        pool, done = ProcessorPool(round), dict[Task, simpy.Process]()
+        pool, done = ProcessorPool(volley), dict[Task, simpy.Process]()
         for task in graph.tasks:
             done[task] = self._env.process(self._execute(task, pool, [done[need] for need in task.needs]))
         yield self._env.all_of(done.values())
         pool.settle()
 
         # Every edge is tested at once, and the chosen ones are summed in an adder tree.
-        edges = round.vertices * (round.vertices - 1) // 2
-        yield round.spend(1 + (edges - 1).bit_length() + 1, "check")
+        edges = volley.vertices * (volley.vertices - 1) // 2
+        yield volley.spend(1 + (edges - 1).bit_length() + 1, "check")
         results = []
-        for exponents, memory in zip(round.exponents, self._memories, strict=True):
-            checker = Checker(round.vertices, exponents, graph.determinant.value(memory).item())
+        for exponents, memory in zip(volley.exponents, self._memories, strict=True):
+            checker = Checker(volley.vertices, exponents, graph.determinant.value(memory).item())
             for (i, j), minor in zip(
-                edge_order(round.vertices), graph.minors.value(memory).ravel().tolist(), strict=True
+                edge_order(volley.vertices), graph.minors.value(memory).ravel().tolist(), strict=True
             ):
                 checker.offer(i, j, minor)
             results.append(checker.result())
@@ -128,8 +128,8 @@ class TaskArray:
         fetch = 2 // config.memory_ports
         digits = 1 if config.digit_bits == "auto" else -(-config.word_bits // config.digit_bits)
         for level, count in enumerate(task.levels):
-            self._round.ledger.work += count * self._round.sets
-            yield pool.issue(task.phase, count * self._round.sets, fetch if level else max(fetch, digits))
+            self._volley.ledger.work += count * self._volley.sets
+            yield pool.issue(task.phase, count * self._volley.sets, fetch if level else max(fetch, digits))
             if level == 0:
                 yield self._env.timeout(config.pipeline_depth - 1)
         yield self._env.timeout(config.link_latency)

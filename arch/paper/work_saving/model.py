@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import simpy
 
-from detmatch.arch.paper.rounds import PERTURB_CYCLES, Checker, Round
+from detmatch.arch.paper.volley import PERTURB_CYCLES, Checker, ModelledVolley
 from detmatch.arch.simulation import Process, SetResult
 
-#: From a round's launch to its first read: two in the controller, one to address the edge, and the
+#: From a volley's launch to its first read: two in the controller, one to address the edge, and the
 #: perturbation, less the one cycle of the read itself, which overlaps it.
 _START_CYCLES = 2 + 1 + PERTURB_CYCLES - 1
 _READ_CYCLES = 1
@@ -25,7 +25,7 @@ _CHECK_CYCLES = 1 + PERTURB_CYCLES + 3
 Burst = tuple[int, simpy.Event | None]
 
 
-class Sweep(NamedTuple):
+class Matvec(NamedTuple):
     """The leading `size` rows and columns of the matrix, times the vector.
 
     It is number `degree`, from 1, of a series that starts from the unit vector at `pivot`.
@@ -38,90 +38,90 @@ class Sweep(NamedTuple):
     closing: bool
 
 
-def sweeps(vertices: int) -> Iterator[Sweep]:
+def matvecs(vertices: int) -> Iterator[Matvec]:
     """The schedule: Berkowitz's steps by Horner's rule, then the adjugate a column at a time."""
     for size in range(2, vertices + 1):
         # Coefficients of odd degree are zero, so a series ends at an even one.
         last = size - size % 2
         for degree in range(1, last + 1):
-            yield Sweep("determinant", size, size - 1, degree, degree == last)
+            yield Matvec("determinant", size, size - 1, degree, degree == last)
     for column in range(vertices - 1):
         for degree in range(1, vertices):
-            yield Sweep("minors", vertices, column, degree, degree == vertices - 1)
+            yield Matvec("minors", vertices, column, degree, degree == vertices - 1)
 
 
-class SweepArray:
-    """One round on the array: the controller, the processors, the result link and the memories."""
+class WorkSavingArray:
+    """One volley on the array: the controller, the processors, the result link and the memories."""
 
-    def __init__(self, round: Round) -> None:
-        self._round, self._env, self._config = round, round.env, round.config
-        size, word_bits = round.vertices, round.config.word_bits
+    def __init__(self, volley: ModelledVolley) -> None:
+        self._volley, self._env, self._config = volley, volley.env, volley.config
+        size, word_bits = volley.vertices, volley.config.word_bits
         self._mask = (1 << word_bits) - 1
-        self._processors = simpy.Resource(round.env)
-        self._result_link = simpy.Resource(round.env)
-        self._read_port = simpy.Resource(round.env)
-        self._write_port = simpy.Resource(round.env) if round.config.memory_ports > 1 else self._read_port
+        self._processors = simpy.Resource(volley.env)
+        self._result_link = simpy.Resource(volley.env)
+        self._read_port = simpy.Resource(volley.env)
+        self._write_port = simpy.Resource(volley.env) if volley.config.memory_ports > 1 else self._read_port
 
         # Each group's memories: its matrix rows, two banks of vector, and the polynomial.
-        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in round.exponents]
-        for rows, exponents in zip(self._rows, round.exponents, strict=True):
+        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in volley.exponents]
+        for rows, exponents in zip(self._rows, volley.exponents, strict=True):
             for (i, j), exponent in exponents.items():
                 if exponent < word_bits:
                     rows[i].append((j, exponent))
                     rows[j].append((i, exponent))
-        self._banks = [[[0] * size for _ in round.exponents] for _ in range(2)]
-        self._polynomials = [[1] + [0] * size for _ in round.exponents]
+        self._banks = [[[0] * size for _ in volley.exponents] for _ in range(2)]
+        self._polynomials = [[1] + [0] * size for _ in volley.exponents]
         self._checkers: list[Checker] = []
 
     def run(self) -> Process[list[SetResult]]:
-        round, ledger, lanes = self._round, self._round.ledger, self._config.lanes
-        yield round.spend(_START_CYCLES, "perturb")
+        volley, ledger, lanes = self._volley, self._volley.ledger, self._config.lanes
+        yield volley.spend(_START_CYCLES, "perturb")
         written: list[Burst] = []
-        for number, sweep in enumerate(sweeps(round.vertices)):
-            # A row's terms add up one after another, and each sweep takes over the memory of the last.
-            ledger.depth += sweep.size
-            ledger.gate_depth += (self._config.word_bits - 1).bit_length() + sweep.size
-            awaited, written = written if sweep.degree > 1 else [], []
-            for first in range(0, sweep.size, lanes):
-                rows = range(first, min(first + lanes, sweep.size))
+        for number, matvec in enumerate(matvecs(volley.vertices)):
+            # A row's terms add up one after another, and each matvec takes over the memory of the last.
+            ledger.depth += matvec.size
+            ledger.gate_depth += (self._config.word_bits - 1).bit_length() + matvec.size
+            awaited, written = written if matvec.degree > 1 else [], []
+            for first in range(0, matvec.size, lanes):
+                rows = range(first, min(first + lanes, matvec.size))
                 with self._processors.request() as turn:
                     yield turn
-                    yield from self._read(sweep, len(rows), awaited or [(sweep.size, None)])
-                sums = self._accumulate(sweep, rows, self._banks[number % 2])
+                    yield from self._read(matvec, len(rows), awaited or [(matvec.size, None)])
+                sums = self._accumulate(matvec, rows, self._banks[number % 2])
                 readable = self._env.event()
-                retired = self._env.process(self._retire(sweep, rows, sums, self._banks[1 - number % 2], readable))
+                retired = self._env.process(self._retire(matvec, rows, sums, self._banks[1 - number % 2], readable))
                 awaited = []
                 written.append((len(rows), readable))
 
         issued = self._env.now
         yield retired
         ledger.book(self._env.now, self._env.now - issued, "minors", "pipeline")
-        yield round.spend(_CHECK_CYCLES - 1, "check")
+        yield volley.spend(_CHECK_CYCLES - 1, "check")
         return [checker.result() for checker in self._checkers]
 
-    def _read(self, sweep: Sweep, rows: int, bursts: list[Burst]) -> Process[None]:
+    def _read(self, matvec: Matvec, rows: int, bursts: list[Burst]) -> Process[None]:
         """Stream the vector past the processors, each burst of it no sooner than it has been written."""
-        env, ledger, busy = self._env, self._round.ledger, rows * self._round.sets
+        env, ledger, busy = self._env, self._volley.ledger, rows * self._volley.sets
         for words, readable in bursts:
             if readable is not None and not readable.triggered:
                 since = env.now
                 yield readable
-                ledger.book(env.now, env.now - since, sweep.phase, "dependency")
+                ledger.book(env.now, env.now - since, matvec.phase, "dependency")
             with self._read_port.request() as port:
                 if not port.triggered:
                     since = env.now
                     yield port
-                    ledger.book(env.now, env.now - since, sweep.phase, "memory_port")
+                    ledger.book(env.now, env.now - since, matvec.phase, "memory_port")
                 yield env.timeout(words)
-            ledger.book(env.now, words, sweep.phase, "compute", busy)
-        ledger.work += sweep.size * busy
+            ledger.book(env.now, words, matvec.phase, "compute", busy)
+        ledger.work += matvec.size * busy
 
-    def _accumulate(self, sweep: Sweep, rows: range, bank: list[list[int]]) -> list[list[int]]:
+    def _accumulate(self, matvec: Matvec, rows: range, bank: list[list[int]]) -> list[list[int]]:
         """What each processor of each group holds once the vector has passed."""
         sums = []
         for matrix, stored in zip(self._rows, bank, strict=True):
-            # Entries past the sweep's size have never been written, and so are zero.
-            vector = stored if sweep.degree > 1 else [int(k == sweep.pivot) for k in range(len(stored))]
+            # Entries past the matvec's size have never been written, and so are zero.
+            vector = stored if matvec.degree > 1 else [int(k == matvec.pivot) for k in range(len(stored))]
             totals = []
             for row in rows:
                 total = 0
@@ -132,7 +132,7 @@ class SweepArray:
         return sums
 
     def _retire(
-        self, sweep: Sweep, rows: range, sums: list[list[int]], bank: list[list[int]], readable: simpy.Event
+        self, matvec: Matvec, rows: range, sums: list[list[int]], bank: list[list[int]], readable: simpy.Event
     ) -> Process[None]:
         """Carry a block's sums through the pipeline and over the result link, one row a cycle."""
         config = self._config
@@ -142,23 +142,23 @@ class SweepArray:
             yield link
             with self._write_port.request() as port:
                 yield port
-                self._write(sweep, rows, sums, bank)
+                self._write(matvec, rows, sums, bank)
                 yield self._env.timeout(1)
                 readable.succeed()
                 if len(rows) > 1:
                     yield self._env.timeout(len(rows) - 1)
 
-    def _write(self, sweep: Sweep, rows: range, sums: list[list[int]], bank: list[list[int]]) -> None:
-        size = self._round.vertices
+    def _write(self, matvec: Matvec, rows: range, sums: list[list[int]], bank: list[list[int]]) -> None:
+        size = self._volley.vertices
         for group, (totals, vector, polynomial) in enumerate(zip(sums, bank, self._polynomials, strict=True)):
             vector[rows.start : rows.stop] = totals
-            if sweep.pivot in rows and sweep.phase == "minors":
-                vector[sweep.pivot] ^= polynomial[sweep.degree]
-            elif sweep.pivot in rows:
-                old = polynomial[sweep.degree]
-                polynomial[sweep.degree], vector[sweep.pivot] = old ^ vector[sweep.pivot], old
-                if sweep.degree == size:
-                    self._checkers.append(Checker(size, self._round.exponents[group], polynomial[size]))
-            if sweep.closing and sweep.phase == "minors":
-                for row in range(max(rows.start, sweep.pivot + 1), rows.stop):
-                    self._checkers[group].offer(sweep.pivot, row, vector[row])
+            if matvec.pivot in rows and matvec.phase == "minors":
+                vector[matvec.pivot] ^= polynomial[matvec.degree]
+            elif matvec.pivot in rows:
+                old = polynomial[matvec.degree]
+                polynomial[matvec.degree], vector[matvec.pivot] = old ^ vector[matvec.pivot], old
+                if matvec.degree == size:
+                    self._checkers.append(Checker(size, self._volley.exponents[group], polynomial[size]))
+            if matvec.closing and matvec.phase == "minors":
+                for row in range(max(rows.start, matvec.pivot + 1), rows.stop):
+                    self._checkers[group].offer(matvec.pivot, row, vector[row])

@@ -8,9 +8,9 @@ import random
 import pytest
 from support import config, random_graph
 
-from detmatch.arch.config import SCHEDULES
 from detmatch.arch.estimate import estimate, smallest_array
 from detmatch.arch.paper.matcher import run_graph, time_graph
+from detmatch.arch.registry import SCHEDULES
 from detmatch.decoder.paper import reference
 
 
@@ -41,7 +41,8 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
 def test_every_schedule_computes_the_matching_in_its_timed_cycles(seed):
     dice = random.Random(seed)
     settings = config(
-        schedule=SCHEDULES[seed % 3], processors=dice.choice([1, 5, 64, "unlimited"]), word_bits=dice.choice([40, 96]),
+        schedule=list(SCHEDULES)[seed % len(SCHEDULES)],
+        processors=dice.choice([1, 5, 64, "unlimited"]), word_bits=dice.choice([40, 96]),
         sets=dice.choice([1, 3]), pipeline_depth=dice.choice([1, 4]), link_latency=dice.choice([1, 3]),
         memory_ports=dice.choice([1, 2]), digit_bits=dice.choice(["auto", 16]),
     )  # fmt: skip

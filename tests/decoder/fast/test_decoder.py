@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 from support import awkward_model, config
 
+from detmatch.arch.registry import software_of
 from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import NO_PATH, Status
-from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.oracle import LeastWeight
-from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.workload import Workload
 
 STEPS_OFF = [{}, *({step: False} for step in ("drop", "potentials", "split", "fold", "rescale", "early_stop"))]
@@ -80,28 +79,30 @@ def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
 def test_the_compiled_path_is_bit_identical(changes):
     awkward = Workload("awkward", {}, awkward_model(random.Random(1)))
     for workload in (Workload.generated(5, p=0.004 if changes else 0.01), awkward):
-        tables = PathTables(workload.graph, config("fast", **{"sets": 8} | changes))
-        decoder, shots = BatchDecoder(tables), next(workload.sample(60 if changes else 300, 1)).events.copy()
+        software = software_of(workload.graph, config("fast", **{"sets": 8} | changes))
+        decoder, shots = software, next(workload.sample(60 if changes else 300, 1)).events.copy()
         shots[::7, 8] ^= 1
         for shot, flips in zip(shots, decoder.decode(shots).flips, strict=True):
-            events = tables.events(shot)
-            solution = tables.solve(events)
+            solution, prediction = software.reference(shot)
             assert decoder.solve(shot) == solution
-            assert int.from_bytes(flips.tobytes(), "little") == tables.prediction(events, solution)
+            assert int.from_bytes(flips.tobytes(), "little") == prediction
 
 
 def test_clusters_of_over_64_vertices_decode_to_the_least_weight():
     workload = Workload.generated(9, p=0.011)
-    tables, shots = PathTables(workload.graph, config("fast")), next(workload.sample(60, 1)).events
-    decoded = BatchDecoder(tables).decode(shots)
-    large = (decoded.largest >= 64) & (decoded.status == Status.OK)
+    software, shots = software_of(workload.graph, config("fast")), next(workload.sample(60, 1)).events
+    decoded = software.decode(shots)
+    large = (software.statistics_of(decoded)["largest"] >= 64) & (decoded.status == Status.OK)
     assert large.sum() >= 3
-    assert not np.any((decoded.status != Status.OK) & (decoded.largest <= 64))
-    assert np.mean(decoded.weight[large] == LeastWeight(tables).weights(shots[large])) > 0.7
+    assert not np.any((decoded.status != Status.OK) & (software.statistics_of(decoded)["largest"] <= 64))
+    assert np.mean(decoded.weight[large] == LeastWeight(software).weights(shots[large])) > 0.7
 
 
 def test_a_long_word_cluster_is_bit_identical():
     workload = Workload.generated(7, p=0.01)
-    tables, shots = PathTables(workload.graph, config("fast", split=False, sets=3)), next(workload.sample(50, 1)).events
-    shot = next(shot for shot in shots if len(tables.events(shot)) in (33, 34))
-    assert BatchDecoder(tables).solve(shot) == tables.solve(tables.events(shot))
+    software, shots = (
+        software_of(workload.graph, config("fast", split=False, sets=3)),
+        next(workload.sample(50, 1)).events,
+    )
+    shot = next(shot for shot in shots if len(software.events(shot)) in (33, 34))
+    assert software.solve(shot) == software.reference(shot)[0]

@@ -1,0 +1,116 @@
+"""The limits, the area and the estimates of the `fast` core."""
+
+from detmatch.arch.architecture import Architecture
+from detmatch.arch.area import Capacity, Memory, Terms, path_table, shifter_terms
+from detmatch.arch.config import Config
+from detmatch.arch.estimate import Estimate, estimate
+from detmatch.arch.fast.model import reduced_cycle_bound
+from detmatch.arch.fast.pfaffian.model import time_set
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.fast.limits import event_limit
+from detmatch.decoder.settings import SHORT_WORD_VERTICES
+
+_PROCESSORS, _HARDWARE_EVENTS = 24, 64
+_RTL_EVENTS, _RTL_WORD_BITS = 256, 1024
+_STEPS = ("potentials", "split", "fold", "rescale", "early_stop")
+
+
+class FastArchitecture(Architecture):
+    @property
+    def event_limit(self) -> int:
+        return event_limit(self.config)
+
+    @property
+    def processor_budget(self) -> int | None:
+        processors = self.config.processors
+        return _PROCESSORS if processors == "auto" else None if processors == "unlimited" else processors
+
+    def on_hardware(self) -> Config:
+        events = _HARDWARE_EVENTS if self.config.max_events == "auto" else self.config.max_events
+        return self.config.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
+
+    def too_large_remedy(self, *, on_core: bool) -> str:
+        cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
+        return (
+            f"For too_large, raise max_events if a shot has over {self.event_limit:,} events, or {cluster} if a "
+            f"cluster has over {self.config.max_vertices}."
+        )
+
+    def why_invalid(self) -> str | None:
+        if self.config.amplify or self.config.arithmetic != "ring":
+            return "reduce = true works in the ring, without amplification. Use --config fast."
+        return None
+
+    def why_no_model(self) -> str | None:
+        config = self.config
+        if off := [step for step in _STEPS if not getattr(config, step)]:
+            return f"{off[0]} = false is software only. Use --set {off[0]}=true."
+        if config.schedule != "work_saving" or config.parallel_sets not in ("auto", 1):
+            return "the fast core has one schedule and one set at a time. Leave schedule and parallel_sets."
+        if self.lanes < 4:
+            return "the fast core needs 4 processors and 4 vertices at least. Raise processors or max_vertices."
+        return None
+
+    def why_no_rtl(self) -> str | None:
+        config = self.on_hardware()
+        if (
+            config.max_vertices > SHORT_WORD_VERTICES
+            or config.event_limit > _RTL_EVENTS
+            or config.word_bits > _RTL_WORD_BITS
+        ):
+            return (
+                f"the fast RTL is limited to {SHORT_WORD_VERTICES} processors, {_RTL_EVENTS} events and "
+                f"{_RTL_WORD_BITS:,}-bit words. Lower processors, max_events or word_bits."
+            )
+        if "auto" in (config.sets, config.perturbation_range):
+            return "the fast RTL needs numbers for sets and perturbation_range. Start from --config fast."
+        if config.link_latency != 1:
+            return "a longer link is model-only in the fast core. Use --set link_latency=1."
+        return None
+
+    @property
+    def _cost_bits(self) -> int:
+        return self.config.high_precision + 6
+
+    def area_terms(self, capacity: Capacity | None) -> Terms:
+        config, events, capacity = self.config, self.event_limit, capacity or Capacity(0, 1, 0)
+        slot_bits, node_bits = (events - 1).bit_length(), (capacity.nodes or capacity.detectors).bit_length()
+        return {
+            "reduction": {
+                "fixed": 1,
+                "slot_bits": events * slot_bits,
+                "node_bits": events * node_bits,
+                "bits": config.word_bits,
+                "lanes": config.max_vertices,
+            },
+            "processors": shifter_terms(config.max_vertices, config.word_bits, config.pipeline_depth),
+            "front_end": {"fixed": 1, "table_brams": self.table_memories(capacity)[0].brams, "partner_bits": 0},
+        }
+
+    def array_memories(self) -> list[Memory]:
+        lanes, bits = self.config.max_vertices, self.config.word_bits
+        rows = 1 << (lanes - 1).bit_length()
+        edges = Memory(1, rows * rows, self._cost_bits + bits.bit_length())
+        return [edges, Memory(lanes, rows, bits.bit_length()), Memory(1, rows, bits)]
+
+    def table_memories(self, capacity: Capacity) -> list[Memory]:
+        return [path_table(self._cost_bits + capacity.observables, capacity.nodes), Memory(1, capacity.detectors, 49)]
+
+    def sized_for(self, vertices: int) -> Config:
+        if not 4 <= vertices <= SHORT_WORD_VERTICES:
+            raise InputError(f"the fast core takes Pfaffians of 4 to {SHORT_WORD_VERTICES} vertices. Use one of those.")
+        config = self.config.replace(max_vertices=max(self.config.max_vertices, vertices))
+        if vertices > config.lanes:
+            if config.processors != "auto":
+                raise InputError(f"a cluster of {vertices} vertices needs as many processors. Raise processors.")
+            config = config.replace(processors=vertices)
+        return config.on_hardware()
+
+    def estimate(self, vertices: int) -> Estimate:
+        return Estimate(self.config, vertices, time_set(vertices, self.config), 1, self.lanes, "one set on a cluster")
+
+    def smallest_array(self, vertices: int, deadline: int) -> Estimate:
+        return estimate(self.config.replace(processors=vertices), vertices)
+
+    def cycle_bound(self, detectors: int) -> int:
+        return reduced_cycle_bound(detectors, self.config)

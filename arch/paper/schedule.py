@@ -1,0 +1,76 @@
+"""What a schedule tells the model of the paper's core."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from detmatch.arch.area import Memory, Terms
+from detmatch.arch.config import Config
+from detmatch.arch.estimate import Estimate
+from detmatch.arch.ledger import Ledger
+from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.simulation import Process, SetResult
+
+
+def high_bits(config: Config) -> int:
+    """Enough for the high-precision weight of any edge light enough to be in a candidate.
+
+    Such an edge weighs under `word_bits / 2` at low precision, and the two scales differ by a factor of at most
+    2^(high_precision - low_precision + 1).
+    """
+    return (config.word_bits + 1 << config.high_precision - config.low_precision).bit_length()
+
+
+def edge_bits(config: Config) -> int:
+    """An edge's two weights."""
+    return config.word_bits.bit_length() + high_bits(config)
+
+
+class ScheduleModel(ABC):
+    """One schedule at one configuration."""
+
+    #: What `processors = auto` means; None for as many as the schedule can use.
+    default_processors: ClassVar[int | None] = None
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+
+    @abstractmethod
+    def default_groups(self) -> int:
+        """What `parallel_sets = auto` means."""
+
+    @abstractmethod
+    def why_no_rtl(self) -> str | None:
+        """Why the array has no RTL, with the remedy."""
+
+    def why_over(self, word_bits: int, vertices: int) -> str | None:
+        """For `why_no_rtl`: the refusal past these limits, or of a memory that no array has."""
+        config = self.config
+        if config.word_bits > word_bits or config.max_vertices > vertices:
+            return (
+                f"the {config.schedule} RTL is limited to {word_bits:,}-bit words and {vertices} vertices. "
+                f"Use --set word_bits={min(config.word_bits, word_bits)} "
+                f"--set max_vertices={min(config.max_vertices, vertices)}, or less."
+            )
+        if config.memory_ports != 2:
+            return "single-port memories are model-only. Use --set memory_ports=2."
+        return None
+
+    @abstractmethod
+    def run(self, volley: ModelledVolley) -> Process[list[SetResult]]:
+        """Model one volley, from its launch to its checked candidates."""
+
+    @abstractmethod
+    def processors_built(self, ledger: Ledger) -> int:
+        """The processors in the array, busy or not."""
+
+    @abstractmethod
+    def smallest_array(self, fastest: Estimate, deadline: int) -> Estimate:
+        """The array of fewest processors that meets a deadline, given that the `fastest` does."""
+
+    @abstractmethod
+    def memories(self) -> list[Memory]:
+        """What the array stores."""
+
+    @abstractmethod
+    def area_terms(self) -> Terms:
+        """The array's parts. A part `control` adds to that of the core."""

@@ -1,0 +1,1 @@
+"""Trials for the `fast` core."""

@@ -1,0 +1,1 @@
+"""Trials for the paper's core."""

@@ -1,0 +1,107 @@
+"""The levels of the paper's core side by side. Its cycles depend on the number of events alone."""
+
+import functools
+import random
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from detmatch.arch.config import Config
+from detmatch.arch.paper.matcher import run_graph, time_graph
+from detmatch.arch.paper.model import run_shot, time_shot
+from detmatch.arch.shell import StoredTables
+from detmatch.arch.simulation import Run
+from detmatch.cosim.rig import Rig
+from detmatch.cosim.trials import GraphTrial, Trial, partners_of, stored_tables
+from detmatch.decoder.graph import Edge, PathGraph, Solution
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.paper import reference
+from detmatch.fpga.export import Vector
+from detmatch.fpga.frames import Result
+from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.fpga.paper.hardware import PaperHardware
+from detmatch.rtl.shell.tables import Tables
+from detmatch.workloads.paper.software import PaperSoftware
+from detmatch.workloads.shot_files import Bits
+
+
+def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -> Trial:
+    """A graph on the path-graph core."""
+    assert isinstance(hardware, PaperHardware)
+
+    def result(solution: Solution | None) -> Result:
+        assert solution is not None
+        partners = partners_of(hardware, solution.matching or ())
+        return Result(str(solution.status), solution.weight or 0, partners, solution.determinant or 0)
+
+    config, frame = hardware.config, hardware.graph_frame(graph, perturb=perturb)
+    solution, run = reference.solve(graph, config, perturb=perturb), run_graph(graph, config, perturb=perturb)
+    return Trial((frame,), graph.vertices, result(solution), result(run.solution), run.cycles)
+
+
+def _event_counts(config: Config) -> list[int]:
+    return sorted({min(count, config.event_limit) for count in (0, 1, 2, 3, 4, 8, config.event_limit)})
+
+
+class PaperRig(Rig):
+    software: PaperSoftware
+    hardware: PaperHardware
+
+    @functools.cached_property
+    def _stored(self) -> StoredTables:
+        return stored_tables(self.software.tables)
+
+    @functools.cached_property
+    def tables(self) -> Tables:
+        self.software.tables.load(np.arange(self.graph.detectors))
+        return self.hardware.pack_tables(self._stored)
+
+    def model(self, shot: bytes, *, timeline: bool = False) -> Run:
+        return run_shot(int.from_bytes(shot, "little"), self._stored, self.config, timeline=timeline)
+
+    def result(self, solution: Solution, events: int, flips: int) -> Result:
+        partners = partners_of(self.hardware, solution.matching or ())
+        return Result(str(solution.status), solution.weight or 0, partners, events=events, flips=flips)
+
+    def vertices(self, events: int) -> int:
+        return 2 * events
+
+    def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
+        events = np.bitwise_count(shots ^ self.graph.granted_events).sum(axis=1)
+        return (time_shot(count, self.graph.detectors, self.config) for count in events.tolist())
+
+    def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
+        counts = [count for count in _event_counts(self.config) if count <= self.graph.detectors]
+        return [(f"{count} events", time_shot(count, self.graph.detectors, self.config).cycles) for count in counts]
+
+    @classmethod
+    def on_graph(cls, graph: PathGraph, config: Config, *, perturb: bool = True, roomy: bool = False) -> GraphTrial:
+        hardware = hardware_of(config)
+        return GraphTrial(hardware, None, graph_trial(hardware, graph, perturb=perturb))
+
+    @classmethod
+    def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
+        pairs = [(i, j) for j in range(vertices) for i in range(j)]
+        weights = random.Random(vertices).choices(range(8), k=len(pairs))
+        edges = (Edge(i, j, weight, weight) for (i, j), weight in zip(pairs, weights, strict=True))
+        found = cls.on_graph(PathGraph(vertices, tuple(edges)), config)
+        return found, found.trial.cycles
+
+    @classmethod
+    def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
+        """Small graphs, perturbed and not, then the two sides of the overflow limit and two frames with no edges."""
+        config, dice = hardware.config, random.Random(1)
+        heaviest = (config.word_bits - 1) // 2
+
+        def trials() -> Iterator[Trial]:
+            for size, perturb in ((2, True), (4, False), (4, True), (6, False)):
+                size, top = min(size, config.max_vertices), max(1, min(30, heaviest // size))
+                weights = ((i, j, dice.randrange(top)) for j in range(size) for i in range(j))
+                graph = PathGraph(size, tuple(Edge(i, j, weight, weight) for i, j, weight in weights))
+                yield graph_trial(hardware, graph, perturb=perturb)
+            for weight in (heaviest, heaviest + 1):
+                yield graph_trial(hardware, PathGraph(2, (Edge(0, 1, weight, weight),)), perturb=False)
+            for size in (0, config.max_vertices + 2):
+                yield graph_trial(hardware, PathGraph(size), perturb=False)
+
+        return trials(), [(f"{2 * k} vertices", time_graph(2 * k, config).cycles) for k in _event_counts(config)]

@@ -1,0 +1,136 @@
+"""What a core gives the harness and the reports: its levels side by side on one error model."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from detmatch.arch.area import Capacity
+from detmatch.arch.config import Config
+from detmatch.arch.registry import architecture_of, core_of, software_of
+from detmatch.arch.simulation import Run
+from detmatch.cosim.trials import GraphTrial, Trial
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import PathGraph, Solution
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.fpga.export import Vector
+from detmatch.fpga.frames import Frame, Result, shot_frame
+from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.software import Software
+
+
+def capacity_for(graph: DetectorGraph, config: Config) -> Capacity:
+    """The room that an error model needs."""
+    return Capacity(
+        graph.detectors, max(1, graph.observables), int(core_of(config).software.keeps(graph, config).sum())
+    )
+
+
+def built_for(config: Config, capacity: Capacity, *, roomy: bool = False) -> Hardware:
+    """A `roomy` core has spare capacity, so that one simulator build serves many models.
+
+    That changes no output and no cycle count.
+    """
+    exact = hardware_of(config, capacity)
+    if not roomy:
+        return exact
+    detectors = 256 if capacity.detectors <= 256 else architecture_of(config).max_detectors
+    return hardware_of(config, Capacity(detectors, -(-capacity.observables // 8) * 8, detectors))
+
+
+class Rig(ABC):
+    """Each level is made when it is first used, so a design without RTL still has its model.
+
+    `config` has the limits of the hardware, if it has a model.
+    """
+
+    #: How many errors each shot of the exported bench has.
+    bench_errors: ClassVar[tuple[int, ...]] = (0, 1, 1, 1, 2, 2)
+
+    def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
+        self.graph, self._roomy = graph, roomy
+        self.config = config if config.why_no_model() else config.on_hardware()
+        self.trial = functools.lru_cache(maxsize=4096)(self._trial)
+
+    @functools.cached_property
+    def software(self) -> Software:
+        return software_of(self.graph, self.config)
+
+    @functools.cached_property
+    def hardware(self) -> Hardware:
+        return built_for(self.config, capacity_for(self.graph, self.config), roomy=self._roomy)
+
+    @functools.cached_property
+    def tables(self) -> Any:
+        """What the hardware's memories hold for this model; None if it has none."""
+        return None
+
+    @abstractmethod
+    def model(self, shot: bytes, *, timeline: bool = False) -> Run:
+        """One bit-packed shot on the SimPy model."""
+
+    def frames(self, shot: bytes) -> tuple[Frame, ...]:
+        return (shot_frame(self.graph.detectors, shot),)
+
+    @abstractmethod
+    def result(self, solution: Solution, events: int, flips: int) -> Result:
+        """What the hardware answers for a solution of this many events."""
+
+    def vertices(self, events: int) -> int:
+        """How many of a result's partners count."""
+        return events
+
+    def _trial(self, shot: bytes) -> Trial:
+        packed = np.frombuffer(shot, np.uint8)
+        events, (solution, flips), run = (
+            len(self.software.events(packed)),
+            self.software.reference(packed),
+            self.model(shot),
+        )
+        assert run.solution is not None and run.flips is not None
+        reference, model = self.result(solution, events, flips), self.result(run.solution, events, run.flips)
+        return Trial(self.frames(shot), self.vertices(events), reference, model, run.cycles, shot)
+
+    def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
+        """The cycles of shots that the compiled decoder has decoded, and with which the model must agree."""
+        run_of = functools.cache(self.model)
+        for shot, status, weight in zip(shots, decoded.status.tolist(), decoded.weight.tolist(), strict=True):
+            run = run_of(shot.tobytes())
+            if not run.solution or (run.solution.status, run.solution.weight) != (status, None if status else weight):
+                raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
+            yield run
+
+    def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
+        """Cases for the data sheet, with their cycles."""
+        return [
+            ("no event", vectors[0].cycles),
+            ("the bench's first shot of one error", vectors[1].cycles),
+            ("the bench's slowest shot", max(vector.cycles for vector in vectors)),
+            (
+                "bound by construction, far above any shot seen",
+                architecture_of(self.config).cycle_bound(self.graph.detectors),
+            ),
+        ]
+
+    @classmethod
+    def on_graph(cls, graph: PathGraph, config: Config, *, perturb: bool = True, roomy: bool = False) -> GraphTrial:
+        """A graph file's trial."""
+        raise InputError("this core decodes shots, and no graph file. Give a workload, such as --distance 5.")
+
+    @classmethod
+    def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
+        """A trial that does what `estimate` times for this size, and how many of its cycles that takes."""
+        raise InputError("this core's estimates cannot be checked on their own. Run cosim on a workload.")
+
+    @classmethod
+    def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
+        """For a core with no tables: the exported bench's trials, and the data sheet's cases with their cycles."""
+        raise InputError("this core starts from detection events. Add a workload, such as --distance 5.")
+
+
+def rig_of(graph: DetectorGraph, config: Config, *, roomy: bool = False) -> Rig:
+    return core_of(config).rig(graph, config, roomy=roomy)

@@ -1,0 +1,1 @@
+"""The `fast` core as the host and the tools see it."""

@@ -1,0 +1,97 @@
+"""The `fast` core."""
+
+import functools
+from collections.abc import Iterator
+
+from detmatch.arch.shell import StoredTables
+from detmatch.decoder.errors import InputError
+from detmatch.fpga.hardware import SheetText
+from detmatch.fpga.shell import SHOT_JOB, ShellHardware
+from detmatch.fpga.top import Top
+from detmatch.rtl.fast.fast_core import fast_core
+from detmatch.rtl.fast.node_map import KEPT_AT, NODE_MAP_BITS, REACH_AT, ROW_AT
+from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
+from detmatch.rtl.fast.sizes import EventSizes
+from detmatch.rtl.shell.layouts import ResultLayout, TableLayout
+from detmatch.rtl.shell.tables import Tables
+
+
+class FastHardware(ShellHardware):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.capacity is None:
+            raise InputError("the fast core starts from detection events. Add a workload, such as --distance 5.")
+
+    @functools.cached_property
+    def sizes(self) -> EventSizes:
+        """A weight holds a path of 42 typical edges."""
+        assert self.capacity is not None
+        config = self.config
+        return EventSizes(
+            config.event_limit, config.high_precision + 5, self.capacity.observables, config.first_potential
+        )
+
+    @property
+    def slot_bits(self) -> int:
+        return self.sizes.slot_bits
+
+    @property
+    def layout(self) -> TableLayout:
+        """An entry starts with a detour flag."""
+        return self._layout(1, self.sizes.high_bits, NODE_MAP_BITS)
+
+    @functools.cached_property
+    def result(self) -> ResultLayout:
+        narrow = {"events": (16, 16), "weight": (32, self.sizes.weight_bits), "proved": (8, 1)}
+        return ResultLayout.of(narrow, {"flips": self.sizes.observables, "partners": self.sizes.partner_bits})
+
+    def top(self, tables: Tables | None = None) -> Top:
+        config, most = self.config, self.config.max_vertices
+        pfaffian = PfaffianSizes(
+            max_vertices=most,
+            word_bits=config.word_bits,
+            cost_bits=self.sizes.cost_bits,
+            pipeline_depth=config.pipeline_depth,
+            sets=config.set_count(most),
+            wmax=config.wmax(most),
+            patience=config.patience,
+            first_shift=config.first_shift,
+        )
+        return self._whole_top(fast_core, tables, sizes=self.sizes, pfaffian=pfaffian)
+
+    def _entries(self, stored: StoredTables, nodes: int) -> Iterator[int]:
+        """Where two events do as well by going to the boundary, their entry is that detour, flagged."""
+        weight_bits = self.sizes.high_bits
+        unreachable, boundary = (1 << weight_bits) - 1, [stored.path(a, a)[1:] for a in range(nodes)]
+        for b, (from_b, flips_b) in enumerate(boundary):
+            for a, (from_a, flips_a) in enumerate(boundary[: b + 1]):
+                _, weight, flips = stored.path(a, b)
+                detour = a != b and min(from_a, from_b) >= 0 and not 0 <= weight < from_a + from_b
+                if detour:
+                    weight, flips = from_a + from_b, flips_a ^ flips_b
+                if weight >= unreachable:
+                    raise InputError(
+                        f"a path weighs {weight:,}, and the core's tables hold {unreachable - 1:,}, which is 42 "
+                        "typical edges. Use a smaller model, or drop its least likely errors."
+                    )
+                yield (flips << weight_bits | (unreachable if weight < 0 else weight)) << 1 | detour
+
+    def pack_tables(self, stored: StoredTables) -> Tables:
+        def word(node: int) -> int:
+            return node | stored.reach(node) << REACH_AT | node * (node + 1) // 2 << ROW_AT | 1 << KEPT_AT
+
+        nodes = sum(node >= 0 for node in stored.node)
+        node_map = [word(node) if node >= 0 else 0 for node in stored.node] or [0]
+        return self._tables(stored, nodes, node_map, self._entries(stored, nodes))
+
+    def sheet_text(self) -> SheetText:
+        config = self.config
+        limits = f"{config.event_limit} kept events, in clusters of {config.max_vertices}, "
+        limits += f"by {config.word_bits}-bit Pfaffians"
+        node_map = "a word for each detector (node in bits 11:0, reach in 23:12, table row in 47:24, kept flag in 48); "
+        fields = {
+            "partners": f"{self.slot_bits} bits for each vertex, its partner; an event matched to the boundary is "
+            "its own partner",
+            "proved": "the matching is proved to be the lightest",
+        }
+        return SheetText(SHOT_JOB, limits, self._frames_text("a 1-bit detour flag", node_map), fields)

@@ -1,0 +1,97 @@
+"""What a core tells the host and the tools: its top block, its layouts, and its data sheet's text."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+from detmatch.arch.area import Capacity
+from detmatch.arch.config import Config
+from detmatch.arch.registry import architecture_of, core_of
+from detmatch.decoder.errors import InputError
+from detmatch.fpga.frames import Frame, Result, split
+from detmatch.fpga.top import Top
+from detmatch.rtl.shell.codes import STATUS_NAMES
+from detmatch.rtl.shell.layouts import ResultLayout
+
+
+class SheetText(NamedTuple):
+    """Markdown. `fields` gives the meaning of the result's fields, where the usual ones do not serve."""
+
+    job: str
+    limits: str
+    frames: str
+    fields: Mapping[str, str]
+    answers: str = "The core takes one frame at a time, and answers\neach with exactly one word"
+
+
+@dataclass(frozen=True)
+class Hardware(ABC):
+    """One build of a core. Without a `capacity` it has no tables, and takes graphs."""
+
+    config: Config
+    capacity: Capacity | None = None
+
+    #: The status of a result, by code.
+    status_names: ClassVar[tuple[str, ...]] = STATUS_NAMES
+
+    def __post_init__(self) -> None:
+        self.config.require_rtl()
+        object.__setattr__(self, "config", self.config.on_hardware())
+        most = architecture_of(self.config).max_detectors
+        if self.capacity and self.capacity.detectors > most:
+            raise InputError(
+                f"{self.capacity.detectors:,} detectors, and the core's path tables are limited to {most:,}. "
+                "Use a smaller distance or fewer rounds."
+            )
+
+    @abstractmethod
+    def top(self, tables: Any = None) -> Top:
+        """The top block, whose memories start with `tables` if there are any."""
+
+    @property
+    def repetitive(self) -> bool:
+        """Whether the design is far more code than it has cycles to run, so that a simulator should build it small."""
+        return False
+
+    @property
+    @abstractmethod
+    def result(self) -> ResultLayout:
+        """The fields of the output word."""
+
+    @property
+    def slot_bits(self) -> int:
+        """The width of one partner in a result that has `partners`."""
+        raise NotImplementedError
+
+    def table_frame(self, tables: Any) -> Frame:
+        """The frame that loads tables, in a core that has any."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def sheet_text(self) -> SheetText:
+        """The parts of the data sheet that are this core's own."""
+
+    def manifest(self) -> dict[str, int | None]:
+        """What `manifest.json` says of the core's room."""
+        room = self.capacity._asdict() if self.capacity else dict.fromkeys(Capacity._fields)
+        return room | {"table_signature": None}
+
+    def unpack_result(self, word: int) -> Result:
+        values: dict[str, Any] = {name: word >> at & (1 << width) - 1 for name, at, width in self.result.fields}
+        values["status"] = self.status_names[values["status"]]
+        if "partners" in values:
+            values["partners"] = split(values["partners"], self.result.widths["partners"], self.slot_bits)
+        others = tuple((name, values.pop(name)) for name in list(values) if name not in Result._fields)
+        return Result(**values, others=others)
+
+    def pack_result(self, result: Result) -> int:
+        """The word that `unpack_result` reads as `result`."""
+        values = result._asdict() | dict(result.others)
+        values["status"] = self.status_names.index(result.status)
+        values["partners"] = sum(partner << v * self.slot_bits for v, partner in enumerate(result.partners or ()))
+        return sum((values[name] or 0) << at for name, at, _ in self.result.fields)
+
+
+def hardware_of(config: Config, capacity: Capacity | None = None) -> Hardware:
+    return core_of(config).hardware(config, capacity)

@@ -1,0 +1,1 @@
+"""The paper's core as the host and the tools see it."""

@@ -1,0 +1,112 @@
+"""The paper's core: whole with a capacity, and else the path-graph core alone."""
+
+import functools
+from pathlib import Path
+
+from detmatch.arch.paper.schedule import high_bits
+from detmatch.arch.registry import SCHEDULES
+from detmatch.arch.shell import StoredTables
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import PathGraph
+from detmatch.fpga.frames import Frame
+from detmatch.fpga.hardware import SheetText
+from detmatch.fpga.hdl_text import fill
+from detmatch.fpga.shell import SHOT_JOB, ShellHardware
+from detmatch.fpga.top import Top
+from detmatch.rtl.paper.graph_core import graph_core
+from detmatch.rtl.paper.sizes import ArrayChoice, GraphSizes, SetPlan
+from detmatch.rtl.paper.syndrome_core import syndrome_core
+from detmatch.rtl.shell.layouts import ResultLayout, TableLayout
+from detmatch.rtl.shell.tables import Tables
+from detmatch.rtl.signals import width_for
+
+_NO_EDGE = 0xFFFFFFFF
+
+
+class PaperHardware(ShellHardware):
+    @functools.cached_property
+    def sizes(self) -> GraphSizes:
+        config, most = self.config, self.config.max_vertices
+        set_bits = width_for(config.set_count(most) + config.groups)
+        return GraphSizes(most, config.word_bits, high_bits(config), width_for(config.wmax(most)), set_bits)
+
+    @property
+    def _array(self) -> ArrayChoice:
+        return SCHEDULES[self.config.schedule].array(self.config)
+
+    @property
+    def repetitive(self) -> bool:
+        return self._array.repetitive
+
+    @property
+    def slot_bits(self) -> int:
+        return self.sizes.vertex_bits
+
+    @property
+    def layout(self) -> TableLayout:
+        return self._layout(self.sizes.exponent_bits, self.sizes.high_bits)
+
+    @functools.cached_property
+    def result(self) -> ResultLayout:
+        sizes, weight = self.sizes, {"weight": (32, self.sizes.weight_bits)}
+        if self.capacity is None:
+            return ResultLayout.of(weight, {"partners": sizes.partner_bits, "determinant": sizes.word_bits})
+        wide = {"flips": self.capacity.observables, "partners": sizes.partner_bits}
+        return ResultLayout.of({"events": (16, 16)} | weight, wide)
+
+    def top(self, tables: Tables | None = None) -> Top:
+        config, sizes = self.config, range(self.config.max_vertices + 1)
+        plan = SetPlan(*(tuple(map(rule, sizes)) for rule in (config.wmax, config.set_count, config.gain)))
+        own = {"sizes": self.sizes, "plan": plan, "array": self._array}
+        if self.capacity is None:
+            return Top(graph_core, own | {"result": self.result}, self.result.bits, whole=False)
+        return self._whole_top(syndrome_core, tables, **own)
+
+    def graph_frame(self, graph: PathGraph, *, perturb: bool = True) -> Frame:
+        """A graph that the header alone settles is sent without its edges."""
+        config, vertices = self.config, graph.vertices
+        header = min(vertices, 0xFFFF) | (not perturb) << 16 | config.perturbation_seed << 32
+        if vertices > config.max_vertices or vertices % 2:
+            return Frame((header,))
+        words = {}
+        for i, j, low, high in graph.edges:
+            if 2 * low < config.word_bits and high >> self.sizes.high_bits:
+                raise InputError(
+                    f"edge {i}-{j} weighs {high} at high precision and only {low} at low, and the RTL holds "
+                    f"{self.sizes.high_bits} bits of the first. Raise high_precision."
+                )
+            words[i, j] = low | high << 32
+        return Frame((header, *(words.get((i, j), _NO_EDGE) for j in range(vertices) for i in range(j))))
+
+    def pack_tables(self, stored: StoredTables) -> Tables:
+        low_bits, weight_bits = self.sizes.exponent_bits, self.sizes.high_bits
+        absent, unreachable = (1 << low_bits) - 1, (1 << weight_bits) - 1
+
+        def entry(a: int, b: int) -> int:
+            low, high, flips = stored.path(a, b)
+            low, high = (absent, unreachable) if high < 0 else (min(low, absent), min(high, unreachable - 1))
+            return (flips << weight_bits | high) << low_bits | low
+
+        nodes = stored.detectors
+        return self._tables(stored, nodes, (), (entry(a, b) for b in range(nodes) for a in range(b + 1)))
+
+    def sheet_text(self) -> SheetText:
+        config, sizes = self.config, self.sizes
+        limits = (
+            f"{config.max_vertices} vertices ({config.event_limit} events), by {config.word_bits:,}-bit determinants"
+        )
+        fields = {
+            "partners": f"{self.slot_bits} bits for each vertex, its partner; with k events, vertex k + i is the "
+            "boundary copy of event i",
+            "determinant": "the determinant, after a single unperturbed pass",
+        }
+        if self.capacity is None:
+            frames = fill(
+                Path(__file__).with_name("graph_frames.md"), high_bits=sizes.high_bits, max_vertices=config.max_vertices
+            )
+            return SheetText(
+                "A weighted graph goes in, and its lightest perfect matching comes out", limits, frames, fields
+            )
+        return SheetText(
+            SHOT_JOB, limits, self._frames_text(f"a {sizes.exponent_bits}-bit low-precision weight"), fields
+        )

@@ -1,0 +1,1 @@
+"""The `fast` decoder on an error model."""

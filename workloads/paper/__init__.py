@@ -1,0 +1,1 @@
+"""The paper's decoder on an error model."""

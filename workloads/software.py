@@ -1,0 +1,83 @@
+"""What a core gives in software: its readable reference and its compiled decoder, for one error model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import PathGraph, Solution
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.settings import Settings
+from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import Bits
+
+
+class Software(ABC):
+    """A shot's events are numbered in order among the detectors that are kept.
+
+    Attributes:
+        kept, kept_mask: The detectors that are decoded, listed and bit-packed.
+        edge_weights, scale: Each edge's integer weight, and the weight of a unit of log-likelihood.
+    """
+
+    #: Whether it can prove a matching optimal.
+    proves: ClassVar[bool] = False
+    #: The names of the columns of `Decoded.statistics`.
+    statistics: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
+        self.graph, self.settings = graph, settings
+        keep = self.keeps(graph, settings)
+        self.kept, self.kept_mask = np.flatnonzero(keep), np.packbits(keep, bitorder="little")
+        self.edge_weights, self.scale = self._weigh()
+
+    @classmethod
+    def keeps(cls, graph: DetectorGraph, settings: Settings) -> NDArray[np.bool_]:
+        """For each detector, whether it is decoded."""
+        return np.ones(graph.detectors, np.bool_)
+
+    def _weigh(self) -> tuple[NDArray[np.int64], float]:
+        return self.graph.weights(self.settings.high_precision), self.graph.scale(self.settings.high_precision)
+
+    def events(self, shot: Bits) -> list[int]:
+        """The events to match in one bit-packed shot, as positions in `kept`."""
+        bits = np.unpackbits((shot ^ self.graph.granted_events) & self.kept_mask, bitorder="little")
+        return np.searchsorted(self.kept, np.flatnonzero(bits)).tolist()
+
+    @abstractmethod
+    def reference(self, shot: Bits) -> tuple[Solution, int]:
+        """One shot's solution and predicted flips, by the readable decoder."""
+
+    @abstractmethod
+    def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
+        """Bit-packed shots, by the compiled decoder."""
+
+    @abstractmethod
+    def solve(self, shot: Bits) -> Solution:
+        """One shot's solution by the compiled decoder, which is that of `reference`."""
+
+    def pairs(self, shot: Bits) -> NDArray[np.int64]:
+        """One shot's matched detectors, a pair a row with -1 for the boundary. A failed shot has none."""
+        fired, matching = self.kept[self.events(shot)].tolist(), self.solve(shot).matching or ()
+        pairs = [(fired[i], fired[j] if j < len(fired) else -1) for i, j in matching if i < len(fired)]
+        return np.array(pairs, np.int64).reshape(-1, 2)
+
+    def path_graph(self, shot: Bits) -> PathGraph | None:
+        """The graph of k events and their k boundary copies, if the core can give it."""
+        return None
+
+    @classmethod
+    def solve_graph(cls, graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solution:
+        """A graph file's solution."""
+        raise InputError("this core decodes shots, and no graph file. Use --config paper.")
+
+    def statistics_of(self, decoded: Decoded) -> dict[str, NDArray[np.int64]]:
+        return dict(zip(self.statistics, decoded.statistics.T, strict=True))
+
+    @classmethod
+    def columns(cls, histograms: Mapping[str, Mapping[int, int]], shots: int) -> dict[str, Any]:
+        """A report's columns of the core's own, from the number of shots with each value of each statistic."""
+        return {}
