@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PIP_FLAGS ?=
 # Each program, and the Debian package that has it.
 DEMO_TOOLS := g++:g++ perl:perl
 TEST_TOOLS := $(DEMO_TOOLS) git:git ghdl:ghdl iverilog:iverilog chromium:chromium chromedriver:chromium-driver
 
-.PHONY: demo test lint clean
+.PHONY: demo test quick verify lint clean
 
 demo: $(VENV)/installed
 	@sh scripts/debian_packages.sh $(DEMO_TOOLS)
@@ -15,7 +16,18 @@ test: $(VENV)/installed-dev lint
 	@sh scripts/debian_packages.sh $(TEST_TOOLS)
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
-# mypy cannot follow the package map of setup.cfg, so it gets a folder of links laid out as the wheel is.
+# For everyday use: no kernel is compiled, and no simulator built.
+quick: $(VENV)/installed-dev
+	$(BIN)/ruff check --quiet .
+	$(BIN)/python -m pytest --quiet tests/test_layout.py tests/rtl tests/arch tests/decoder/test_algebra.py \
+		tests/cosim/test_toy.py -k "not (verilator or ghdl or vhdl or predict)"
+
+# The checks that are too slow for CI.
+verify: $(VENV)/installed-dev
+	@sh scripts/debian_packages.sh $(TEST_TOOLS)
+	$(BIN)/python -m pytest -m slow
+
+# mypy and import-linter cannot follow the package map of setup.cfg, so they get links laid out as the wheel is.
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -23,16 +35,17 @@ lint: $(VENV)/installed-dev
 	cd build/mypy/detmatch && ln -s ../../../app/* ../../../decoder ../../../workloads ../../../arch ../../../rtl \
 		../../../fpga ../../../cosim ../../../reports .
 	MYPYPATH=build/mypy $(BIN)/mypy -p detmatch
+	$(BIN)/python scripts/check_imports.py build/mypy
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: setup.cfg | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable .
 	touch $@
 
 $(VENV)/installed-dev: setup.cfg | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable '.[dev]'
 	touch $@ $(VENV)/installed
 
 clean:

@@ -10,7 +10,7 @@ class StoredTables(NamedTuple):
     """What the core's memories hold.
 
     `path(a, b)` gives low weight, high weight and flips for `a <= b`, where `a == b` is the boundary and a
-    negative weight is no path. The reduced core's paths join nodes: `node` gives each detector's, or -1,
+    negative weight is no path. The paths of `fast` join nodes: `node` gives each detector's, or -1,
     and `reach(b)` the lowest node that can limit the first potential of `b`.
     """
 

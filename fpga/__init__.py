@@ -1,1 +1,1 @@
-"""Conversion to VHDL and Verilog, the export bundle, the data sheet and synthesis."""
+"""Conversion to VHDL and Verilog, export, the data sheet and synthesis."""

@@ -1,4 +1,4 @@
-"""The export bundle: a core with its bench, its project files and its data sheet."""
+"""An export: a core with its bench, its project files and its data sheet."""
 
 import hashlib
 import json

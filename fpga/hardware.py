@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from detmatch.arch.area import Capacity
-from detmatch.arch.config import Config
+from detmatch.arch.config import Config, InputError
 from detmatch.arch.registry import architecture_of, core_of
-from detmatch.decoder.errors import InputError
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.fpga.top import Top
 from detmatch.rtl.shell.codes import STATUS_NAMES

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from detmatch.decoder.errors import InputError
+from detmatch.arch.config import InputError
 from detmatch.fpga.convert import TOP, Design
 from detmatch.fpga.hdl_text import fill
 

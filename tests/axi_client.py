@@ -1,6 +1,6 @@
 """A cocotb bench that drives an exported core through cocotbext-axi, knowing only its data sheet.
 
-`tests/fpga/test_axi.py` starts it, and passes the bundles and the reference decoder's answers in plan.json.
+`tests/fpga/test_axi.py` starts it, and passes the exports and the reference decoder's answers in plan.json.
 """
 
 import itertools

@@ -176,7 +176,7 @@ class DetectorGraph:
         return 0.75 * 2**precision / (float(np.median(typical)) if len(typical) else 1)
 
     def odds_weights(self, precision: int) -> NDArray[np.int64]:
-        """Each edge's weight for the reduced decoder: its log-odds, scaled and rounded. It may be 0."""
+        """Each edge's weight for `fast`: its log-odds, scaled and rounded. It may be 0."""
         return np.rint(self.odds_scale(precision) * self.odds()).astype(np.int64)
 
     def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:

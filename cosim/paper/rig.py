@@ -34,7 +34,7 @@ def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -
         partners = partners_of(hardware, solution.matching or ())
         return Result(str(solution.status), solution.weight or 0, partners, solution.determinant or 0)
 
-    config, frame = hardware.config, hardware.graph_frame(graph, perturb=perturb)
+    config, frame = hardware.config, hardware.graph_frame(graph.vertices, graph.edges, perturb=perturb)
     solution, run = reference.solve(graph, config, perturb=perturb), run_graph(graph, config, perturb=perturb)
     return Trial((frame,), graph.vertices, result(solution), result(run.solution), run.cycles)
 

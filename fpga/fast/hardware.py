@@ -3,8 +3,8 @@
 import functools
 from collections.abc import Iterator
 
+from detmatch.arch.config import InputError
 from detmatch.arch.shell import StoredTables
-from detmatch.decoder.errors import InputError
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
 from detmatch.fpga.top import Top

@@ -1,13 +1,13 @@
 """The paper's core: whole with a capacity, and else the path-graph core alone."""
 
 import functools
+from collections.abc import Iterable
 from pathlib import Path
 
+from detmatch.arch.config import InputError
 from detmatch.arch.paper.schedule import high_bits
 from detmatch.arch.registry import SCHEDULES
 from detmatch.arch.shell import StoredTables
-from detmatch.decoder.errors import InputError
-from detmatch.decoder.graph import PathGraph
 from detmatch.fpga.frames import Frame
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.hdl_text import fill
@@ -62,14 +62,14 @@ class PaperHardware(ShellHardware):
             return Top(graph_core, own | {"result": self.result}, self.result.bits, whole=False)
         return self._whole_top(syndrome_core, tables, **own)
 
-    def graph_frame(self, graph: PathGraph, *, perturb: bool = True) -> Frame:
-        """A graph that the header alone settles is sent without its edges."""
-        config, vertices = self.config, graph.vertices
+    def graph_frame(self, vertices: int, edges: Iterable[tuple[int, int, int, int]], *, perturb: bool = True) -> Frame:
+        """A path graph with edges `(i, j, low, high)`. One that the header alone settles is sent without them."""
+        config = self.config
         header = min(vertices, 0xFFFF) | (not perturb) << 16 | config.perturbation_seed << 32
         if vertices > config.max_vertices or vertices % 2:
             return Frame((header,))
         words = {}
-        for i, j, low, high in graph.edges:
+        for i, j, low, high in edges:
             if 2 * low < config.word_bits and high >> self.sizes.high_bits:
                 raise InputError(
                     f"edge {i}-{j} weighs {high} at high precision and only {low} at low, and the RTL holds "

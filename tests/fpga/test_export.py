@@ -1,4 +1,4 @@
-"""The exported bundle in the hands of outside tools."""
+"""An exported core in the hands of outside tools."""
 
 import dataclasses
 import hashlib

@@ -3,10 +3,13 @@
 import importlib
 import inspect
 import pkgutil
+import re
+import runpy
 
 import myhdl
 import pytest
 from myhdl import always_comb
+from support import ROOT
 
 import detmatch.rtl
 from detmatch.fpga.convert import convert_block
@@ -104,3 +107,9 @@ def test_a_reversed_field_runs_against_its_port():
 def test_the_converter_refuses_logic_that_contradicts_the_directions(top, message):
     with pytest.raises(WiringError, match=message):
         converted(top)
+
+
+def test_the_example_in_the_contributors_guide_runs(tmp_path):
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "CONTRIBUTING.md").read_text(), re.DOTALL)
+    (path := tmp_path / "example.py").write_text("\n".join(examples))
+    assert len(runpy.run_path(path)["seen"]) == 4
