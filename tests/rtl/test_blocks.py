@@ -112,4 +112,4 @@ def test_the_converter_refuses_logic_that_contradicts_the_directions(top, messag
 def test_the_example_in_the_contributors_guide_runs(tmp_path):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "CONTRIBUTING.md").read_text(), re.DOTALL)
     (path := tmp_path / "example.py").write_text("\n".join(examples))
-    assert len(runpy.run_path(path)["seen"]) == 4
+    assert len(runpy.run_path(str(path))["seen"]) == 4
