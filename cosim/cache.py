@@ -90,23 +90,23 @@ def cached_design(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
     return pickle.loads((folder / "design").read_bytes())
 
 
-def _synthesis_folder(hardware: Hardware, family: str, route: bool, run: bool) -> Path | None:
+def _synthesis_folder(hardware: Hardware, family: str, part: str | None, run: bool) -> Path | None:
     """Results are kept under the HDL's content, with a signpost under the design's that saves converting it."""
-    versions = [metadata.version("myhdl"), *(tool_version(tool) for tool in ("yosys", "nextpnr_ecp5")[: 1 + route])]
-    key = digest(hardware, family, route, versions, _hardware_digest())
+    versions = [metadata.version("myhdl"), *map(tool_version, ("yosys", "nextpnr_ecp5") if part else ("yosys",))]
+    key = digest(hardware, family, part, versions, _hardware_digest())
     if not run and not (cache_root() / "signposts" / key).is_dir():
         return None
 
     def synthesise(signpost: Path) -> None:
         design = cached_design(hardware, "verilog")
-        job = route_job(design) if route else area_job(design, family)
+        job = route_job(design, part) if part else area_job(design, family)
         shutil.copytree(cached_folder("synthesis", digest(job, versions), job.run), signpost, dirs_exist_ok=True)
 
     return cached_folder("signposts", key, synthesise)
 
 
-def cached_synthesis(hardware: Hardware, family: str, *, route: bool = False, run: bool = True) -> Synthesis | None:
-    """Synthesise a core, or with `run` off only look for an earlier result."""
-    area = _synthesis_folder(hardware, family, False, run)
-    routed = _synthesis_folder(hardware, family, True, run) if route else None
-    return read_synthesis(family, area, routed) if area and (routed or not route) else None
+def cached_synthesis(hardware: Hardware, family: str, *, part: str | None = None, run: bool = True) -> Synthesis | None:
+    """Synthesise a core, and route it if a `part` is given. With `run` off, only look for an earlier result."""
+    area = _synthesis_folder(hardware, family, None, run)
+    routed = _synthesis_folder(hardware, family, part, run) if part else None
+    return read_synthesis(family, area, routed) if area and (routed or not part) else None

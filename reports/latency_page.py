@@ -231,10 +231,10 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
 
     page.section("Area", "The whole core with its path tables, on UltraScale+. No vendor tool has been run on it.")
     page.table(
-        ["d", "LUTs", "flip-flops", "block RAMs", "source", "routed on ECP5, MHz", "fits"],
+        ["d", "LUTs", "flip-flops", "block RAMs", "source", "routed, MHz", "on", "fits"],
         (
             [
-                *(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz")),
+                *(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz", "ecp5_part")),
                 r["fits"] or "no listed device",
             ]
             for r in rows

@@ -35,6 +35,18 @@ def test_a_report_uses_a_synthesised_area_where_there_is_one(cli):
 
 def test_routing_needs_ecp5(refusal):
     assert "--family ecp5" in refusal("synth --family xcup --route")
+    assert "LFE5UM5G-85F-8" in refusal("synth --route --part xczu28dr")
+    assert "Add --route" in refusal("synth --part LFE5UM5G-85F-8")
+
+
+@pytest.mark.slow
+def test_the_fastest_part_routes_faster(cli):
+    design = flags("paper", {"word_bits": 8, "max_vertices": 4, "processors": 1})
+    slow, quick = (
+        json.loads(cli("synth --route --json -", *design, *part).out) for part in ([], ["--part", "lfe5um5g-85f-8"])
+    )
+    assert (slow["part"], quick["part"]) == ("LFE5U-85F-6", "LFE5UM5G-85F-8")
+    assert quick["fmax_mhz"] > 1.2 * slow["fmax_mhz"]
 
 
 @pytest.mark.parametrize("design", [flags("paper", TINY), flags("fast", TINY_FAST)], ids=["paper", "fast"])
