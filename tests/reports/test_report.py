@@ -73,7 +73,7 @@ def test_the_backlog_of_chained_chunks_is_that_of_one_queue():
         backlog = max(0, backlog + spent - 100)
         worst = max(worst, backlog)
     for part in np.split(cycles, 60):
-        totals.add({"statuses": [0] * 5, "counts": {}, "largest": [], "queue": measure.queue_summary(part, 100)})
+        totals.add({"statuses": [0] * 5, "counts": {}, "statistics": {}, "queue": measure.queue_summary(part, 100)})
     assert (totals.backlog, totals.worst_backlog) == (backlog, worst)
 
 
