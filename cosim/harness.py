@@ -10,7 +10,7 @@ from detmatch.fpga.bench import actions
 from detmatch.fpga.frames import Result
 
 _LEAST_BATCH = 200
-#: Loading the tables takes a cycle for each entry, in every batch, so larger tables get larger batches.
+#: Loading the tables takes time for each entry, in every batch, so larger tables get larger batches.
 _WORDS_PER_SHOT = 64
 _FRAMES_PER_SHOT = 256
 
@@ -59,7 +59,9 @@ def cross_check(simulator: Simulator, trials: Iterable[Trial]) -> Iterator[Compa
     hangs, the trial that it hung on is the last one yielded.
     """
     preface = [simulator.hardware.table_frame(simulator.tables_to_load)] if simulator.tables_to_load else []
-    size, remaining = max(_LEAST_BATCH, sum(len(frame.words) for frame in preface) // _WORDS_PER_SHOT), iter(trials)
+    memories = simulator.design.memories.values() if simulator.design else ()
+    words = sum(len(frame.words) for frame in preface) + sum(text.count("\n") for text in memories)
+    size, remaining = max(_LEAST_BATCH, words // _WORDS_PER_SHOT), iter(trials)
     batch = _next_batch(remaining, size)
     while batch:
         cap = 2 * max(trial.cycles for trial in batch) + 100

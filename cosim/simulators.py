@@ -51,6 +51,7 @@ class Simulator:
 
     Attributes:
         tables_to_load: Tables that the memories do not start with, and that a run must send first.
+        design: The HDL that it runs, if it runs any.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Simulator:
     command: Callable[[Path, int, int], list[str]]
     vcd: str | None = None
     tables_to_load: Any = None
+    design: Design | None = None
 
     @contextlib.contextmanager
     def start(
@@ -99,17 +101,25 @@ class Simulator:
 
 
 def prepare(
-    name: str, hardware: Hardware, tables: Any = None, *, vcd: str | None = None, design: Design | None = None
+    name: str,
+    hardware: Hardware,
+    tables: Any = None,
+    *,
+    vcd: str | None = None,
+    design: Design | None = None,
+    exact: bool = False,
 ) -> Simulator:
     """Convert and build what a simulator needs. `design` stands in for the converted HDL.
 
-    Verilator loads `tables` at run time, so that one build serves every model. The slower simulators start
-    with them in memory.
+    Verilator loads `tables` at run time, so that one build serves every model. With `exact` it starts with
+    them in memory, as the slower simulators always do, and so runs the very files of an export.
     """
     reason = why_unavailable(name)
     if reason is not None:
         raise InputError(reason)
-    trace = vcd is not None
+    if exact and name == "myhdl":
+        raise InputError("--exact runs the exported HDL, and myhdl runs none. Use --sim verilator, ghdl or icarus.")
+    trace, loads = vcd is not None, name == "verilator" and not exact
 
     def myhdl(folder: Path, stall: int, cap: int) -> list[str]:
         (folder / "top.pickle").write_bytes(hardware.top(tables).dumps())
@@ -117,12 +127,15 @@ def prepare(
 
     if name == "myhdl":
         return Simulator(name, hardware, myhdl, vcd)
-    hdl = design or cached_design(
-        hardware, "vhdl" if name == "ghdl" else "verilog", None if name == "verilator" else tables
-    )
+    hdl = design or cached_design(hardware, "vhdl" if name == "ghdl" else "verilog", None if loads else tables)
     if name == "verilator":
-        program = str(build_verilator(hdl, trace))
-        return Simulator(name, hardware, lambda _, stall, cap: [program, str(stall), str(cap)], vcd, tables)
+        program = str(build_verilator(hdl, trace, noise=not exact))
+
+        def compiled(folder: Path, stall: int, cap: int) -> list[str]:
+            write_files(folder, hdl.memories)
+            return [program, str(stall), str(cap)]
+
+        return Simulator(name, hardware, compiled, vcd, tables if loads else None, hdl)
 
     def with_bench(folder: Path, stall: int, cap: int) -> list[str]:
         bench = bench_file(hdl, cap)
@@ -135,4 +148,4 @@ def prepare(
         values = ["-gCHECK=0", f"-gSTALL={stall}", "--ieee-asserts=disable", *(["--vcd=wave.vcd"] if trace else [])]
         return ["ghdl", "--elab-run", "--std=08", BENCH, *values]
 
-    return Simulator(name, hardware, with_bench, vcd)
+    return Simulator(name, hardware, with_bench, vcd, None, hdl)

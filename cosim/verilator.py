@@ -41,10 +41,15 @@ def why_no_verilator() -> str | None:
     )
 
 
-def build_verilator(design: Design, trace: bool) -> Path:
-    """The program that plays stimulus.txt into a design."""
+def build_verilator(design: Design, trace: bool, *, noise: bool = True) -> Path:
+    """The program that plays stimulus.txt into a design. It reads any memory files when it starts.
+
+    Its registers start with `noise`, or at zero as an FPGA's do. Tables in memory need that, because a write enable
+    that starts high would spoil a word at the first edge of the reset.
+    """
     wheel = _wheel()
-    files = design.files | {"bench.cpp": Path(__file__).with_name("verilator_bench.cpp").read_text()}
+    files = {name: design.files[name] for name in design.sources}
+    files |= {"bench.cpp": Path(__file__).with_name("verilator_bench.cpp").read_text()}
     defines = f"-DRESULT_BITS={design.hardware.result.bits}"
     if any(port.name == "s_axis_tuser" for port in design.ports):
         defines += " -DWHOLE_CORE"
@@ -56,6 +61,8 @@ def build_verilator(design: Design, trace: bool) -> Path:
     ]  # fmt: skip
     if trace:
         options.append("--trace")
+    if not noise:
+        options += ["--x-initial", "0"]
     if design.hardware.repetitive:
         # The copies of a block then share one translation.
         options.append("-fno-inline")

@@ -44,6 +44,11 @@ class Design:
     def sources(self) -> list[str]:
         return [name for name in self.files if name.endswith(SUFFIX[self.hdl])]
 
+    @property
+    def memories(self) -> dict[str, str]:
+        """The files of initial contents, which a tool must find in the folder that it runs in."""
+        return {name: text for name, text in self.files.items() if name.endswith(".mem")}
+
 
 def _net(pin: Pin) -> Net:
     return Net(pin.name, None if isinstance(pin.signal.val, bool) else len(pin.signal), pin.output)

@@ -1,0 +1,39 @@
+"""An exact simulation runs the files of an export, and takes its tables from them."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import pytest
+from support import SMALL_PAPER, config, flags, need_simulator
+
+from detmatch.cosim.harness import cross_check
+from detmatch.cosim.rig import rig_of
+from detmatch.cosim.simulators import prepare
+from detmatch.workloads.workload import Workload
+
+
+@pytest.fixture(scope="module")
+def rig():
+    return rig_of(Workload.generated(3).graph, config(**SMALL_PAPER))
+
+
+@pytest.mark.parametrize(("simulator", "hdl"), [("verilator", "verilog"), ("icarus", "verilog"), ("ghdl", "vhdl")])
+def test_the_files_are_those_of_the_export(cli, rig, simulator, hdl):
+    need_simulator(simulator)
+    assert cli(f"export --distance 3 --hdl {hdl} --out .", *flags("paper", SMALL_PAPER)).code == 0
+    files = prepare(simulator, rig.hardware, rig.tables, exact=True).design.files
+    assert len(files) > 20
+    assert files == {name: Path("hdl", name).read_text() for name in files}
+
+
+def test_the_tables_come_from_the_memory_files(rig):
+    need_simulator("verilator")
+    trials = [rig.trial(shot.tobytes()) for shot in next(Workload.generated(3, p=0.005).sample(30, 1)).events]
+    simulator = prepare("verilator", rig.hardware, rig.tables, exact=True)
+    assert [c.outputs_agree and c.cycles_agree for c in cross_check(simulator, trials)] == [True] * 30
+
+    design = simulator.design
+    zeroed = design.files | {name: re.sub(r"\w", "0", text) for name, text in design.memories.items()}
+    damaged = prepare("verilator", rig.hardware, design=dataclasses.replace(design, files=zeroed), exact=True)
+    assert {c.rtl.status for c in cross_check(damaged, trials)} == {"no_tables"}
