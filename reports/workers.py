@@ -8,15 +8,17 @@ import collections
 import contextlib
 import functools
 import json
-import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
+import types
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from importlib import metadata
+from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -27,6 +29,7 @@ from detmatch.workloads.output import write_files
 _CONNECT_SECONDS = 15
 _POLL_SECONDS = 1
 _TASKS_AHEAD = 256
+_STARTING = threading.Lock()
 
 
 class WorkItem(NamedTuple):
@@ -73,14 +76,35 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+class _Worker(SpawnProcess):
+    def start(self) -> None:
+        """A spawned process first runs its parent's script, which would need a main guard. No task lives there."""
+        with _STARTING:
+            script, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = script
+
+
+class _WorkerContext(SpawnContext):
+    """Lists the processes that it makes, as the caller may have others."""
+
+    def __init__(self) -> None:
+        self.made: list[_Worker] = []
+
+    def Process(self, **arguments: Any) -> _Worker:  # type: ignore[override]
+        self.made.append(_Worker(**arguments))
+        return self.made[-1]
+
+
 class _LocalPool:
     def __init__(self, workers: int | None) -> None:
-        self._workers = workers or os.cpu_count() or 1
+        self._workers, self._context = workers or os.cpu_count() or 1, _WorkerContext()
         self._pool = self._new_pool(self._workers)
 
-    @staticmethod
-    def _new_pool(workers: int) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (os.getpid(),))
+    def _new_pool(self, workers: int) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(workers, self._context, _start_worker, (os.getpid(),))
 
     def submit(self, task: WorkItem) -> Any:
         try:
@@ -99,8 +123,9 @@ class _LocalPool:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
-        for process in multiprocessing.active_children():
-            process.terminate()
+        for process in self._context.made:
+            if process.is_alive():
+                process.terminate()
 
 
 class _DaskCluster:
