@@ -11,10 +11,16 @@ if TYPE_CHECKING:
     from detmatch.arch.config import Config, ConfigSource, load_config
     from detmatch.decoder.errors import InputError, InputWarning
     from detmatch.decoder.graph import Status
+    from detmatch.studies.cosimulation import cosimulate
+    from detmatch.studies.estimates import estimate
+    from detmatch.studies.exports import export
+    from detmatch.studies.latencies import latency_report
+    from detmatch.studies.sweeps import sweep
+    from detmatch.studies.syntheses import synthesise
 
 __all__ = [
-    "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "load_config",
-    "sinter_decoders",
+    "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "cosimulate", "estimate",
+    "export", "latency_report", "load_config", "sinter_decoders", "sweep", "synthesise",
 ]  # fmt: skip
 
 # Loaded on first use, so that a command does not wait for libraries that it does not need.
@@ -25,7 +31,13 @@ _HOMES = {
     "InputError": "decoder.errors",
     "InputWarning": "decoder.errors",
     "Status": "decoder.graph",
+    "cosimulate": "studies.cosimulation",
+    "estimate": "studies.estimates",
+    "export": "studies.exports",
+    "latency_report": "studies.latencies",
     "load_config": "arch.config",
+    "sweep": "studies.sweeps",
+    "synthesise": "studies.syntheses",
 }
 
 
@@ -35,6 +47,10 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'detmatch' has no attribute '{name}'")
     return getattr(importlib.import_module(f"detmatch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def sinter_decoders(config: "ConfigSource | None" = None) -> dict[str, Any]:

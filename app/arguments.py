@@ -2,14 +2,11 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
 from detmatch.arch.config import PRESETS, Config, load_config, parse_overrides
 from detmatch.decoder.errors import InputError
-
-if TYPE_CHECKING:
-    from detmatch.workloads.workload import Shots, Workload
 
 FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
 DEFAULT_SHOTS = 100
@@ -68,16 +65,6 @@ def add_workload(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusive
     return source
 
 
-def workload_of(arguments: argparse.Namespace) -> "Workload | None":
-    if arguments.distance is None and (arguments.rounds is not None or arguments.p is not None):
-        raise InputError("--rounds and --p shape a generated code. Add --distance, or leave them out.")
-    if arguments.distance is None and arguments.circuit is None and arguments.dem is None:
-        return None
-    from detmatch.workloads.workload import Workload
-
-    return Workload.from_source(vars(arguments))
-
-
 def add_shots(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--shots", type=whole_number(1), metavar="N", help=f"how many (default {DEFAULT_SHOTS}, or all of --in)"
@@ -88,16 +75,10 @@ def add_shots(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--in_includes_appended_observables", action="store_true")
 
 
-def shots_of(arguments: argparse.Namespace, workload: "Workload") -> Iterator["Shots"]:
-    if arguments.input is None:
-        if arguments.in_format or arguments.in_includes_appended_observables:
-            raise InputError("the --in_ flags describe recorded shots. Add --in FILE, or leave them out.")
-        return workload.sample(arguments.shots or DEFAULT_SHOTS, arguments.seed)
-    format = arguments.in_format or os.path.splitext(arguments.input)[1][1:]
-    if format not in FORMATS:
-        raise InputError(f"{arguments.input}: its format is not known. Add --in_format, one of {', '.join(FORMATS)}.")
-    appended = arguments.in_includes_appended_observables
-    return workload.recorded(arguments.input, format, limit=arguments.shots, appended=appended)
+def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags as the keywords of the command's function, without those that only a command has."""
+    own = ("run", "command", "json", "strict")
+    return {"in_" if name == "input" else name: value for name, value in vars(arguments).items() if name not in own}
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -63,16 +63,17 @@ class Output:
             table.add_row(*(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row))
         self._console.print(table)
 
-    def json(self, result: Mapping[str, Any], config: Config | None, per_shot: Iterable[bytes] | None = None) -> None:
+    def json(self, result: Mapping[str, Any], config: Config | None) -> None:
+        """Write a result with where it came from."""
+        arguments = self._arguments
+        seed = getattr(arguments, "seed", None) if getattr(arguments, "input", None) is None else None
+        if self._file is not None:
+            self.record({**result, **provenance(arguments.command, config, seed)})
+
+    def record(self, record: Mapping[str, Any], per_shot: Iterable[bytes] | None = None) -> None:
         """`per_shot` is streamed, one encoded entry at a time."""
         if self._file is None:
             return
-        arguments = self._arguments
-        sampled = getattr(arguments, "input", None) is None
-        record = {
-            **result,
-            **provenance(arguments.command, config, getattr(arguments, "seed", None) if sampled else None),
-        }
         entries = ",\n".join(
             f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in record.items()
         )

@@ -70,7 +70,7 @@ def findings(report: Latencies) -> list[str]:
     return said
 
 
-def _overview(report: Latencies) -> str:
+def overview_figure(report: Latencies) -> str:
     fair, unfair = _split(report)
     peers = [row for row in report.rows if row["micro_blossom_mean_ns"]]
     per_cycle = 1000 / report.config.clock_mhz
@@ -141,7 +141,7 @@ def _rate(row: Row, name: str) -> str:
     return f"{number(row[name])} ({number(row[f'{name}_low'])} to {number(row[f'{name}_high'])})"
 
 
-def _latency_sections(page: Page, report: Latencies, overview: str) -> None:
+def add_headline(page: Page, report: Latencies, overview: str) -> None:
     rows = report.rows
     page.section(
         "Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome."
@@ -168,6 +168,10 @@ def _latency_sections(page: Page, report: Latencies, overview: str) -> None:
         f'last, and read "failed" where they fall among those. A dash is a percentile with fewer than {SUPPORT} '
         "shots expected beyond it. The bound holds by construction for any input."
     )
+
+
+def _tail_and_throughput(page: Page, report: Latencies) -> None:
+    rows = report.rows
     page.figure(_tails(report), "The tail of the latency. Shots that were not decoded hold a curve up.")
 
     page.section("Throughput", "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds.")
@@ -204,11 +208,16 @@ def _array_section(page: Page, report: Latencies) -> None:
         page.figure(_timeline(timeline), caption)
 
 
+def title_of(report: Latencies, name: str) -> str:
+    return f"Decoding latency of {name}, surface code at p = {report.rows[0]['p']:g}"
+
+
 def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dict[str, str]:
-    rows, overview = report.rows, _overview(report)
-    page = Page(f"Decoding latency of {name}, surface code at p = {rows[0]['p']:g}")
+    rows, overview = report.rows, overview_figure(report)
+    page = Page(title_of(report, name))
     page.finding(findings(report))
-    _latency_sections(page, report, overview)
+    add_headline(page, report, overview)
+    _tail_and_throughput(page, report)
 
     remedy = f" {report.config.too_large_remedy(on_core=True)}" if any(row["too_large"] for row in rows) else ""
     page.section(

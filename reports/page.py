@@ -6,6 +6,7 @@ import html
 import io
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,13 @@ class Page:
 
     def finding(self, paragraphs: Iterable[str]) -> None:
         text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
-        self._parts.append(f'<div class="finding" id="finding">{text}</div>')
+        if text:
+            self._parts.append(f'<div class="finding" id="finding">{text}</div>')
+
+    def facts(self, rows: Iterable[tuple[str, str]]) -> None:
+        left = 'style="text-align: left; white-space: pre-line"'
+        cells = (f"<tr><th {left}>{html.escape(k)}</th><td {left}>{html.escape(v)}</td></tr>" for k, v in rows)
+        self._parts.append(f"<table><tbody>{''.join(cells)}</tbody></table>")
 
     def section(self, heading: str, *paragraphs: str) -> None:
         self._parts += [f"<h2>{html.escape(heading)}</h2>", *(f"<p>{html.escape(p)}</p>" for p in paragraphs)]
@@ -68,6 +75,15 @@ class Page:
             f"<title>{self._title}</title><style>\n{style}</style></head>\n"
             f"<body><main><h1>{self._title}</h1>\n{body}\n</main></body></html>\n"
         )
+
+    def fragment(self) -> str:
+        return fragment_of(self.html())
+
+
+def fragment_of(page: str) -> str:
+    """A page's content for a notebook, with smaller headings and no style. MathJax leaves a user's $ alone."""
+    content = re.sub(r"<(/?)h([12])>", lambda tag: f"<{tag[1]}h{int(tag[2]) + 2}>", page.partition("<main>")[2])
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content.rpartition("</main>")[0]}</div>'
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from detmatch.arch.config import PRESETS, Config, read_toml
 from detmatch.arch.devices import device_named
-from detmatch.decoder.errors import InputError, suggest
+from detmatch.decoder.errors import InputError, check_format, suggest
 
 FORMAT = 1
 MAX_POINTS = 100_000
@@ -107,6 +107,12 @@ def _parse(table: dict[str, Any], path: Path) -> Study:
             raise InputError(f"over the limit of {MAX_POINTS:,} points. Split the study.")
     options["device"] = device_named(options["device"])
     return Study(path.parent, points, **options)
+
+
+def study_of(table: dict[str, Any]) -> Study:
+    """From a file's keys. The files that they name are in the working directory."""
+    check_format(table.pop("format", FORMAT), FORMAT)
+    return _parse(table, Path("Study"))
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:

@@ -2,14 +2,19 @@
 
 import argparse
 
-from detmatch.arguments import add_config, add_json, add_seed, add_workers, config_of, distance_list, whole_number
-from detmatch.reports.latency import measure_latencies
-from detmatch.reports.latency_page import findings, report_files
-from detmatch.reports.page import plain
-from detmatch.reports.provenance import provenance
-from detmatch.reports.workers import Workers
-from detmatch.terminal import note, output_of, progress
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.arguments import (
+    add_config,
+    add_json,
+    add_seed,
+    add_workers,
+    config_of,
+    distance_list,
+    keywords_of,
+    whole_number,
+)
+from detmatch.studies.latencies import latency_report
+from detmatch.terminal import note, output_of
+from detmatch.workloads.output import make_folder
 from detmatch.workloads.workload import DEFAULT_P
 
 
@@ -27,22 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config = config_of(arguments)
-    config.require_model()
+    # The JSON file may lie in the folder, which a bad configuration should not leave behind.
+    config_of(arguments).require_model()
     folder = make_folder(arguments.out)
     with output_of(arguments) as output:
-        with Workers(arguments.workers, arguments.scheduler) as workers, progress("measuring") as advance:
-            report = measure_latencies(
-                config, arguments.distances, arguments.p, arguments.shots, arguments.seed, workers, advance,
-                check=not arguments.no_check,
-            )  # fmt: skip
-        name = " ".join([arguments.config, *arguments.set])
-        write_files(folder, report_files(report, name, provenance("report", report.config, arguments.seed)))
-        for sentence in findings(report):
+        result = latency_report(**keywords_of(arguments))
+        for sentence in result.findings:
             output.line(sentence)
         output.line(f"\nThe report is {folder / 'index.html'}", "bold")
-        output.json({"rows": plain(report.rows)}, report.config)
-    for row, totals in zip(report.rows, report.totals, strict=True):
-        if totals.failures:
-            note(f"d = {row['distance']}: {totals.tally.failures_in_words(report.config, on_core=True)}")
-    return int(any(row["rtl_mismatches"] for row in report.rows))
+        output.record(result.as_dict())
+    for sentence in result.notes():
+        note(sentence)
+    return int(any(row["rtl_mismatches"] for row in result.rows))

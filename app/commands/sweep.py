@@ -3,15 +3,10 @@
 import argparse
 
 from detmatch.arguments import add_json, add_workers
-from detmatch.decoder.errors import InputError
-from detmatch.reports.page import plain
-from detmatch.reports.provenance import provenance
 from detmatch.reports.study import read_study
-from detmatch.reports.sweep import run_study
-from detmatch.reports.sweep_page import findings, study_files
-from detmatch.reports.workers import Workers
-from detmatch.terminal import note, output_of, progress
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.studies.sweeps import run_sweep
+from detmatch.terminal import note, output_of
+from detmatch.workloads.output import make_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,24 +17,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     study, folder = read_study(arguments.study), make_folder(arguments.out)
-    arguments.seed = study.seed
     with output_of(arguments) as output:
-        with (
-            Workers(arguments.workers, arguments.scheduler) as workers,
-            progress("points", len(study.points)) as advance,
-        ):
-            rows = run_study(study, workers, advance)
-        write_files(folder, study_files(study, rows, provenance("sweep", None, study.seed) | {"device": study.device}))
-        for sentence in findings(study, rows):
+        result = run_sweep(study, folder, arguments.workers, arguments.scheduler)
+        for sentence in result.findings:
             output.line(sentence)
-        output.line(f"\n{workers.computed:,} tasks were run, and {workers.remembered:,} came from the cache.", "dim")
+        output.line(f"\n{result.computed:,} tasks were run, and {result.remembered:,} came from the cache.", "dim")
         output.line(f"The study is {folder / 'index.html'}", "bold")
-        output.json({"rows": plain(rows)}, None)
-    errors = [row["error"] for row in rows if row["error"]]
-    if len(errors) == len(study.points):
-        raise InputError(f"{arguments.study}: no point could be run. The first: {errors[0]}")
-    if errors:
+        output.record(result.as_dict())
+    result.require_a_point(arguments.study)
+    if errors := [row["error"] for row in result.rows if row["error"]]:
         note(f"{len(errors):,} of {len(study.points):,} points failed. The first: {errors[0]}")
-    if lossy := sum(bool(row.get("failures")) for row in rows):
+    if lossy := sum(bool(row.get("failures")) for row in result.rows):
         note(f"{lossy:,} points had shots that were not ok; see the failures column.")
-    return int(any(row.get("rtl") == "mismatch" for row in rows))
+    return int(any(row.get("rtl") == "mismatch" for row in result.rows))

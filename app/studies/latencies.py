@@ -1,0 +1,80 @@
+"""`latency_report`: latency, accuracy and area by code distance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from detmatch.arch.config import ConfigSource
+from detmatch.decoder.errors import InputError
+from detmatch.reports import latency_page
+from detmatch.reports.latency import Latencies, measure_latencies
+from detmatch.reports.page import Page
+from detmatch.reports.provenance import provenance
+from detmatch.reports.workers import Workers
+from detmatch.studies import options
+from detmatch.studies.results import StudyResult, beside_json
+from detmatch.terminal import progress
+from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.workload import DEFAULT_P
+
+
+@dataclass(frozen=True, kw_only=True)
+class LatencyResult(StudyResult):
+    """`rows` has the columns of `latency.csv` for each distance, and `findings` the page's opening sentences."""
+
+    rows: list[dict[str, Any]]
+    findings: list[str] = beside_json()
+    _report: Latencies = beside_json()
+
+    def notes(self) -> list[str]:
+        """The shots that were not `ok`, with the keys to raise."""
+        return [
+            f"d = {row['distance']}: {totals.tally.failures_in_words(self._report.config, on_core=True)}"
+            for row, totals in zip(self.rows, self._report.totals, strict=True)
+            if totals.failures
+        ]
+
+    def _show(self, page: Page) -> None:
+        page.finding(self.findings)
+        latency_page.add_headline(page, self._report, latency_page.overview_figure(self._report))
+
+
+@options.explains_keywords
+def latency_report(
+    distances: Iterable[int] | int = (3, 5, 7),
+    *,
+    p: float = DEFAULT_P,
+    shots: int = 10_000,
+    no_check: bool = False,
+    seed: int = 0,
+    out: options.FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    config: ConfigSource = "paper",
+    set: options.Overrides = None,
+) -> LatencyResult:
+    """Model the latency, accuracy and area of a design on the surface code at each distance.
+
+    Args:
+        p, shots, seed: The noise, and the shots to sample at each distance.
+        no_check: Leave out the spot check against the RTL.
+        out: A folder for `index.html` and the tables. Without it, nothing is written.
+        workers, scheduler: The number of local processes (all cores by default), or a Dask scheduler's address.
+        config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
+    """
+    options.refuse_workload("distances", distances, "a list such as [3, 5, 7]")
+    listed = distances if isinstance(distances, Iterable) and not isinstance(distances, str) else [distances]
+    if not (ordered := sorted({options.whole("a distance", distance, 2, 99) for distance in listed})):
+        raise InputError("distances is empty. Give a list such as [3, 5, 7].")
+    design, where = options.config_from(config, set), options.workers_from(workers, scheduler)
+    sample = options.probability(p), options.whole("shots", shots, 1, 10**9), options.seed_from(seed)
+    design.require_model()
+    folder = None if out is None else make_folder(options.path_from("out", out))
+    with Workers(*where) as pool, progress("measuring") as advance:
+        report = measure_latencies(design, ordered, *sample, pool, advance, check=not no_check)
+    name = " ".join([options.design_name(config), *options.overrides_in_words(set)])
+    record = provenance("report", report.config, sample[2])
+    if folder:
+        write_files(folder, latency_page.report_files(report, name, record))
+    title, findings = latency_page.title_of(report, name), latency_page.findings(report)
+    return LatencyResult(title=title, rows=report.rows, findings=findings, _report=report, **record)

@@ -1,0 +1,117 @@
+"""`synthesise`: area from Yosys, and a routed clock from nextpnr."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import stim
+
+from detmatch.arch.config import ConfigSource
+from detmatch.arch.devices import Resources, fitting_devices
+from detmatch.cosim.cache import cached_synthesis
+from detmatch.cosim.rig import capacity_for
+from detmatch.decoder.errors import InputError
+from detmatch.fpga.hardware import hardware_of
+from detmatch.fpga.synthesis import DEFAULT_PART, FAMILIES, part_named
+from detmatch.reports.page import Page
+from detmatch.reports.provenance import provenance
+from detmatch.studies import options
+from detmatch.studies.results import Facts, StudyResult
+from detmatch.terminal import progress
+
+_BLOCKS_SHOWN = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class SynthResult(StudyResult):
+    """`blocks` has each kind of block, largest first. The last three are None unless the core was routed."""
+
+    workload: dict[str, Any] | None
+    family: str
+    luts: int
+    ffs: int
+    brams: float
+    fits: list[str]
+    blocks: dict[str, dict[str, float]] = field(repr=False)
+    fmax_mhz: float | None = None
+    part: str | None = None
+    critical_path: list[str] | None = None
+
+    def facts(self) -> Facts:
+        rows = [
+            ("Area", f"{Resources(self.luts, self.ffs, self.brams)}; no DSP"),
+            ("Fits", ", ".join(self.fits) or "no listed device"),
+        ]
+        if self.fmax_mhz:
+            rows.append(("Clock", f"{self.fmax_mhz:.1f} MHz, routed by nextpnr on an {self.part}"))
+        path = self.critical_path or ["needs a placed design: add --family ecp5 --route"]
+        return [*rows, ("Critical path", "\n".join(path))]
+
+    def table(self) -> tuple[list[str], list[list[object]]]:
+        """The header and the rows of the largest blocks."""
+        return ["largest blocks", "instances", "LUTs", "flip-flops", "block RAMs"], [
+            [name, own["instances"], round(own["luts"]), round(own["ffs"]), f"{own['brams']:g}"]
+            for name, own in list(self.blocks.items())[:_BLOCKS_SHOWN]
+        ]
+
+    def _show(self, page: Page) -> None:
+        page.facts(self.facts())
+        page.table(*self.table())
+
+
+@options.explains_keywords
+def synthesise(
+    workload: options.WorkloadSource | None = None,
+    *,
+    distance: int | None = None,
+    rounds: int | None = None,
+    p: float | None = None,
+    circuit: stim.Circuit | options.FilePath | None = None,
+    dem: stim.DetectorErrorModel | options.FilePath | None = None,
+    family: str | None = None,
+    route: bool = False,
+    part: str | None = None,
+    config: ConfigSource = "paper",
+    set: options.Overrides = None,
+) -> SynthResult:
+    """Synthesise a core with Yosys, and route it with nextpnr. Results are cached.
+
+    Args:
+        workload: As for `cosimulate`. Without one, the core takes graphs and has no tables.
+        family: `xcup`, or `ecp5`, which is the default with `route`.
+        route, part: Place and route on an ECP5-85F, which takes minutes.
+        config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
+    """
+    design, source = (
+        options.config_from(config, set),
+        options.workload_from(workload, distance, rounds, p, circuit, dem),
+    )
+    family = options.one_of("family", family or ("ecp5" if route else "xcup"), FAMILIES)
+    if route and family != "ecp5":
+        raise InputError("--route needs nextpnr, which has no UltraScale+ back end here. Use --family ecp5.")
+    if part and not route:
+        raise InputError("--part names what to route for. Add --route, or leave it out.")
+    part = part_named(str(part or DEFAULT_PART))
+    hardware = hardware_of(design, capacity_for(source.graph, design) if source else None)
+    with progress("synthesising (once for each design)"):
+        found = cached_synthesis(hardware, family)
+    assert found is not None
+    area, fits = Resources(*found.area), fitting_devices(found.area, family)
+    if route and not fits:
+        raise InputError(f"{area} do not fit the ECP5-85F. Lower processors, word_bits or the distance.")
+    if route:
+        with progress("routing (minutes, once for each design)"):
+            found = cached_synthesis(hardware, family, part=part) or found
+    routed: dict[str, Any] = {"fmax_mhz": found.fmax_mhz, "part": part, "critical_path": list(found.critical_path)}
+    subject = source.name if source else "path-graph core"
+    return SynthResult(
+        title=f"{options.design_name(config)}, {subject}, synthesised for {family}",
+        workload=source.source if source else None,
+        family=family,
+        luts=round(area.luts),
+        ffs=round(area.ffs),
+        brams=area.brams,
+        fits=fits,
+        blocks={name: {"instances": count, **own._asdict()} for name, (count, own) in found.blocks.items()},
+        **(routed if found.fmax_mhz else {}),
+        **provenance("synth", hardware.config, None),
+    )
