@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_shots(parser)
     parser.add_argument("--no_perturb", action="store_true", help="with --graph: one pass on the weights as given")
     parser.add_argument("--sim", choices=SIMULATORS, help="(default verilator, or myhdl without a C++ compiler)")
+    parser.add_argument("--exact", action="store_true", help="run the very files that export writes")
     parser.add_argument("--vcd", metavar="FILE", help=f"write a waveform, of at most {MAX_WAVEFORM_SHOTS} shots")
     parser.add_argument("--strict", action="store_true", help="exit 3 if any shot is not ok")
     add_config(parser)
@@ -40,9 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
 
         result = cosimulate(**keywords_of(arguments), per_shot=spool if arguments.json else False)
         output.line(result.title, "bold")
-        output.line(
-            f"{arguments.config} on {result.simulator}, {result.shots:,} run in {result.seconds:.1f} s\n", "dim"
-        )
+        how = result.simulator + " as exported" * result.exact
+        output.line(f"{arguments.config} on {how}, {result.shots:,} run in {result.seconds:.1f} s\n", "dim")
         output.facts((label, _coloured(fact)) for label, fact in result.facts())
         for mismatch in result.mismatches:
             output.line(f"\n{mismatch.heading}", "bold red")

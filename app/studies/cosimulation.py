@@ -55,6 +55,7 @@ class CosimResult(StudyResult):
 
     workload: dict[str, Any]
     simulator: str
+    exact: bool
     shots: int
     output_mismatches: int
     cycle_mismatches: int
@@ -141,6 +142,7 @@ def cosimulate(
     in_includes_appended_observables: bool = False,
     no_perturb: bool = False,
     sim: str | None = None,
+    exact: bool = False,
     vcd: options.FilePath | None = None,
     config: ConfigSource = "paper",
     set: options.Overrides = None,
@@ -155,6 +157,8 @@ def cosimulate(
             `circuit`, `dem` or `graph` can stand in its place.
         shots, seed: What to sample; 100 shots by default. `in_` is a file of recorded shots to take instead.
         sim, vcd: The simulator, and a file for the waveform.
+        exact: Run the very files that `export` writes. Otherwise Verilator runs a roomier core, whose build serves
+            many workloads, and loads its tables at run time.
         config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
         per_shot: False keeps no entry for each shot, and a function is given each in turn. Memory then does not
             grow with the shots.
@@ -176,21 +180,22 @@ def cosimulate(
     total: int | None
     name, findings, entries = choose_simulator(sim), Findings(), list[dict[str, Any]]()
     take = per_shot if callable(per_shot) else entries.append if per_shot else None
+    roomy = name == "verilator" and not exact
 
     with progress(f"building for {name} (once for each design)"):
         if source is None:
             path_graph = read_graph(graph := options.path_from("graph", graph))
             hardware, tables, trial = core_of(design).rig.on_graph(
-                path_graph, design, perturb=not no_perturb, roomy=name == "verilator"
+                path_graph, design, perturb=not no_perturb, roomy=roomy
             )
             trials, total = iter([trial]), 1
         else:
-            rig = rig_of(source.graph, design, roomy=name == "verilator")
+            rig = rig_of(source.graph, design, roomy=roomy)
             chunks = options.shots_from(source, shots, seed, in_, in_format, in_includes_appended_observables)
             shot_run = ShotRun(source, rig, chunks)
             hardware, tables, trials = rig.hardware, rig.tables, shot_run.trials()
             total = shots or (DEFAULT_SHOTS if in_ is None else None)
-        simulator = prepare(name, hardware, tables, vcd=str(vcd) if vcd else None)
+        simulator = prepare(name, hardware, tables, vcd=str(vcd) if vcd else None, exact=exact)
 
     start = time.monotonic()
     with progress("co-simulating", total) as advance:
@@ -204,9 +209,10 @@ def cosimulate(
         raise InputError(f"{in_}: holds no shot, so nothing was checked. Give a file with shots.")
 
     seconds, mismatches = time.monotonic() - start, []
+    switches = ["--no_perturb"] * bool(no_perturb) + ["--exact"] * bool(exact)
     for number, comparison in findings.first_mismatches:
         subject = (shot_run.workload, rig.software, comparison.trial.shot or b"") if shot_run else path_graph
-        saved = save_replay(number, design, ["--sim", name, *(["--no_perturb"] if no_perturb else [])], subject)
+        saved = save_replay(number, design, ["--sim", name, *switches], subject)
         heading = f"Mismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else "")
         mismatches.append(Mismatch(heading, differences(comparison), *saved))
     counts: dict[str, Any] = dict(shot_run.counts) if shot_run else {}
@@ -214,6 +220,7 @@ def cosimulate(
         title=source.name if source else str(graph),
         workload=source.source if source else {"graph": graph},
         simulator=name,
+        exact=bool(exact),
         shots=findings.shots,
         output_mismatches=findings.output_mismatches,
         cycle_mismatches=findings.cycle_mismatches,

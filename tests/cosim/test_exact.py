@@ -1,6 +1,7 @@
 """An exact simulation runs the files of an export, and takes its tables from them."""
 
 import dataclasses
+import json
 import re
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from support import SMALL_PAPER, config, flags, need_simulator
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
+from detmatch.studies import cosimulation
 from detmatch.workloads.workload import Workload
 
 
@@ -37,3 +39,18 @@ def test_the_tables_come_from_the_memory_files(rig):
     zeroed = design.files | {name: re.sub(r"\w", "0", text) for name, text in design.memories.items()}
     damaged = prepare("verilator", rig.hardware, design=dataclasses.replace(design, files=zeroed), exact=True)
     assert {c.rtl.status for c in cross_check(damaged, trials)} == {"no_tables"}
+
+
+def test_the_command(cli, refusal, rig, monkeypatch):
+    need_simulator("verilator")
+    used = []
+
+    def watched(simulator, trials):
+        used.append(simulator)
+        return cross_check(simulator, trials)
+
+    monkeypatch.setattr(cosimulation, "cross_check", watched)
+    code, out, _ = cli("cosim --exact --distance 3 --shots 20 --json -", *flags("paper", SMALL_PAPER))
+    assert (code, json.loads(out)["exact"], used[0].tables_to_load) == (0, True, None)
+    assert used[0].design == prepare("verilator", rig.hardware, rig.tables, exact=True).design
+    assert "--sim verilator, ghdl or icarus" in refusal("cosim --exact --distance 3 --sim myhdl")
