@@ -1,5 +1,6 @@
 """The bundles that pass between the blocks of the paper's core."""
 
+from detmatch.rtl.lib.ports import Pair
 from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
@@ -49,3 +50,25 @@ class Determinant(Bundle):
 
     def __init__(self, sizes: GraphSizes) -> None:
         self.value, self.valid = bits(sizes.word_bits), bit()
+
+
+class Tag(Bundle):
+    """Marks the determinant, each minor above the diagonal, and the last minor of a volley."""
+
+    def __init__(self) -> None:
+        self.determinant, self.minor, self.last = bit(), bit(), bit()
+
+
+class Minor(Bundle):
+    """Says which result is under test, with its edge and that edge's high-precision weight."""
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.tag, self.pair, self.high = Tag(), Pair(sizes.vertex_bits), bits(sizes.high_bits)
+
+
+class EdgeFeed(Bundle):
+    """An `edge_store`'s outputs for an `exponent_unit`."""
+
+    def __init__(self, sizes: GraphSizes) -> None:
+        self.pair = Pair(sizes.vertex_bits)
+        self.low = bits(sizes.exponent_bits)

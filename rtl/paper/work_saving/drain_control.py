@@ -3,7 +3,8 @@
 from myhdl import always, modbv
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.paper.work_saving.ports import Drain, Step, Tag
+from detmatch.rtl.paper.ports import Tag
+from detmatch.rtl.paper.work_saving.ports import Drain, Step
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 

@@ -1,6 +1,6 @@
 """The bundles that pass between the work-saving array's blocks."""
 
-from detmatch.rtl.lib.ports import Pair
+from detmatch.rtl.paper.ports import Minor
 from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
@@ -31,20 +31,6 @@ class Drain(Bundle):
         self.degree = bits(sizes.size_bits)
 
 
-class Tag(Bundle):
-    """Marks the determinant, each minor above the diagonal, and the last minor of a volley."""
-
-    def __init__(self) -> None:
-        self.determinant, self.minor, self.last = bit(), bit(), bit()
-
-
-class Minor(Bundle):
-    """Says which result is under test, with its edge and that edge's high-precision weight."""
-
-    def __init__(self, sizes: GraphSizes) -> None:
-        self.tag, self.pair, self.high = Tag(), Pair(sizes.vertex_bits), bits(sizes.high_bits)
-
-
 class Control(Bundle):
     """What the array's one controller tells every group, each field at the time it is needed."""
 
@@ -54,11 +40,3 @@ class Control(Bundle):
         self.degree = bits(sizes.size_bits)
         self.drain = Drain(sizes)
         self.minor = Minor(sizes)
-
-
-class EdgeFeed(Bundle):
-    """An `edge_store`'s outputs for an `exponent_unit`."""
-
-    def __init__(self, sizes: GraphSizes) -> None:
-        self.pair = Pair(sizes.vertex_bits)
-        self.low = bits(sizes.exponent_bits)

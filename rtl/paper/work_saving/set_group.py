@@ -8,13 +8,13 @@ from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.ports import Job, Write
 from detmatch.rtl.lib.processor import processor
 from detmatch.rtl.lib.ram import ram
-from detmatch.rtl.paper.ports import Candidate
+from detmatch.rtl.paper.edge_store import EXPONENT_LATENCY
+from detmatch.rtl.paper.match_check import match_check
+from detmatch.rtl.paper.ports import Candidate, EdgeFeed
 from detmatch.rtl.paper.set_number import set_number
 from detmatch.rtl.paper.sizes import GraphSizes
-from detmatch.rtl.paper.work_saving.edge_store import EXPONENT_LATENCY
-from detmatch.rtl.paper.work_saving.match_check import match_check
 from detmatch.rtl.paper.work_saving.operand_fetch import operand_fetch
-from detmatch.rtl.paper.work_saving.ports import Control, EdgeFeed
+from detmatch.rtl.paper.work_saving.ports import Control
 from detmatch.rtl.paper.work_saving.write_back import write_back
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, constant, like, width_for
 

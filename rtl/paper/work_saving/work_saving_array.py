@@ -3,12 +3,12 @@
 from detmatch.rtl.blocks import structure
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Write
-from detmatch.rtl.paper.ports import Candidate, Determinant, Volley
+from detmatch.rtl.paper import match_check
+from detmatch.rtl.paper.edge_store import EXPONENT_LATENCY, edge_store
+from detmatch.rtl.paper.ports import Candidate, Determinant, EdgeFeed, Tag, Volley
 from detmatch.rtl.paper.sizes import GraphSizes
-from detmatch.rtl.paper.work_saving import match_check
 from detmatch.rtl.paper.work_saving.drain_control import drain_control
-from detmatch.rtl.paper.work_saving.edge_store import EXPONENT_LATENCY, edge_store
-from detmatch.rtl.paper.work_saving.ports import Control, EdgeFeed, Step, Tag
+from detmatch.rtl.paper.work_saving.ports import Control, Step
 from detmatch.rtl.paper.work_saving.sequencer import sequencer
 from detmatch.rtl.paper.work_saving.set_group import Grid, set_group
 from detmatch.rtl.signals import In, Instances, Out, bits, constant, like

@@ -3,8 +3,7 @@
 from myhdl import always, always_comb, concat, downrange, modbv
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.paper.ports import Candidate
-from detmatch.rtl.paper.work_saving.ports import Minor
+from detmatch.rtl.paper.ports import Candidate, Minor
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 LATENCY = 3

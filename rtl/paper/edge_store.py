@@ -7,7 +7,7 @@ from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Pair, Write
 from detmatch.rtl.lib.ram import ram
-from detmatch.rtl.paper.work_saving.ports import EdgeFeed
+from detmatch.rtl.paper.ports import EdgeFeed
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 #: Cycles from a matrix position to the exponent that an `exponent_unit` makes of this block's outputs.
