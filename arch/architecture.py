@@ -58,6 +58,10 @@ class Architecture(ABC):
         """Why this design point, which has a model, has no RTL, with the remedy."""
         return None
 
+    def extends(self) -> str:
+        """For a design point with a model and no RTL: the checked ones whose model it continues."""
+        return "the same core, which is checked in RTL within its limits"
+
     @abstractmethod
     def area_terms(self, capacity: Capacity | None) -> Terms:
         """For each part, the terms that `area_model.json` has coefficients for. None is a core with no tables."""

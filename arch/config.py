@@ -46,6 +46,7 @@ class Config(Settings):
     link_latency: int = setting(1, span=(1, 64))
     memory_ports: int = setting(2, span=(1, 2))
     digit_bits: int | Auto = setting("auto", span=(1, 1 << 22), words=("auto",))
+    edges_per_cycle: int | Literal["unlimited"] = setting(1, span=(1, 1 << 20), words=("unlimited",))
     clock_mhz: float = setting(200.0, span=(0.001, 100_000))
 
     def __post_init__(self) -> None:

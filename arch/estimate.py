@@ -18,9 +18,19 @@ def verification(config: Config, *, checked: bool = False) -> str:
     return "model_only" if config.why_no_rtl() else "checked" if checked else "checkable"
 
 
+def extends(config: Config) -> str | None:
+    """For a `model_only` design point, the checked ones whose model it continues."""
+    return architecture_of(config).extends() if verification(config) == "model_only" else None
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """`sets` sets on a graph, on an array of `built` processors, busy or not. `subject` says that in words."""
+    """`sets` sets on a graph, on an array of `built` processors, busy or not. `subject` says that in words.
+
+    Attributes:
+        array: How the processors are arranged, in words.
+        ideal_network: Whether the cycles and the area take a network for granted that no RTL has.
+    """
 
     config: Config
     vertices: int
@@ -28,6 +38,8 @@ class Estimate:
     sets: int
     built: int
     subject: str
+    array: str | None = None
+    ideal_network: bool = False
 
     @property
     def cycles(self) -> int:
@@ -50,6 +62,8 @@ class Estimate:
             "cycles": self.cycles,
             "utilisation": ledger.busy_cycles / (self.built * self.cycles),
             "memory_bits": memory_bits(self.config),
+            "parallel_sets": self.config.groups,
+            "extends": extends(self.config),
             "cycles_by_phase": ledger.by_phase(),
         }
 

@@ -11,6 +11,7 @@ CAUSES = {
     "memory_port": "waiting for a memory port",
     "pipeline": "filling or draining a fixed pipeline",
     "transfer": "moving words in or out",
+    "link": "waiting for room on a result link",
 }
 
 

@@ -24,7 +24,7 @@ SMALL_FAST = {"processors": 8, "max_events": 12}
 #: The conformance suite needs an entry for each core, by which it changes the preset of that name, and each schedule.
 SMALL_CORES = {"paper": SMALL_PAPER, "fast": SMALL_FAST}
 _TINY = {"word_bits": 32, "max_vertices": 4, "parallel_sets": 1, "sets": 3}
-SMALL_SCHEDULES = {"work_saving": _TINY, "log_depth": _TINY, "log_depth_adjugate": _TINY}
+SMALL_SCHEDULES = {"work_saving": _TINY, "log_depth": _TINY, "log_depth_adjugate": _TINY | {"processors": 4}}
 
 
 def config(name="paper", **changes):

@@ -34,6 +34,8 @@ class EstimateResult(StudyResult):
     cycles: int
     utilisation: float
     memory_bits: int
+    parallel_sets: int
+    extends: str | None
     cycles_by_phase: dict[str, dict[str, int]]
     nanoseconds: float
     luts: float
@@ -51,7 +53,7 @@ class EstimateResult(StudyResult):
             return []
         return [
             f"The smallest array that meets {self.deadline_cycles:,} cycles: --set processors={self.processors_built} "
-            f"--set parallel_sets={self._found.config.groups}"
+            f"--set parallel_sets={self.parallel_sets}"
             if self.deadline_met
             else f"No array of this schedule meets {self.deadline_cycles:,} cycles. This is the fastest."
         ]
@@ -63,10 +65,12 @@ class EstimateResult(StudyResult):
             ("Depth", f"{self.depth:,} ring operations, {self.gate_depth:,} gate levels"),
             ("Work", f"{self.work:,} ring operations"),
             ("Processors", f"{self.processors:,} at most, of {found.built:,}; {self.utilisation:.1%} busy"),
+            *([("Array", found.array)] if found.array else []),
             ("Memory", f"{self.memory_bits:,} bits, for up to {config.max_vertices} vertices"),
             ("Area", f"{found.area}, without path tables"),
             ("Fits", ", ".join(self.fits) or "no listed device"),
             ("RTL", _VERIFICATION.get(self.rtl) or config.why_no_rtl() or "DISAGREES with the model"),
+            *([("Extends", self.extends)] if self.extends else []),
         ]
 
     def table(self) -> tuple[list[str], list[list[object]]]:

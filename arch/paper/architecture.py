@@ -34,7 +34,15 @@ class PaperArchitecture(Architecture):
         return None
 
     def why_no_rtl(self) -> str | None:
-        return schedule_of(self.config).why_no_rtl()
+        reason = schedule_of(self.config).why_no_rtl()
+        if reason is None and self.config.edges_per_cycle != 1:
+            return "the RTL's input stream carries one edge a cycle. Use --set edges_per_cycle=1."
+        return reason
+
+    def extends(self) -> str:
+        schedule = schedule_of(self.config)
+        checked = schedule.extends() if schedule.why_no_rtl() else "the same design, which has RTL"
+        return checked + ("" if self.config.edges_per_cycle == 1 else ", with a wider input that costs no area")
 
     def area_terms(self, capacity: Capacity | None) -> Terms:
         config, terms = self.config, schedule_of(self.config).area_terms()
@@ -62,7 +70,10 @@ class PaperArchitecture(Architecture):
         config = self.config
         ledger, sets = time_graph(vertices, config).ledger, config.set_count(vertices)
         subject = f"{config.schedule} schedule, {sets:,} sets on a graph"
-        return Estimate(config, vertices, ledger, sets, schedule_of(config).processors_built(ledger), subject)
+        schedule = schedule_of(config)
+        array = f"{config.groups:,} {'set' if config.groups == 1 else 'sets'} at once, each on {schedule.describe()}"
+        built = schedule.processors_built(ledger)
+        return Estimate(config, vertices, ledger, sets, built, subject, array, schedule.ideal_network)
 
     def smallest_array(self, vertices: int, deadline: int) -> Estimate:
         fastest = estimate(self.config.replace(processors="unlimited"), vertices)

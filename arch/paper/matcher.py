@@ -50,7 +50,8 @@ class Matcher:
         missing = vertices * (vertices - 1) // 2
         while missing:
             words, arrived = yield self.link.get()
-            yield self.spend(words, "input", "transfer")
+            width = words if config.edges_per_cycle == "unlimited" else config.edges_per_cycle
+            yield self.spend(-(-words // width), "input", "transfer")
             edges += arrived
             missing -= words
         yield self.spend(_FRAME_CYCLES, "input", "pipeline")

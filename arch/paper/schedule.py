@@ -38,12 +38,25 @@ class ScheduleModel(ABC):
     def default_groups(self) -> int:
         """What `parallel_sets = auto` means."""
 
+    def describe(self) -> str:
+        """What one set runs on."""
+        return f"{self.config.lanes} processors"
+
+    def extends(self) -> str:
+        """For a design point with no RTL: the checked ones whose model it continues."""
+        return f"the {self.config.schedule} array, which is checked in RTL at smaller sizes with two memory ports"
+
+    @property
+    def ideal_network(self) -> bool:
+        """Whether the model takes a network for granted that no RTL has."""
+        return False
+
     @abstractmethod
     def why_no_rtl(self) -> str | None:
         """Why the array has no RTL, with the remedy."""
 
-    def why_over(self, word_bits: int, vertices: int) -> str | None:
-        """For `why_no_rtl`: the refusal past these limits, or of a memory that no array has."""
+    def why_over(self, word_bits: int, vertices: int, *, single_port: bool = False) -> str | None:
+        """For `why_no_rtl`: the refusal past these limits, or unless the array has them, of `single_port` memories."""
         config = self.config
         if config.word_bits > word_bits or config.max_vertices > vertices:
             return (
@@ -51,7 +64,7 @@ class ScheduleModel(ABC):
                 f"Use --set word_bits={min(config.word_bits, word_bits)} "
                 f"--set max_vertices={min(config.max_vertices, vertices)}, or less."
             )
-        if config.memory_ports != 2:
+        if config.memory_ports != 2 and not single_port:
             return "single-port memories are model-only. Use --set memory_ports=2."
         return None
 

@@ -25,6 +25,9 @@ CORES = {
     "log_depth": flags(
         "paper", {"schedule": "log_depth", "word_bits": 16, "max_vertices": 4, "parallel_sets": 1, "sets": 2}
     ),
+    "pool": flags(
+        "paper", {"schedule": "log_depth_adjugate", "word_bits": 40, "max_vertices": 4, "processors": 4, "sets": 2}
+    ),
 }
 TOOLS = {"vhdl": "ghdl", "verilog": "iverilog"}
 

@@ -1,87 +1,168 @@
-"""The limits, the area and the sizing of the two log-depth schedules."""
+"""The two log-depth schedules: which array runs them, its limits, and its sizing.
+
+A number of processors gives the pooled array, and `unlimited` a processor for every operation. The pooled array can
+use at most one processor for each matrix entry of each set. Between those two lies a range, far past any device, in
+which the processors are shared through an ideal network.
+"""
+
+import bisect
+import functools
+from typing import ClassVar
 
 from detmatch.arch.area import Memory, Terms
 from detmatch.arch.estimate import Estimate, estimate
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.paper.log_depth.model import TaskArray
+from detmatch.arch.paper.log_depth import area
+from detmatch.arch.paper.log_depth.arithmetic import evaluate
+from detmatch.arch.paper.log_depth.ideal_model import IdealArray
+from detmatch.arch.paper.log_depth.pool import Pool, arrange, group_counts
+from detmatch.arch.paper.log_depth.pool_model import PooledArray
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
 from detmatch.arch.paper.schedule import ScheduleModel
 from detmatch.arch.paper.volley import ModelledVolley
 from detmatch.arch.simulation import Process, SetResult
 
-_RTL_WORD_BITS, _RTL_VERTICES = 128, 8
-
-
-def multiplier_terms(count: int, word_bits: int, digit_bits: int, depth: int) -> dict[str, float]:
-    gates = digit_bits * word_bits - digit_bits * (digit_bits - 1) / 2
-    return {"gates": count * gates, "bits": count * word_bits, "stage_bits": count * word_bits * depth}
+_CIRCUIT_WORD_BITS, _CIRCUIT_VERTICES = 128, 8
+_POOL_WORD_BITS, _POOL_VERTICES, _POOL_PROCESSORS = 16384, 64, 512
+#: This many of a multiplier's leaves are more than the largest listed device holds.
+_POOL_LEAVES = 8192
+_USE_A_POOL = "Use --set processors=8, say, for the pooled array."
+#: What the tests and `benchmarks/pooled_array.py` run in RTL.
+_CHECKED_POOLS = "the pooled array, which is checked in RTL with up to 16 processors, 28 vertices and 512-bit words"
+_CHECKED_CIRCUITS = "the log_depth circuit, which is checked in RTL with up to 8 vertices and 32-bit words"
 
 
 class LogDepth(ScheduleModel):
     """The paper's schedule, which takes every minor on its own."""
 
-    def default_groups(self) -> int:
+    adjugate: ClassVar[bool] = False
+
+    @property
+    def _sets(self) -> int:
         return self.config.set_count(self.config.max_vertices)
 
-    def why_no_rtl(self) -> str | None:
+    @property
+    def _digit_bits(self) -> int:
         config = self.config
-        if reason := self.why_over(_RTL_WORD_BITS, _RTL_VERTICES):
-            return reason
-        if config.processor_budget is not None:
-            return "the log_depth RTL gives each operation its own processor. Use --set processors=auto."
-        if config.digit_bits != "auto" and config.digit_bits < config.word_bits:
-            return "the log_depth RTL multiplies whole words. Use --set digit_bits=auto."
+        return config.word_bits if config.digit_bits == "auto" else min(config.digit_bits, config.word_bits)
+
+    @property
+    def _fixed_groups(self) -> int | None:
+        return None if self.config.parallel_sets == "auto" else min(self.config.parallel_sets, self._sets)
+
+    @property
+    def _largest_pool(self) -> int:
+        return max(_POOL_PROCESSORS, (self._fixed_groups or self._sets) * self.config.max_vertices**2)
+
+    @functools.cached_property
+    def pool(self) -> Pool | None:
+        """The pooled array, unless there are more processors than one can use."""
+        config, budget = self.config, self.config.processor_budget
+        if budget is None or budget > self._largest_pool:
+            return None
+        grid = arrange(self.adjugate, config.max_vertices, budget, self._sets, self._fixed_groups)
+        # A second copy of the banks would buy nothing where a product takes two cycles anyway.
+        read_ports = config.memory_ports if self._digit_bits == config.word_bits else 1
+        return Pool(
+            self.adjugate, config.max_vertices, config.word_bits, self._digit_bits, *grid, read_ports,
+            config.pipeline_depth, config.link_latency,
+        )  # fmt: skip
+
+    @property
+    def ideal_network(self) -> bool:
+        return self.pool is None and self.config.processor_budget is not None
+
+    def default_groups(self) -> int:
+        return self.pool.groups if self.pool else self._sets
+
+    def describe(self) -> str:
+        if pool := self.pool:
+            return f"a mesh of {pool.rows} x {pool.columns} multiply-add processors on {pool.banks} banks"
+        return "a share of one ideal network" if self.ideal_network else "a processor for every operation"
+
+    def why_no_rtl(self) -> str | None:
+        config, pool = self.config, self.pool
+        if self.ideal_network or (pool and pool.processors > _POOL_PROCESSORS):
+            return f"the RTL is limited to {_POOL_PROCESSORS} processors. {_USE_A_POOL}"
+        if pool:
+            leaves = pool.processors * area.multiplier_parts(pool.digit_bits, pool.word_bits, pool.word_bits).leaves
+            return self.why_over(_POOL_WORD_BITS, _POOL_VERTICES, single_port=True) or (
+                f"the RTL's multipliers are limited to {_POOL_LEAVES:,} products of 32 bits in all, and these have "
+                f"{leaves:,}. Lower digit_bits or processors."
+                if leaves > _POOL_LEAVES
+                else None
+            )
+        if self.adjugate:
+            return f"log_depth_adjugate has no circuit for unlimited processors. {_USE_A_POOL}"
+        if config.word_bits > _CIRCUIT_WORD_BITS or config.max_vertices > _CIRCUIT_VERTICES:
+            return (
+                f"the circuit for unlimited processors is limited to {_CIRCUIT_WORD_BITS}-bit words and "
+                f"{_CIRCUIT_VERTICES} vertices. Lower word_bits and max_vertices, or use --set processors=8, say, for "
+                "the pooled array."
+            )
+        if config.memory_ports != 2 or self._digit_bits < config.word_bits:
+            return f"the circuit for unlimited processors takes two whole words in every cycle. {_USE_A_POOL}"
         return None
 
+    def extends(self) -> str:
+        if self.pool:
+            return _CHECKED_POOLS
+        if self.ideal_network:
+            return f"{_CHECKED_CIRCUITS}, by sharing its processors through a network that costs no time and no area"
+        return _CHECKED_CIRCUITS + (", with the pooled array's task graph" if self.adjugate else "")
+
     def run(self, volley: ModelledVolley) -> Process[list[SetResult]]:
-        return TaskArray(volley).run()
+        graph, word_bits = TaskGraph.of(self.adjugate, volley.vertices), self.config.word_bits
+        volley.ledger.depth = graph.critical_path()
+        volley.ledger.gate_depth = graph.critical_path(1 + (word_bits - 1).bit_length())
+        yield from (PooledArray(volley, self.pool) if self.pool else IdealArray(volley)).run(graph)
+        return [evaluate(graph, volley.vertices, exponents, word_bits) for exponents in volley.exponents]
 
     def processors_built(self, ledger: Ledger) -> int:
-        return self.config.processor_budget or ledger.peak
+        return self.pool.processors if self.pool else self.config.processor_budget or ledger.peak
 
     def smallest_array(self, fastest: Estimate, deadline: int) -> Estimate:
-        """Bisection, which takes it that more processors are never slower."""
-        config, best = fastest.config, estimate(fastest.config.replace(processors=fastest.built), fastest.vertices)
-        too_few = max(fastest.ledger.work // deadline, config.groups if config.parallel_sets != "auto" else 1) - 1
-        while best.built - too_few > 1:
-            tried = estimate(config.replace(processors=(max(0, too_few) + best.built + 1) // 2), fastest.vertices)
-            if tried.built == best.built:
-                break
-            best, too_few = (tried, too_few) if tried.cycles <= deadline else (best, tried.built)
-        return best
+        """Bisect the size of a mesh for each number of meshes, and if no pooled array will do, an ideal one's size."""
+        config, vertices = fastest.config, fastest.vertices
+        sized, best = type(self)(config), None
 
-    def _operations(self, vertices: int) -> tuple[int, int, int]:
-        """One set's multiplications, additions and result words."""
-        levels = [task.levels for task in TaskGraph.of(self.config.schedule, vertices).tasks]
-        return sum(each[0] for each in levels), sum(sum(each[1:]) for each in levels), sum(each[-1] for each in levels)
+        def least(sizes: range, groups: int | str) -> Estimate | None:
+            def array(processors: int) -> Estimate:
+                return estimate(config.replace(processors=processors, parallel_sets=groups), vertices)
+
+            if not sizes or array(sizes[-1]).cycles > deadline:
+                return None
+            return array(sizes[bisect.bisect_left(sizes, True, key=lambda size: array(size).cycles <= deadline)])
+
+        for groups in [sized._fixed_groups] if sized._fixed_groups else reversed(group_counts(fastest.sets)):
+            most = groups * config.max_vertices**2
+            best = least(range(groups, min(most, best.built if best else most) + 1, groups), groups) or best
+        ideal = range(sized._largest_pool + 1, min(max(fastest.built, sized._largest_pool + 1), 10**18) + 1)
+        return best or least(ideal, config.parallel_sets) or fastest
 
     def memories(self) -> list[Memory]:
-        """Every intermediate result. A processor for every operation keeps them in its own registers."""
+        """A processor for every operation keeps its result in its own register. An ideal network drops dead ones."""
         config = self.config
-        words = self._operations(config.max_vertices)[2]
-        return [Memory(config.groups, words, config.word_bits, in_registers=not config.processor_budget)]
+        if self.pool:
+            return area.pool_memories(self.pool, config)
+        graph = TaskGraph.of(self.adjugate, config.max_vertices)
+        if self.ideal_network:
+            return [Memory(config.groups, graph.most_live_words(), config.word_bits)]
+        return [Memory(config.groups, area.operations(graph)[2], config.word_bits, in_registers=True)]
 
     def area_terms(self) -> Terms:
         config = self.config
-        bits, groups, depth = config.word_bits, config.groups, config.pipeline_depth
-        if config.why_no_rtl() is None:
-            sizes = range(2, config.max_vertices + 1, 2)
-            products, sums, results = (
-                groups * sum(counts) for counts in zip(*map(self._operations, sizes), strict=True)
-            )
-            stage_bits = bits * (products * depth + sums + results * config.link_latency)
-            edges = groups * sum(n * (n - 1) // 2 for n in sizes)
-            return {
-                "circuit": multiplier_terms(products, bits, bits, depth) | {"stage_bits": stage_bits, "edges": edges}
-            }
+        if self.pool:
+            return area.pool_terms(self.pool)
+        if self.why_no_rtl() is None:
+            return area.circuit_terms(config)
         # With no RTL to calibrate on, this is the processors alone, without the network between them.
-        count = config.processor_budget or groups * self._operations(config.max_vertices)[0]
-        digit = bits if config.digit_bits == "auto" else min(bits, config.digit_bits)
-        return {"multipliers": multiplier_terms(count, bits, digit, depth)}
+        products = area.operations(TaskGraph.of(self.adjugate, config.max_vertices))[0]
+        count = config.processor_budget or config.groups * products
+        return area.processor_terms(count, config.word_bits, self._digit_bits, config.pipeline_depth)
 
 
 class LogDepthAdjugate(LogDepth):
     """The same, with all minors by Cayley and Hamilton."""
 
-    def why_no_rtl(self) -> str | None:
-        return "schedule log_depth_adjugate is model-only. Use work_saving or log_depth."
+    adjugate = True

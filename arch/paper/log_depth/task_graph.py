@@ -4,7 +4,9 @@ A task's shape gives its work and depth. Its `operands` say how to compute it, s
 counted also yields the determinant and the minors.
 """
 
+import collections
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,14 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-#: A batch of matrices of ring elements, with shape (count, rows, columns).
-Batch = NDArray[np.object_]
+#: A batch of matrices of ring elements, with shape (count, rows, columns, limbs), lowest limb first.
+Batch = NDArray[np.uint64]
 Values = dict["Task | None", Batch]
 
 
 @dataclass(eq=False)
 class Task:
-    """`count` products of a `rows` x `inner` and an `inner` x `columns` matrix."""
+    """`count` products of a `rows` x `inner` and an `inner` x `columns` matrix.
+
+    `corner` is the number of the Toeplitz factor that the task works towards, and 0 for any other task.
+    """
 
     phase: str
     count: int
@@ -27,6 +32,7 @@ class Task:
     inner: int
     columns: int
     operands: tuple["Operand", "Operand"]
+    corner: int = 0
 
     @property
     def needs(self) -> tuple["Task", ...]:
@@ -64,8 +70,9 @@ def _toeplitz(series: Operand) -> Operand:
     count, _, columns = series.shape
 
     def value(values: Values) -> Batch:
-        padded = np.zeros((count, 2 * columns + 1), object)
-        padded[:, 0], padded[:, 1 : columns + 1] = 1, series.value(values)[:, 0]
+        terms = series.value(values)[:, 0]
+        padded = np.zeros((count, 2 * columns + 1, terms.shape[-1]), np.uint64)
+        padded[:, 0, 0], padded[:, 1 : columns + 1] = 1, terms
         return padded[:, np.subtract.outer(np.arange(columns + 1), np.arange(columns))]
 
     return Operand(series.needs, (count, columns + 1, columns), value)
@@ -77,9 +84,13 @@ def edge_order(size: int) -> list[tuple[int, int]]:
 
 @dataclass
 class TaskGraph:
-    """The tasks of one set, each after those it needs. `minors` has one entry an edge, in `edge_order`."""
+    """The tasks of one set, each after those it needs. `minors` has one entry an edge, in `edge_order`.
+
+    The first `determinant_tasks` of them yield the determinant, and the others the minors.
+    """
 
     tasks: list[Task] = field(default_factory=list)
+    determinant_tasks: int = field(init=False)
     determinant: Operand = field(init=False)
     minors: Operand = field(init=False)
 
@@ -109,8 +120,11 @@ class TaskGraph:
         block, edge = range(start), range(start, stop)
         series = matrices.part(edge, edge)
         if start:
+            earlier = len(self.tasks)
             krylov = self._krylov("powers", matrices.part(block, block), matrices.part(block, edge), start)
             series = series.beside(self._product("powers", matrices.part(edge, block), krylov))
+            for task in self.tasks[earlier:]:
+                task.corner = start
         return _toeplitz(series)
 
     def _minors_one_by_one(self, matrix: Operand, size: int) -> Operand:
@@ -133,21 +147,38 @@ class TaskGraph:
 
     @staticmethod
     @functools.lru_cache(maxsize=32)
-    def of(schedule: str, size: int) -> "TaskGraph":
+    def of(adjugate: bool, size: int) -> "TaskGraph":
         graph = TaskGraph()
         matrix = Operand((), (1, size, size), lambda values: values[None])
         polynomial = graph._factors(matrix, 0, size)
         graph.determinant = polynomial.part(range(size, size + 1), range(1))
-        if schedule == "log_depth":
-            graph.minors = graph._minors_one_by_one(matrix, size)
-        else:
+        graph.determinant_tasks = len(graph.tasks)
+        if adjugate:
             graph.minors = graph._minors_from_adjugate(matrix, polynomial, size)
+        else:
+            graph.minors = graph._minors_one_by_one(matrix, size)
         return graph
 
-    def critical_path(self, multiplication: int = 1) -> int:
-        """The longest chain of operations, where an addition counts 1 and a multiplication as given."""
+    def _finishing_times(self, multiplication: int) -> dict[Task, int]:
         finish: dict[Task, int] = {}
         for task in self.tasks:
             start = max((finish[need] for need in task.needs), default=0)
             finish[task] = start + multiplication + len(task.levels) - 1
-        return max(finish.values())
+        return finish
+
+    def critical_path(self, multiplication: int = 1) -> int:
+        """The longest chain of operations, where an addition counts 1 and a multiplication as given."""
+        return max(self._finishing_times(multiplication).values())
+
+    def most_live_words(self) -> int:
+        """The most results that are kept at once, if each task runs as soon as it can and dead ones are dropped."""
+        finish = self._finishing_times(1)
+        last_use = dict.fromkeys(self.tasks, 0)
+        for task in self.tasks:
+            for need in task.needs:
+                last_use[need] = max(last_use[need], finish[task])
+        changes = collections.Counter[int]()
+        for task in self.tasks:
+            changes[finish[task]] += task.levels[-1]
+            changes[(last_use[task] or max(finish.values())) + 1] -= task.levels[-1]
+        return max(itertools.accumulate(changes[time] for time in sorted(changes)))

@@ -24,17 +24,20 @@ def test_log_depth_grows_as_the_square_of_the_logarithm(cli):
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
-@pytest.mark.parametrize("processors", [1, 7, 300, "unlimited"])
+@pytest.mark.parametrize("processors", [1, 7, 300, 5000, "unlimited"])
 def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
     for n in (4, 8, 14):
         found = estimate(config(schedule=schedule, processors=processors, sets=5), n)
         ledger, settings = found.ledger, found.config
-        rounds, transfer = -(-5 // settings.groups), n * (n - 1) // 2
+        volleys, transfer = -(-5 // settings.groups), n * (n - 1) // 2
         assert found.cycles >= max(ledger.work / found.built, ledger.depth)
         assert ledger.peak <= found.built
+        if schedule != "work_saving" and processors in (1, 7, 300):
+            # A pooled array runs a set's products one after another, and test_pool_model.py bounds its stalls.
+            continue
         # Brent's bound, where one operation's result takes up to four cycles to come round. The lanes of the
         # work-saving array go in lockstep, so up to half of a block's are idle.
-        assert found.cycles <= transfer + 2 * ledger.work / ledger.peak + rounds * (4 * ledger.depth + 40)
+        assert found.cycles <= transfer + 2 * ledger.work / ledger.peak + volleys * (4 * ledger.depth + 40)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,15 +1,16 @@
-"""The SimPy model of the log-depth schedules: a task graph on a pool of multiply-add processors."""
+"""The SimPy model of a task graph on processors that any result reaches in `link_latency` cycles.
+
+With a processor for every operation this is the feed-forward circuit. With fewer it has no RTL.
+"""
 
 import collections
 from dataclasses import dataclass
 
-import numpy as np
 import simpy
 
-from detmatch.arch.paper.log_depth.task_graph import Batch, Task, TaskGraph, Values, edge_order
-from detmatch.arch.paper.volley import PERTURB_CYCLES, Checker, ModelledVolley
-from detmatch.arch.simulation import Process, SetResult
-from detmatch.decoder.ring import PolynomialRing
+from detmatch.arch.paper.log_depth.task_graph import Task, TaskGraph
+from detmatch.arch.paper.volley import PERTURB_CYCLES, ModelledVolley
+from detmatch.arch.simulation import Process
 
 
 @dataclass
@@ -23,7 +24,7 @@ class _Request:
     running: int = 0
 
 
-class ProcessorPool:
+class _Processors:
     """Starts waiting operations, oldest first, on whichever processors are free."""
 
     def __init__(self, volley: ModelledVolley) -> None:
@@ -56,7 +57,7 @@ class ProcessorPool:
             if not free:
                 return
             taken = min(free, request.operations)
-            # The request lasts at least this many waves even with the whole pool, so these processors
+            # The request lasts at least this many waves even with all processors, so these
             # can run them as one event.
             waves = max(1, request.operations // (self._size or request.operations))
             request.operations -= taken * waves
@@ -65,7 +66,7 @@ class ProcessorPool:
             self.settle()
             self._busy[request.phase] += taken
             request.running += taken
-            # Processors that come free together are dealt out together, or the pool would crumble.
+            # Processors that come free together are dealt out together, or the events would multiply.
             end = self._env.now + waves * request.cycles
             if end not in self._holding:
                 self._env.process(self._release(end))
@@ -82,46 +83,27 @@ class ProcessorPool:
         self._dispatch()
 
 
-class TaskArray:
-    """One volley: each task starts when its operands have arrived and processors are free."""
+class IdealArray:
+    """The timing of one volley: each task starts when its operands have arrived and processors are free."""
 
     def __init__(self, volley: ModelledVolley) -> None:
         self._volley, self._env, self._config = volley, volley.env, volley.config
-        self._graph = TaskGraph.of(volley.config.schedule, volley.vertices)
-        self._ring = PolynomialRing(volley.config.word_bits)
-        self._memories: list[Values] = []
-        for exponents in volley.exponents:
-            matrix = np.zeros((1, volley.vertices, volley.vertices), object)
-            for (i, j), exponent in exponents.items():
-                matrix[0, i, j] = matrix[0, j, i] = 1 << exponent if exponent < self._ring.bits else 0
-            self._memories.append({None: matrix})
 
-    def run(self) -> Process[list[SetResult]]:
-        volley, graph = self._volley, self._graph
-        volley.ledger.depth = graph.critical_path()
-        volley.ledger.gate_depth = graph.critical_path(1 + (self._ring.bits - 1).bit_length())
+    def run(self, graph: TaskGraph) -> Process[None]:
+        volley = self._volley
         yield volley.spend(PERTURB_CYCLES + 1, "perturb")
 
-        pool, done = ProcessorPool(volley), dict[Task, simpy.Process]()
+        processors, done = _Processors(volley), dict[Task, simpy.Process]()
         for task in graph.tasks:
-            done[task] = self._env.process(self._execute(task, pool, [done[need] for need in task.needs]))
+            done[task] = self._env.process(self._execute(task, processors, [done[need] for need in task.needs]))
         yield self._env.all_of(done.values())
-        pool.settle()
+        processors.settle()
 
         # Every edge is tested at once, and the chosen ones are summed in an adder tree.
         edges = volley.vertices * (volley.vertices - 1) // 2
         yield volley.spend(1 + (edges - 1).bit_length() + 1, "check")
-        results = []
-        for exponents, memory in zip(volley.exponents, self._memories, strict=True):
-            checker = Checker(volley.vertices, exponents, graph.determinant.value(memory).item())
-            for (i, j), minor in zip(
-                edge_order(volley.vertices), graph.minors.value(memory).ravel().tolist(), strict=True
-            ):
-                checker.offer(i, j, minor)
-            results.append(checker.result())
-        return results
 
-    def _execute(self, task: Task, pool: ProcessorPool, operands: list[simpy.Process]) -> Process[None]:
+    def _execute(self, task: Task, processors: _Processors, operands: list[simpy.Process]) -> Process[None]:
         config = self._config
         yield self._env.all_of(operands)
         # An operation reads two operands, and a multiplier takes one digit of a word in each cycle.
@@ -129,13 +111,7 @@ class TaskArray:
         digits = 1 if config.digit_bits == "auto" else -(-config.word_bits // config.digit_bits)
         for level, count in enumerate(task.levels):
             self._volley.ledger.work += count * self._volley.sets
-            yield pool.issue(task.phase, count * self._volley.sets, fetch if level else max(fetch, digits))
+            yield processors.issue(task.phase, count * self._volley.sets, fetch if level else max(fetch, digits))
             if level == 0:
                 yield self._env.timeout(config.pipeline_depth - 1)
         yield self._env.timeout(config.link_latency)
-        for memory in self._memories:
-            memory[task] = self._multiply(*(operand.value(memory) for operand in task.operands))
-
-    def _multiply(self, left: Batch, right: Batch) -> Batch:
-        terms = np.frompyfunc(self._ring.multiply, 2, 1)(left[:, :, :, None], right[:, None, :, :])
-        return np.bitwise_xor.reduce(terms, axis=2)

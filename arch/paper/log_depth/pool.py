@@ -1,0 +1,110 @@
+"""The dimensions of the pooled array that a configuration asks for. The model and the RTL both start from them."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+#: Karatsuba's recursion ends at operands of this many bits.
+LEAF_BITS = 32
+#: `parallel_sets = auto` gives up this share of speed for fewer sets, each of which needs its own memory.
+_TOLERATED_LOSS = 0.15
+#: About what a product loses while its operands drain from the pipeline. It only weighs one mesh against another.
+_DRAIN_STEPS = 4
+_WIDTHS_TRIED = 8
+
+
+@dataclass(frozen=True)
+class Pool:
+    """`groups` meshes of `rows` x `columns` multiply-add processors, each mesh with its own banks.
+
+    Attributes:
+        adjugate: Whether the minors come from the adjugate, and not one by one.
+        digit_bits: The bits of the left operand that a multiplier takes in a cycle, at most `word_bits`.
+        read_ports: Of each bank. Two are two copies of it.
+    """
+
+    adjugate: bool
+    max_vertices: int
+    word_bits: int
+    digit_bits: int
+    groups: int
+    rows: int
+    columns: int
+    read_ports: int
+    pipeline_depth: int
+    link_latency: int
+    leaf_bits: int = LEAF_BITS
+
+    @property
+    def processors(self) -> int:
+        return self.groups * self.rows * self.columns
+
+    @property
+    def digits(self) -> int:
+        return -(-self.word_bits // self.digit_bits)
+
+    @property
+    def banks(self) -> int:
+        """Of one mesh. Word `a` is in bank `a mod banks`."""
+        return 1 << (self.rows - 1).bit_length()
+
+    @property
+    def stride(self) -> int:
+        """Words from one matrix column to the next.
+
+        It is 1 modulo `banks`, so neighbours in a row lie in different banks, as those in a column do.
+        """
+        return -(-self.max_vertices // self.banks) * self.banks + 1
+
+    @property
+    def matrices(self) -> int:
+        """What a mesh's banks hold beside two polynomials. The phases of a set take this storage in turn.
+
+        Berkowitz's factors need two matrices for the input and its Krylov vectors, and beside them two for
+        squares or one for each level of the product tree. The adjugate needs n - 1 powers and two squares.
+        """
+        size = self.max_vertices
+        matrices = 2 + max(2, (size - 1).bit_length())
+        return max(matrices, size + 1) if self.adjugate else matrices
+
+    @property
+    def bank_depth(self) -> int:
+        return -(-(2 + self.matrices * self.max_vertices) * self.stride // self.banks)
+
+
+def _steps(adjugate: bool, size: int, rows: int, columns: int) -> int:
+    """A rough count of a mesh's steps for one set, which grows with the tiles that overhang their matrices."""
+    blocks = sum(r.bit_length() * (r * -(-r // rows) * -(-r // columns) + _DRAIN_STEPS) for r in range(1, size))
+    return blocks + adjugate * size * -(-size // rows) * -(-size * size // columns) // 2
+
+
+def _best_mesh(adjugate: bool, size: int, processors: int) -> tuple[int, int, int]:
+    """The steps, rows and columns of the quickest mesh of at most this many processors, and of those the least."""
+    widest = min(size, math.isqrt(processors))
+    meshes = []
+    for columns in range(widest, max(0, widest - _WIDTHS_TRIED), -1):
+        rows = min(size, processors // columns)
+        meshes.append((_steps(adjugate, size, rows, columns), rows, columns))
+    return min(meshes)
+
+
+def group_counts(sets: int) -> list[int]:
+    """The fewest groups that give each number of volleys. No other number of them is worth building."""
+    return sorted({-(-sets // volleys) for volleys in range(1, sets + 1)})
+
+
+@functools.lru_cache(maxsize=4096)
+def arrange(adjugate: bool, size: int, processors: int, sets: int, groups: int | None) -> tuple[int, int, int]:
+    """Deal processors into groups, rows and columns, for graphs of up to `size` vertices.
+
+    With `groups` None, it takes the fewest sets at once that keep the processors nearly as busy as any number does.
+    """
+    if groups is not None:
+        return groups, *_best_mesh(adjugate, size, processors // groups)[1:]
+    choices = []
+    for count in group_counts(sets):
+        if count <= processors:
+            steps, rows, columns = _best_mesh(adjugate, size, processors // count)
+            choices.append((-(-sets // count) * steps, count, rows, columns))
+    quickest = min(choices)[0]
+    return next(choice[1:] for choice in choices if choice[0] * (1 - _TOLERATED_LOSS) <= quickest)

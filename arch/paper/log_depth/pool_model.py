@@ -1,0 +1,149 @@
+"""The SimPy model of the pooled array: its banks' ports, its mesh of processors, and its links.
+
+Groups run in lockstep, so one event stands for all of them. A matrix product is cut into tiles of the mesh's
+size, and a tile takes one step for each term of its sums. Nothing can come between a product's tiles, so only the
+first and the last of them contend for resources, and one event covers those between.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import simpy
+
+from detmatch.arch.ledger import Ledger
+from detmatch.arch.paper.log_depth.pool import Pool
+from detmatch.arch.paper.log_depth.task_graph import Task, TaskGraph
+from detmatch.arch.paper.volley import PERTURB_CYCLES, ModelledVolley
+from detmatch.arch.simulation import Process
+
+#: From a volley's launch to the sequencer, and from the start of an instruction to its first address.
+_LAUNCH_CYCLES = _DISPATCH_CYCLES = 1
+#: From the last minor's writing: its edge's perturbation, then the edge test, the running sums and the verdict.
+_CHECK_CYCLES = PERTURB_CYCLES + 3
+
+
+class _Product(NamedTuple):
+    """One instruction: a matrix product, or the part of `task` that has `rows` of its rows."""
+
+    phase: str
+    rows: int
+    inner: int
+    columns: int
+    task: Task | None = None
+
+
+def _products(tasks: Sequence[Task]) -> list[_Product]:
+    """One matrix's tasks in the array's order: the factors from the largest down, and then the others."""
+    products = []
+    for task in sorted(tasks, key=lambda task: -task.corner):
+        # The adjugate's entries above the diagonal come a column at a time.
+        heights = range(1, task.inner + 1) if task.phase == "adjugate" else [task.rows]
+        products += [_Product(task.phase, rows, task.inner, task.columns, task) for rows in heights]
+    # A minor of one entry has no task, and reaches the check as a product with 1.
+    return products or [_Product("product_tree", 1, 1, 1)]
+
+
+def _tiles(length: int, side: int) -> list[tuple[int, int]]:
+    """The sizes of the tiles along one edge of a product, in order, each with its number."""
+    return [(size, count) for size, count in ((side, length // side), (length % side, 1)) if size and count]
+
+
+class PooledArray:
+    """The timing of one volley. No cycle depends on the data."""
+
+    def __init__(self, volley: ModelledVolley, pool: Pool) -> None:
+        self._volley, self._env, self._pool = volley, volley.env, pool
+        self._ledger = volley.ledger
+        # The skewed layout puts a step's words in different banks, so the banks of a mesh act as one.
+        self._read_ports = simpy.Resource(volley.env, pool.read_ports)
+        self._mesh = simpy.Resource(volley.env)
+        self._result_link = simpy.Resource(volley.env)
+        self._write_port = simpy.Resource(volley.env)
+        self._written: dict[Task | None, simpy.Process] = {}
+
+    def run(self, graph: TaskGraph) -> Process[None]:
+        size, split = self._volley.vertices, graph.determinant_tasks
+        yield self._volley.spend(_LAUNCH_CYCLES, "perturb")
+        yield from self._matrix(size, graph.tasks[:split])
+        if self._pool.adjugate:
+            yield from self._matrix(size, graph.tasks[split:])
+        else:
+            # Each minor starts on an empty array, so one stands for all.
+            start, minors = self._env.now, size * (size - 1) // 2
+            self._ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
+            yield from self._matrix(size - 1, graph.tasks[split:])
+            self._volley.ledger.add(self._ledger, minors, start)
+            yield self._env.timeout((minors - 1) * (self._env.now - start))
+        yield self._volley.spend(_CHECK_CYCLES, "check")
+
+    def _spend(self, cycles: int, phase: str, cause: str, busy: int = 0) -> simpy.Event:
+        self._ledger.book(self._env.now + cycles, cycles, phase, cause, busy)
+        return self._env.timeout(cycles)
+
+    def _stall(self, until: simpy.Event, phase: str, cause: str) -> Process[None]:
+        since = self._env.now
+        yield until
+        self._ledger.book(self._env.now, self._env.now - since, phase, cause)
+
+    def _matrix(self, size: int, tasks: Sequence[Task]) -> Process[None]:
+        """Fill the banks with a matrix, a word a cycle, and run its tasks until the last result is written."""
+        yield self._spend(_DISPATCH_CYCLES + PERTURB_CYCLES, "perturb", "pipeline")
+        with self._write_port.request() as port:
+            yield port
+            yield self._spend(size * size, "perturb", "transfer")
+        for product in _products(tasks):
+            operands = [self._written[need] for need in product.task.needs] if product.task else []
+            yield from self._stall(self._env.all_of(operands), product.phase, "dependency")
+            yield self._spend(_DISPATCH_CYCLES, product.phase, "pipeline")
+            with self._mesh.request() as turn:
+                yield turn
+                self._written[product.task] = yield from self._multiply(product)
+        yield from self._stall(self._written[product.task], product.phase, "pipeline")
+
+    def _read(self) -> Process[None]:
+        with self._read_ports.request() as port:
+            yield port
+            yield self._env.timeout(1)
+
+    def _multiply(self, product: _Product) -> Process[simpy.Process]:
+        """Issue every step of a product, and return the process that ends when all of it is written."""
+        env, pool, phase, inner = self._env, self._pool, product.phase, product.inner
+        start, link = env.now, self._result_link.request()
+        yield link
+        # A step reads a column of the left operand and a row of the right, and multiplies a digit a cycle. One
+        # step finds how long the ports take, and the others repeat it.
+        granted = env.now
+        yield env.all_of([env.process(self._read()), env.process(self._read())])
+        fetch = int(env.now - granted)
+        beat = max(fetch, pool.digits)
+
+        # A tile's last step waits until the tile before has left over the result link, a row a cycle.
+        tiles = list(itertools.product(_tiles(product.columns, pool.columns), _tiles(product.rows, pool.rows)))
+        clock, last_rows = start, tiles[-1][1][0]
+        waits = sum(across * down * max(0, rows - inner * beat) for (_, across), (rows, down) in tiles)
+        waits += max(0, int(granted - start) - (inner - 1) * beat) - max(0, last_rows - inner * beat)
+        for (columns, across), (rows, down) in tiles:
+            steps, busy = across * down * inner, rows * columns * self._volley.sets
+            self._ledger.work += steps * busy
+            clock += steps * beat
+            self._ledger.book(clock - steps * (beat - pool.digits), steps * pool.digits, phase, "compute", busy)
+            self._ledger.book(clock, steps * (beat - pool.digits), phase, "memory_port")
+        clock += waits
+        self._ledger.book(clock, waits, phase, "link")
+
+        env.process(self._release(link, clock - beat + last_rows))
+        written = env.process(self._write(clock - beat + fetch + pool.digits, last_rows))
+        yield env.timeout(clock - env.now)
+        return written
+
+    def _release(self, link: simpy.resources.resource.Request, time: float) -> Process[None]:
+        yield self._env.timeout(max(0, time - self._env.now))
+        self._result_link.release(link)
+
+    def _write(self, multiplied: float, rows: int) -> Process[None]:
+        """Carry a product's last tile over the operand links, through the multipliers and into the banks."""
+        yield self._env.timeout(multiplied + self._pool.link_latency + self._pool.pipeline_depth - self._env.now)
+        with self._write_port.request() as port:
+            yield port
+            yield self._env.timeout(rows)
