@@ -19,6 +19,7 @@ COMMANDS = {
     "predict": "predict observables from detection events",
     "count_mistakes": "count the shots whose prediction is wrong",
     "estimate": "model the depth, work, processors, cycles and area of a design",
+    "tradeoff": "plot cycles against processors for each schedule, and find the fastest design on each device",
     "report": "write a latency report by code distance",
     "sweep": "run a what-if study",
     "reproduce": "regenerate the paper's numerical figures",

@@ -1,0 +1,142 @@
+"""Cycles against processors for each schedule of the paper's decoder, and the fastest design on each device."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from detmatch.arch.area import modelled_area
+from detmatch.arch.config import Config
+from detmatch.arch.devices import DEVICES, fitting_devices
+from detmatch.arch.estimate import Estimate, estimate, extends, verification
+from detmatch.arch.registry import SCHEDULES
+from detmatch.decoder.errors import InputError
+
+Row = dict[str, Any]
+MAX_VERTICES = 64
+#: What the search for a device's fastest design tries: processors for each set, and the narrowest digit.
+_SHARES = (1, 2, 3, 4, 6, 8, 9, 12, 16, 20, 24, 28, 32, 36, 48, 64)
+_NARROWEST_DIGIT = 8
+_MOST_PROCESSORS = 10**18
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """All figures are modelled, for one graph of `vertices` on a core of just that size.
+
+    Attributes:
+        curve: For each schedule, a row for every power of two of processors, and one for `unlimited`.
+        knees: Rows of `curve`: each schedule's knee, and if that takes an ideal network, first its knee without one.
+        fastest: For each device, and each schedule that fits it, the fastest design with RTL. The fastest comes first.
+    """
+
+    config: Config
+    vertices: int
+    curve: list[Row]
+    knees: list[Row]
+    fastest: list[Row]
+
+    @property
+    def winners(self) -> dict[str, Row]:
+        """The fastest design on each device, of any schedule."""
+        return {device: next(rows) for device, rows in itertools.groupby(self.fastest, lambda row: row["device"])}
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"vertices": self.vertices, "curve": self.curve, "knees": self.knees, "fastest": self.fastest}
+
+
+def _row(found: Estimate) -> Row:
+    config, area, keys = found.config, found.area, found.config.as_dict()
+    return {
+        "schedule": keys["schedule"], "processors": config.processors, "processors_built": found.built,
+        "parallel_sets": config.groups, "digit_bits": config.digit_bits, "cycles": found.cycles,
+        "nanoseconds": 1000 * found.cycles / config.clock_mhz, "utilisation": found.as_dict()["utilisation"],
+        **area._asdict(), "ideal_network": found.ideal_network, "rtl": verification(config), "extends": extends(config),
+    }  # fmt: skip
+
+
+def _curve(config: Config, vertices: int) -> list[Row]:
+    unlimited = estimate(config.replace(processors="unlimited"), vertices)
+    fewest = 1 if config.parallel_sets == "auto" else config.parallel_sets
+    counts = itertools.takewhile(
+        lambda count: count < min(unlimited.built, _MOST_PROCESSORS), (fewest << k for k in itertools.count(1))
+    )
+    points = [*(estimate(config.replace(processors=count), vertices) for count in (fewest, *counts)), unlimited]
+    # The fewest processors fuse each product with its addition, so their busy cycles are the least work there is.
+    work = points[0].ledger.busy_cycles
+    return [
+        _row(found) | {"work_bound": work / (found.config.processor_budget or found.built), "depth": found.ledger.depth}
+        for found in points
+    ]
+
+
+def knee(rows: list[Row]) -> Row:
+    """The point of the highest speed-up times efficiency. For cycles of work / P + depth, that is P = work / depth."""
+    return min(rows, key=lambda row: row["processors_built"] * row["cycles"] ** 2)
+
+
+def _knees(curve: list[Row]) -> list[Row]:
+    real = knee([row for row in curve[:-1] if not row["ideal_network"]])
+    return [real, overall] if (overall := knee(curve))["ideal_network"] else [real]
+
+
+def _digit_widths(config: Config) -> list[int | str]:
+    """The widths that give different processors, widest first."""
+    if config.digit_bits != "auto":
+        return [config.digit_bits]
+    narrower = (1 << k for k in reversed(range((config.word_bits - 1).bit_length())) if 1 << k >= _NARROWEST_DIGIT)
+    widths: list[int | str] = ["auto", *narrower]
+    by_area: dict[object, int | str] = {}
+    for width in widths:
+        by_area.setdefault(modelled_area(config.replace(digit_bits=width)), width)
+    return list(by_area.values())
+
+
+def _designs(config: Config, vertices: int) -> Iterator[tuple[float, Config, list[str]]]:
+    """Each design with RTL that fits some device, after the cycles that its work alone takes."""
+    sets, single = config.set_count(vertices), config.replace(processors=1, parallel_sets=1)
+    counts = sorted({-(-sets // volleys) for volleys in range(1, sets + 1)})
+    for width in _digit_widths(single):
+        work = estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
+        for groups, share in itertools.product(counts if config.parallel_sets == "auto" else [config.groups], _SHARES):
+            design = config.replace(processors=groups * share, parallel_sets=groups, digit_bits=width)
+            if design.why_no_rtl() is None and (devices := fitting_devices(modelled_area(design))):
+                yield -(-sets // groups) * work / share, design, devices
+
+
+def _fastest(config: Config, vertices: int) -> Iterator[Row]:
+    designs = sorted(_designs(config, vertices), key=lambda design: design[0])
+    timed = functools.cache(lambda design: estimate(design, vertices))
+    for device in DEVICES["xcup"]:
+        best: Estimate | None = None
+        for bound, design, devices in designs:
+            if best and bound >= best.cycles:
+                break
+            if device in devices:
+                best = min(filter(None, (best, timed(design))), key=lambda found: (found.cycles, found.area.luts))
+        if best:
+            yield {"device": device} | _row(best)
+
+
+def explore(config: Config, vertices: int, advance: Callable[[int], None] = lambda _: None) -> Tradeoff:
+    """Vary `schedule` and `processors`, and any of `parallel_sets` and `digit_bits` that is `auto`.
+
+    `advance` is called with 1 after each schedule.
+    """
+    if vertices % 2 or not 2 <= vertices <= MAX_VERTICES:
+        raise InputError(f"a trade-off is drawn for an even number of vertices from 2 to {MAX_VERTICES}. Use one.")
+    config = config.replace(max_vertices=vertices, processors="unlimited")
+    variants = [config.replace(schedule=name) for name in SCHEDULES]
+    if any(variant.why_no_model() for variant in variants):
+        raise InputError("this configuration has no model under some of the paper's schedules. Use --config paper.")
+    curve, knees, fastest = list[Row](), list[Row](), list[Row]()
+    for variant in variants:
+        rows = _curve(variant, vertices)
+        curve += rows
+        knees += _knees(rows)
+        fastest += _fastest(variant.replace(edges_per_cycle=1), vertices)
+        advance(1)
+    devices = list(DEVICES["xcup"])
+    fastest.sort(key=lambda row: (devices.index(row["device"]), row["cycles"]))
+    return Tradeoff(config, vertices, curve, knees, fastest)
