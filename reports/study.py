@@ -22,6 +22,7 @@ _OPTIONS: dict[str, tuple[type, Any]] = {
     "check": (bool, False),
     "time_pymatching": (bool, False),
     "extrapolate_to": (list, []),
+    "plot": (str, ""),
 }
 _KINDS = {str: "a text in quotes", int: "a whole number", bool: "true or false", list: "a list of distances"}
 _EXAMPLE = "Write [grid] and under it, say, distance = 5 and processors = [8, 32]."
@@ -29,7 +30,7 @@ _EXAMPLE = "Write [grid] and under it, say, distance = 5 and processors = [8, 32
 
 @dataclass(frozen=True)
 class Study:
-    """Each point maps `config`, workload keys and configuration keys to one value each."""
+    """Each point maps `name`, `config`, workload keys and configuration keys to one value each."""
 
     folder: Path
     points: list[dict[str, Any]]
@@ -40,6 +41,7 @@ class Study:
     check: bool
     time_pymatching: bool
     extrapolate_to: list[int]
+    plot: str
 
     def locate(self, name: str) -> str:
         """Files are named relative to the study."""
@@ -48,7 +50,7 @@ class Study:
 
 def _check_workload(key: str, value: Any) -> None:
     fits, wanted = type(value) is int, "a whole number"
-    if key in ("config", "circuit", "dem"):
+    if key in ("name", "config", "circuit", "dem"):
         fits, wanted = isinstance(value, str), "a name in quotes"
     elif key == "p":
         fits, wanted = type(value) in (int, float) and math.isfinite(value), "a probability"
@@ -61,7 +63,7 @@ def _check_workload(key: str, value: Any) -> None:
 def _points(grid: Any) -> list[dict[str, Any]]:
     if not isinstance(grid, dict):
         raise InputError(f"grid is not a table. {_EXAMPLE}")
-    known = ["config", *WORKLOAD_KEYS, *Config().as_dict()]
+    known = ["name", "config", *WORKLOAD_KEYS, *Config().as_dict()]
     axes = {key: values if isinstance(values, list) else [values] for key, values in grid.items()}
     for key, values in axes.items():
         if key in _OPTIONS:
@@ -70,11 +72,13 @@ def _points(grid: Any) -> list[dict[str, Any]]:
             raise InputError(f"unknown key '{key}' in [grid]. {suggest(key, known)}")
         if not values or not all(isinstance(value, str | int | float) for value in values):
             raise InputError(f"{key} = {grid[key]!r} is not allowed. Use one value, or a list of at least one.")
-        for value in values if key in ("config", *WORKLOAD_KEYS) else ():
+        for value in values if key in ("name", "config", *WORKLOAD_KEYS) else ():
             _check_workload(key, value)
     sources = [key for key in ("distance", "circuit", "dem") if key in axes]
     if len(sources) > 1 or not (sources or ("vertices" in axes and "mean" not in axes["vertices"])):
         raise InputError("each [grid] needs one workload. Give distance, circuit, dem, or a number of vertices.")
+    if "needed" in axes.get("word_bits", ()) and not sources:
+        raise InputError('word_bits = "needed" is found from shots. Add distance, circuit or dem to that [grid].')
     if "distance" not in axes and ("rounds" in axes or "p" in axes):
         raise InputError("rounds and p shape a generated code. Add distance to that [grid], or leave them out.")
     if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
@@ -106,6 +110,9 @@ def _parse(table: dict[str, Any], path: Path) -> Study:
         if len(points) > MAX_POINTS:
             raise InputError(f"over the limit of {MAX_POINTS:,} points. Split the study.")
     options["device"] = device_named(options["device"])
+    numeric = list(dict.fromkeys(k for point in points for k, v in point.items() if type(v) in (int, float)))
+    if options["plot"] and options["plot"] not in numeric:
+        raise InputError(f"plot = '{options['plot']}' is no key with numbers. {suggest(options['plot'], numeric)}")
     return Study(path.parent, points, **options)
 
 

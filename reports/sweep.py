@@ -1,6 +1,7 @@
 """Runs a study's points, and ranks them."""
 
 import collections
+import dataclasses
 import functools
 import itertools
 import json
@@ -11,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from detmatch.arch.config import Config, load_config
-from detmatch.arch.estimate import estimate, verification
-from detmatch.arch.registry import architecture_of
+from detmatch.arch.estimate import estimate, extends, verification
+from detmatch.arch.registry import architecture_of, core_of
 from detmatch.cosim.spot_check import check_size
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.settings import Settings
 from detmatch.reports import measure
 from detmatch.reports.sizing import area_columns
 from detmatch.reports.study import WORKLOAD_KEYS, Study
@@ -31,6 +33,8 @@ _EXTRAPOLATED = (
     "work",
     "busy_processors",
     "pymatching_ns",
+    "pymatching_all_events_ns",
+    "needed_word_bits",
 )
 
 
@@ -52,6 +56,7 @@ def size_point(
         "mean_ns": 1000 * found.cycles / config.clock_mhz, "busy_processors": figures["processors"],
         **{key: figures[key] for key in ("depth", "gate_depth", "work", "utilisation", "memory_bits")},
         **area_columns(config, None), "rtl": verification(config, checked=checked) if agreed else "mismatch",
+        "extends": extends(config),
     }  # fmt: skip
 
 
@@ -59,9 +64,21 @@ def area_point(source: measure.Portable, keys: dict[str, Any]) -> Any:
     return area_columns(Config(**keys), measure.restored(source).graph)
 
 
-def _pymatching_ns(workload: Workload, shots: int, seed: int) -> float:
-    """The best of three timed runs, on one core of this machine while nothing else of the study runs."""
-    matching, events = measure.baseline_of(workload).matching, next(workload.sample(shots, seed)).events
+def _deciding(config: Config) -> Config:
+    """Without the keys of the array, which change no result."""
+    return Config(core=core_of(config).name, **{f.name: getattr(config, f.name) for f in dataclasses.fields(Settings)})
+
+
+@functools.lru_cache(maxsize=64)
+def _needed_word_bits(workload: Workload, config: Config, shots: int, seed: int) -> int:
+    chunks = (chunk.events for chunk in workload.sample(shots, seed))
+    return core_of(config).software.needed_word_bits(workload.graph, config, chunks)
+
+
+def _pymatching_ns(workload: Workload, kept: bytes, shots: int, seed: int) -> float:
+    """The best of three timed runs on the events at the `kept` detectors, while nothing else of the study runs."""
+    matching, granted = measure.baseline_of(workload).matching, workload.graph.granted_events
+    events = (next(workload.sample(shots, seed)).events ^ granted) & np.frombuffer(kept, np.uint8) ^ granted
     times = []
     for _ in range(3):
         start = time.perf_counter()
@@ -82,12 +99,18 @@ class _Point:
             self.row["error"], self.tasks = str(error), []
 
     def _plan(self, keys: Row, study: Study, load: Callable[[str], Workload]) -> None:
-        overrides = {key: value for key, value in keys.items() if key not in ("config", *WORKLOAD_KEYS)}
+        overrides = {key: value for key, value in keys.items() if key not in ("name", "config", *WORKLOAD_KEYS)}
+        if sized := overrides.get("word_bits") == "needed":
+            del overrides["word_bits"]
         config = load_config(study.locate(keys["config"]), overrides)
         self._timed = config.why_no_model() is None
         named = {key: keys[key] for key in WORKLOAD_KEYS if key in keys and key != "vertices"}
         self.workload = load(json.dumps(named, sort_keys=True)) if named else None
         source = self.workload and measure.portable(self.workload)
+        if sized:
+            self.row["needed_word_bits"] = _needed_word_bits(self.workload, _deciding(config), study.shots, study.seed)
+            config = config.replace(word_bits=self.row["needed_word_bits"])
+        self.config = config
         if "vertices" in keys:
             sample = {"shots": study.shots, "seed": study.seed, "check": study.check}
             self.tasks = [
@@ -135,7 +158,7 @@ class _Point:
             self.row |= {"detectors": self.workload.graph.detectors, "edges": len(self.workload.graph.p)}
         if totals.tally.shots:
             status = "checkable" if self._buildable else "model_only" if self._timed else "software_only"
-            self.row |= totals.row(self._config) | {"rtl": status}
+            self.row |= totals.row(self._config) | {"rtl": status, "extends": extends(self._config)}
         self.row |= extra
 
 
@@ -202,7 +225,10 @@ def run_study(study: Study, workers: Workers, advance: Callable[..., None]) -> l
     timing = functools.cache(_pymatching_ns)
     for point in points:
         if study.time_pymatching and point.workload and "error" not in point.row:
-            point.row["pymatching_ns"] = timing(point.workload, study.shots, study.seed)
+            keeps = core_of(point.config).software.keeps(point.workload.graph, point.config)
+            for column, kept in (("pymatching_ns", keeps), ("pymatching_all_events_ns", np.ones_like(keeps))):
+                mask = np.packbits(kept, bitorder="little").tobytes()
+                point.row[column] = timing(point.workload, mask, study.shots, study.seed)
     rows = [point.row for point in points]
     rows += _extrapolate(study.points, rows, study.extrapolate_to)
     _rank(rows, study.device)

@@ -17,6 +17,8 @@ _SHOWN = (
     "p99_cycles",
     "mean_ns",
     "pymatching_ns",
+    "pymatching_all_events_ns",
+    "needed_word_bits",
     "depth",
     "busy_processors",
     "failures",
@@ -33,6 +35,10 @@ _SHOWN = (
     "extrapolated",
     "error",
 )
+_BASELINES = {
+    "PyMatching on all events (measured)": "pymatching_all_events_ns",
+    "PyMatching on the events that are kept (measured)": "pymatching_ns",
+}
 _MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
 
 
@@ -50,7 +56,8 @@ def _varied(study: Study) -> list[str]:
 
 
 def _design(study: Study, row: Row) -> str:
-    return _words((key, row[key]) for key in _varied(study) if key not in WORKLOAD_KEYS) or f"config = {row['config']}"
+    keys = _words((key, row[key]) for key in _varied(study) if key not in ("name", *WORKLOAD_KEYS))
+    return keys or f"config = {row['config']}"
 
 
 def findings(study: Study, rows: Sequence[Row]) -> list[str]:
@@ -114,7 +121,10 @@ def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
     lines, others = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
     usable = [row for row in rows if type(row[axis]) in (int, float) and (is_ranked(row) or row.get("extrapolated"))]
     for row in sorted((row for row in usable if row.get("mean_ns")), key=lambda row: row[axis]):
-        lines[_words((key, row[key]) for key in others)].append(row)
+        # A name stands for the keys that its whole grid shares.
+        named = [point for point in study.points if point.get("name") == row.get("name")]
+        own = [key for key in others if not row.get("name") or len({point.get(key) for point in named}) > 1]
+        lines[", ".join(filter(None, [row.get("name"), _words((key, row[key]) for key in own)]))].append(row)
     if len({row[axis] for row in usable}) < 2:
         return None
     if len(lines) > _MOST_LINES:
@@ -123,10 +133,13 @@ def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
     with plot(height=4.6) as drawing:
         axes = drawing.axes[0]
         curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
-        if axis == "distance" and (timed := {row[axis]: row for row in usable if row.get("pymatching_ns")}):
-            curves.append(("PyMatching (measured)", "pymatching_ns", [timed[x] for x in sorted(timed)]))
+        for label, key in _BASELINES.items() if axis == "distance" else ():
+            # The second is drawn only for a design that drops some events.
+            dropping = [row for row in usable if row.get("pymatching_ns") != row.get("pymatching_all_events_ns")]
+            if timed := {row[axis]: row for row in (dropping if key == "pymatching_ns" else usable) if row.get(key)}:
+                curves.append((label, key, [timed[x] for x in sorted(timed)]))
         for position, (label, key, line) in enumerate(curves):
-            colour = "black" if key == "pymatching_ns" else COLOURS[position]
+            colour = {"pymatching_all_events_ns": "black", "pymatching_ns": "grey"}.get(key) or COLOURS[position]
             known = [row for row in line if not row.get("extrapolated")]
             axes.plot(
                 [row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4
@@ -145,7 +158,7 @@ def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) ->
     page, varied = Page(study.title), _varied(study)
     page.finding(findings(study, rows))
     groups = collections.defaultdict(list)
-    for row in rows:
+    for row in rows if not study.plot else ():
         if row.get("luts") and row.get("mean_ns"):
             groups[workload_of(row)].append(row)
     if several := [(workload, group) for workload, group in groups.items() if len(group) > 1]:
@@ -158,7 +171,9 @@ def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) ->
             for r in front
         )
         page.table(["Pareto front", "mean, ns", "LUTs", "block RAMs", f"fits the {study.device}", "RTL"], cells)
-    if trends := [(axis, svg) for axis in varied if (svg := _trend(study, rows, axis))]:
+    if trends := [
+        (axis, svg) for axis in ([study.plot] if study.plot else varied) if (svg := _trend(study, rows, axis))
+    ]:
         page.section("Latency along each key")
     for axis, svg in trends:
         page.figure(

@@ -1,7 +1,7 @@
 """What a core gives in software: its readable reference and its compiled decoder, for one error model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -73,6 +73,11 @@ class Software(ABC):
     def solve_graph(cls, graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solution:
         """A graph file's solution."""
         raise InputError("this core decodes shots, and no graph file. Use --config paper.")
+
+    @classmethod
+    def needed_word_bits(cls, graph: DetectorGraph, settings: Settings, chunks: Iterable[Bits]) -> int:
+        """A `word_bits` at which none of these shots overflows."""
+        raise InputError('this core scales its weights to any word. Give word_bits a number in place of "needed".')
 
     def statistics_of(self, decoded: Decoded) -> dict[str, NDArray[np.int64]]:
         return dict(zip(self.statistics, decoded.statistics.T, strict=True))

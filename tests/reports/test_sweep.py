@@ -159,3 +159,32 @@ def test_the_example_studies_can_be_read():
     studies = [read_study(path) for path in (ROOT / "examples/studies").glob("*.toml")]
     assert len(studies) >= 4
     assert max(len(study.points) for study in studies) >= 200
+
+
+def test_a_crossover_study_sizes_its_words_times_equal_events_and_draws_one_plot(cli, tmp_path):
+    (tmp_path / "s.toml").write_text("""
+        shots = 200
+        time_pymatching = true
+        plot = "distance"
+        [[grid]]
+        name = "paper's circuit"
+        distance = [3, 9]
+        vertices = "mean"
+        word_bits = "needed"
+        schedule = "log_depth"
+        [[grid]]
+        distance = [3, 5]
+        config = "fast"
+        [[grid]]
+        distance = 3
+        config = "fast"
+        word_bits = "needed"
+    """)
+    assert cli("sweep s.toml --out o --workers 1").code == 0
+    small, large, fast, _, refused = read_csv("o/results.csv")
+    assert int(small["needed_word_bits"]) < 512 < int(large["needed_word_bits"])
+    assert "log_depth circuit" in large["extends"]
+    assert small["pymatching_ns"] == small["pymatching_all_events_ns"] == fast["pymatching_all_events_ns"]
+    assert fast["pymatching_ns"] != fast["pymatching_all_events_ns"]
+    assert "Give word_bits a number" in refused["error"]
+    assert (tmp_path / "o/index.html").read_text().count("<figure>") == 1

@@ -1,5 +1,7 @@
 """The paper's decoder on an error model: one path graph for each shot."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from detmatch.decoder.errors import InputError
@@ -38,6 +40,13 @@ class PaperSoftware(TableDecoder):
         if self.tables.is_unmatchable(events):
             return Solution(Status.UNMATCHABLE)
         return reference.solve(self.tables.path_graph(events), self.settings)
+
+    @classmethod
+    def needed_word_bits(cls, graph: DetectorGraph, settings: Settings, chunks: Iterable[Bits]) -> int:
+        # It asks PyMatching, which decoding never loads.
+        from detmatch.workloads.paper.word_length import needed_word_bits
+
+        return needed_word_bits(graph, settings, chunks)
 
     @classmethod
     def solve_graph(cls, graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solution:
