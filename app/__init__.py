@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from detmatch.studies.latencies import latency_report
     from detmatch.studies.sweeps import sweep
     from detmatch.studies.syntheses import synthesise
+    from detmatch.studies.tradeoffs import tradeoff
 
 __all__ = [
     "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "cosimulate", "estimate",
-    "export", "latency_report", "load_config", "sinter_decoders", "sweep", "synthesise",
+    "export", "latency_report", "load_config", "sinter_decoders", "sweep", "synthesise", "tradeoff",
 ]  # fmt: skip
 
 # Loaded on first use, so that a command does not wait for libraries that it does not need.
@@ -38,6 +39,7 @@ _HOMES = {
     "load_config": "arch.config",
     "sweep": "studies.sweeps",
     "synthesise": "studies.syntheses",
+    "tradeoff": "studies.tradeoffs",
 }
 
 

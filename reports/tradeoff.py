@@ -119,17 +119,19 @@ def _fastest(config: Config, vertices: int) -> Iterator[Row]:
             yield {"device": device} | _row(best)
 
 
-def explore(config: Config, vertices: int, advance: Callable[[int], None] = lambda _: None) -> Tradeoff:
-    """Vary `schedule` and `processors`, and any of `parallel_sets` and `digit_bits` that is `auto`.
-
-    `advance` is called with 1 after each schedule.
-    """
+def variants_of(config: Config, vertices: int) -> list[Config]:
+    """The configuration under each schedule, on a core of just this size."""
     if vertices % 2 or not 2 <= vertices <= MAX_VERTICES:
         raise InputError(f"a trade-off is drawn for an even number of vertices from 2 to {MAX_VERTICES}. Use one.")
-    config = config.replace(max_vertices=vertices, processors="unlimited")
-    variants = [config.replace(schedule=name) for name in SCHEDULES]
+    variants = [config.replace(schedule=name, max_vertices=vertices, processors="unlimited") for name in SCHEDULES]
     if any(variant.why_no_model() for variant in variants):
         raise InputError("this configuration has no model under some of the paper's schedules. Use --config paper.")
+    return variants
+
+
+def explore(variants: list[Config], advance: Callable[[int], None] = lambda _: None) -> Tradeoff:
+    """Vary `processors`, and any of `parallel_sets` and `digit_bits` that is `auto`. Each schedule advances by 1."""
+    config, vertices = variants[0], variants[0].max_vertices
     curve, knees, fastest = list[Row](), list[Row](), list[Row]()
     for variant in variants:
         rows = _curve(variant, vertices)

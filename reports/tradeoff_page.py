@@ -23,9 +23,9 @@ def findings(tradeoff: Tradeoff) -> list[str]:
             f"{number(k['processors_built'])} processors and {number(k['cycles'])} cycles" for k in knees[name]
         )
         said.append(
-            f"{name} falls from {number(rows[0]['cycles'])} cycles on {rows[0]['processors']:,} to "
-            f"{number(rows[-1]['cycles'])} cycles on {number(rows[-1]['processors_built'])} processors, at a depth of "
-            f"{rows[-1]['depth']:,}. Its array's knee is at {real}."
+            f"{name} takes {number(rows[0]['cycles'])} cycles at processors = {rows[0]['processors']}, and "
+            f"{number(rows[-1]['cycles'])} on the {number(rows[-1]['processors_built'])} that it can use at most. Its "
+            f"depth is {rows[-1]['depth']:,}, and its array's knee is at {real}."
             + "".join(f" With an ideal network it moves to {knee}." for knee in ideal)
         )
     winners = {device: row["schedule"] for device, row in tradeoff.winners.items()}
@@ -69,9 +69,12 @@ def curve_figure(tradeoff: Tradeoff) -> str:
     return drawing.svg
 
 
-def tradeoff_files(tradeoff: Tradeoff, record: Mapping[str, Any]) -> dict[str, str]:
-    config, vertices, figure = tradeoff.config, tradeoff.vertices, curve_figure(tradeoff)
-    page = Page(f"Cycles against processors, for {vertices} vertices and {config.word_bits:,}-bit words")
+def title_of(tradeoff: Tradeoff) -> str:
+    return f"Cycles against processors: {tradeoff.vertices} vertices, {tradeoff.config.word_bits:,} bits"
+
+
+def add_headline(page: Page, tradeoff: Tradeoff, figure: str) -> None:
+    config, vertices = tradeoff.config, tradeoff.vertices
     page.finding(findings(tradeoff))
     page.figure(
         figure,
@@ -94,6 +97,10 @@ def tradeoff_files(tradeoff: Tradeoff, record: Mapping[str, Any]) -> dict[str, s
     cells = ([*map(row.get, _DESIGN), row["luts"], row["brams"]] for row in tradeoff.fastest)
     page.table([*_DESIGN, "LUTs", "block RAMs"], cells)
 
+
+def tradeoff_files(tradeoff: Tradeoff, record: Mapping[str, Any]) -> dict[str, str]:
+    page, figure = Page(title_of(tradeoff)), curve_figure(tradeoff)
+    add_headline(page, tradeoff, figure)
     page.section("Every point")
     keys = ("schedule", "processors", "processors_built", "parallel_sets", "cycles", "work_bound", "utilisation", "rtl")
     extended = list(dict.fromkeys(row["extends"] for row in tradeoff.curve if row["extends"]))

@@ -2,13 +2,11 @@
 
 import argparse
 
-from detmatch.arch.registry import SCHEDULES
-from detmatch.arguments import add_config, add_json, config_of, whole_number
-from detmatch.reports.provenance import provenance
-from detmatch.reports.tradeoff import MAX_VERTICES, explore
-from detmatch.reports.tradeoff_page import findings, tradeoff_files
-from detmatch.terminal import output_of, progress
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.arguments import add_config, add_json, config_of, keywords_of, whole_number
+from detmatch.reports.tradeoff import MAX_VERTICES, variants_of
+from detmatch.studies.tradeoffs import tradeoff
+from detmatch.terminal import output_of
+from detmatch.workloads.output import make_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,16 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config, folder = config_of(arguments), make_folder(arguments.out)
+    # The JSON file may lie in the folder, which a bad configuration should not leave behind.
+    variants_of(config_of(arguments), arguments.vertices)
+    folder = make_folder(arguments.out)
     with output_of(arguments) as output:
-        with progress("schedules", len(SCHEDULES)) as advance:
-            found = explore(config, arguments.vertices, advance)
-        write_files(folder, tradeoff_files(found, provenance("tradeoff", found.config, None)))
-        output.line(f"{arguments.config}: one graph of {found.vertices} vertices (modelled)\n", "bold")
-        for sentence in findings(found):
+        result = tradeoff(**keywords_of(arguments))
+        output.line(f"{result.title} (modelled)\n", "bold")
+        for sentence in result.findings:
             output.line(sentence)
-        keys = ("device", "schedule", "processors", "parallel_sets", "cycles")
-        output.table(keys, ([row[key] for key in keys] for row in found.winners.values()))
+        output.table(*result.table())
         output.line(f"The page is {folder / 'index.html'}", "bold")
-        output.json(found.as_dict(), found.config)
+        output.record(result.as_dict())
     return 0

@@ -6,17 +6,18 @@ import json
 import pytest
 from support import config, read_csv
 
+import detmatch
 from detmatch.arch.devices import fitting_devices
 from detmatch.arch.estimate import estimate
 from detmatch.arch.registry import SCHEDULES
-from detmatch.reports.tradeoff import explore, knee
+from detmatch.reports.tradeoff import knee
 
 SMALL = {"sets": 4, "word_bits": 256}
 
 
 @pytest.fixture(scope="module")
 def found():
-    return explore(config(**SMALL), 8)
+    return detmatch.tradeoff(8, set=SMALL)
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
@@ -45,7 +46,11 @@ def test_no_design_that_fits_a_device_beats_the_one_found(found):
         )
         assert row["cycles"] <= min(each.cycles for each in designs if device in fitting_devices(each.area))
         assert device in fitting_devices((row["luts"], row["ffs"], row["brams"]))
-        assert (row["rtl"], found.winners[device]["cycles"] <= row["cycles"]) == ("checkable", True)
+        assert (row["rtl"], found.table()[1][0][-1] <= row["cycles"]) == ("checkable", True)
+
+
+def test_a_notebook_shows_the_plot(found):
+    assert found._repr_html_().count("<figure>") == 1
 
 
 def test_the_command_writes_one_page_with_one_plot(cli, tmp_path):
@@ -60,5 +65,6 @@ def test_the_command_writes_one_page_with_one_plot(cli, tmp_path):
     ("flags", "remedy"),
     [("--vertices 7", "even number"), ("--vertices 66", "2 to 64"), ("--config fast", "--config paper")],
 )
-def test_what_has_no_trade_off_is_refused(refusal, flags, remedy):
+def test_what_has_no_trade_off_is_refused(refusal, tmp_path, flags, remedy):
     assert remedy in refusal(f"tradeoff --out t {flags}")
+    assert not (tmp_path / "t").exists()
