@@ -212,7 +212,7 @@ class Workers:
         try:
             for task in tasks:
                 path = self._path(task)
-                waiting.append((task, path, None if path.exists() else self._backend.submit(task)))
+                waiting.append((task, path, None if task.remembered and path.exists() else self._backend.submit(task)))
                 if len(waiting) > _TASKS_AHEAD:
                     yield self._collect(*waiting.popleft())
             while waiting:
