@@ -9,10 +9,17 @@ from detmatch.fpga.hdl_text import fill, markdown_table
 
 
 class SheetFigures(NamedTuple):
-    """What the model says of a core: cases with their cycles, and LUTs, flip-flops and block RAMs."""
+    """What the model says of a core: cases with their cycles, and LUTs, flip-flops and block RAMs.
+
+    Attributes:
+        failures: How often it fails on its workload, as sentences.
+        routed: A clock that it was routed at, in MHz and in words.
+    """
 
     latencies: Sequence[tuple[str, int]]
     area: tuple[float, float, float]
+    failures: str = "This core has no workload, and so no failure rate. `detmatch report` gives one for each distance."
+    routed: tuple[float, str] | None = None
 
 
 _FIELDS = {
@@ -45,7 +52,10 @@ def data_sheet(design: Design, figures: SheetFigures) -> str:
         (name, f"{at + width - 1}:{at}", meanings[name])
         for name, at, width in sorted(hardware.result.fields, key=lambda field: field.lowest)
     )
-    latencies = ((case, f"{cycles:,}", f"{1000 * cycles / mhz:,.0f}") for case, cycles in figures.latencies)
+    clocks = [*([figures.routed] if figures.routed else []), (mhz, f"an assumed {mhz:g} MHz")]
+    latencies = (
+        (case, f"{n:,}", *(f"{1000 * n / clock:,.0f}" for clock, _ in clocks)) for case, n in figures.latencies
+    )
     return fill(
         "data_sheet.md",
         job=text.job,
@@ -53,8 +63,8 @@ def data_sheet(design: Design, figures: SheetFigures) -> str:
         answers=text.answers,
         ports=_ports(design),
         frames=text.frames.rstrip(),
-        mhz=f"{mhz:g}",
+        failures=figures.failures,
         fields=markdown_table(["Field", "Bits", "Meaning"], fields),
-        latencies=markdown_table(["Case", "Cycles", "ns"], latencies),
+        latencies=markdown_table(["Case", "Cycles", *(f"ns at {words}" for _, words in clocks)], latencies),
         area="{:,.0f} LUTs, {:,.0f} flip-flops and {:g} block RAMs".format(*figures.area),
     )

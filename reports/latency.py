@@ -10,6 +10,7 @@ from detmatch.arch.estimate import verification
 from detmatch.arch.registry import architecture_of
 from detmatch.cosim.simulators import why_unavailable
 from detmatch.reports import measure
+from detmatch.reports.clocks import RoutedClock, routed_clock
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_P
 from detmatch.reports.sizing import area_columns
 from detmatch.reports.workers import TaskError, Workers, WorkItem
@@ -18,12 +19,13 @@ from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 @dataclass(frozen=True)
 class Latencies:
-    """`rows` and `totals` have an entry for each distance. `timeline` is one shot's, if any used the array."""
+    """`rows`, `totals` and `clocks` have an entry for each distance. `timeline` is one shot's, if any used an array."""
 
     config: Config
     rows: list[dict[str, Any]]
     totals: list[measure.Totals]
     timeline: dict[str, Any] | None
+    clocks: list[RoutedClock | None]
 
 
 def _why_unchecked(config: Config, workload: Workload, check: bool) -> str | None:
@@ -41,6 +43,20 @@ def _throughput(totals: measure.Totals, config: Config, rounds: int) -> dict[str
         "load": busy / (shots * rounds * measure.ROUND_MICROSECONDS) if fair else None,
         "worst_backlog_us": totals.worst_backlog / config.clock_mhz if fair else None,
         "final_backlog_us": totals.backlog / config.clock_mhz if fair else None,
+    }
+
+
+def _at_routed_clock(row: dict[str, Any], clock: RoutedClock | None) -> dict[str, Any]:
+    """The row's other times stay at the assumed `clock_mhz`."""
+    if clock is None:
+        return {}
+    columns = {"ecp5_fmax_mhz": clock.fmax_mhz, "ecp5_part": clock.part}
+    if clock.mhz is None:
+        return columns
+    return columns | {
+        "routed_clock_mhz": clock.mhz,
+        **{f"routed_{k}_ns": row[f"{k}_cycles"] and 1000 * row[f"{k}_cycles"] / clock.mhz for k in ("mean", "p99")},
+        "routed_load": row["load"] and row["load"] * row["clock_mhz"] / clock.mhz,
     }
 
 
@@ -96,4 +112,6 @@ def measure_latencies(
             "rtl_mismatches": spot["mismatches"], "rtl_note": reason or "",
             "micro_blossom_mean_ns": peer and peer.batch_mean_ns, "micro_blossom_luts": peer and peer.luts,
         })  # fmt: skip
-    return Latencies(config, rows, all_totals, timeline and timeline | {"distance": distances[0]})
+    clocks = [routed_clock(config, workload.graph) for workload in workloads]
+    rows = [row | _at_routed_clock(row, clock) for row, clock in zip(rows, clocks, strict=True)]
+    return Latencies(config, rows, all_totals, timeline and timeline | {"distance": distances[0]}, clocks)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from detmatch.arch.ledger import CAUSES, Span
+from detmatch.reports.failure_rate import rate_in_words
 from detmatch.reports.latency import Latencies
 from detmatch.reports.measure import TOLERATED_FAILURES, is_finite
 from detmatch.reports.page import Page, csv_text, json_text, number
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_TERMS
 from detmatch.reports.percentiles import SUPPORT
 from detmatch.reports.plots import COLOURS, plot
+from detmatch.workloads.tally import remedies
 
 Row = Mapping[str, Any]
 
@@ -27,39 +29,73 @@ def _split(report: Latencies) -> tuple[list[Row], list[Row]]:
     return fair, [row for row in report.rows if row not in fair]
 
 
+def _headline(row: Row, key: str) -> Any:
+    """A figure at the routed clock, or failing that at the assumed one."""
+    return row.get(f"routed_{key}") or row[key]
+
+
+def _clocks(report: Latencies, rows: Iterable[Row]) -> str:
+    """The clock behind the headline times of these rows."""
+    groups = collections.defaultdict(list)
+    for row in rows:
+        routed = report.clocks[report.rows.index(dict(row))]
+        groups[str(routed) if routed and routed.mhz else f"an assumed {row['clock_mhz']:g} MHz"].append(row)
+    return " and ".join(clock + (f" ({_at(own)})" if len(groups) > 1 else "") for clock, own in groups.items())
+
+
+def _speed(report: Latencies, fair: list[Row]) -> str:
+    ends = fair[:1] + fair[1:][-1:]
+    times = " and ".join(
+        f"{number(row['mean_cycles'])} cycles ({number(_headline(row, 'mean_ns'))} ns) at {_at([row])}" for row in ends
+    )
+    said = f"A shot takes on average {times}, at {_clocks(report, ends)}."
+    if routed := [row for row in ends if row.get("routed_clock_mhz") not in (None, row["clock_mhz"])]:
+        assumed = " and ".join(f"{number(row['mean_ns'])} ns at {_at([row])}" for row in routed)
+        said += f" At an assumed {report.config.clock_mhz:g} MHz it would take {assumed}."
+    if behind := [row for row in fair if _headline(row, "load") >= 1]:
+        return f"{said} It falls behind rounds that arrive every microsecond at {_at(behind)}."
+    return f"{said} It keeps up with rounds that arrive every microsecond."
+
+
+def _failures(report: Latencies) -> str:
+    tallies = {row["distance"]: totals.tally for row, totals in zip(report.rows, report.totals, strict=True)}
+    failing = {distance: tally for distance, tally in tallies.items() if tally.failures}
+    rates = [f"{rate_in_words(tally)} at d = {distance}" for distance, tally in failing.items()]
+    if clean := [row for row in report.rows if not row["failures"]]:
+        rates.append(f"{rate_in_words(tallies[clean[0]['distance']])} at {_at(clean)}")
+    keys = remedies({status for tally in failing.values() for status in tally.failures}, report.config, on_core=True)
+    return " ".join([f"With the limits of its hardware, this core's failure rate is {', and '.join(rates)}.", *keys])
+
+
+def _against_micro_blossom(report: Latencies, compared: list[Row]) -> str:
+    clauses = []
+    for ours, theirs, better, worse in (
+        ("mean_ns", "micro_blossom_mean_ns", "faster", "slower"),
+        ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs"),
+    ):
+        wins = [row for row in compared if _headline(row, ours) < row[theirs]]
+        losses = [row for row in compared if row not in wins]
+        clauses.append(
+            " and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows)
+        )
+    speed, area = clauses
+    return f"Against Micro Blossom's published figures it is {speed}, at {_clocks(report, compared)}; it is {area}."
+
+
 def findings(report: Latencies) -> list[str]:
-    (fair, unfair), clock, said = _split(report), report.config.clock_mhz, []
+    (fair, unfair), said = _split(report), []
     if disputed := [row for row in report.rows if row["rtl_mismatches"]]:
         said.append(f"The RTL disagrees with the model at {_at(disputed)}. Do not use these figures.")
     if fair:
-        ends = [
-            f"{number(row['mean_cycles'])} cycles ({number(row['mean_ns'])} ns) at d = {row['distance']}"
-            for row in fair
-        ]
-        said.append(
-            f"A shot takes on average {' and '.join(dict.fromkeys([ends[0], ends[-1]]))}, at an assumed {clock:g} MHz."
-        )
-        behind = [row for row in fair if row["load"] >= 1]
-        said[-1] += (
-            f" It falls behind rounds that arrive every microsecond at {_at(behind)}."
-            if behind
-            else " It keeps up with rounds that arrive every microsecond."
-        )
+        said.append(_speed(report, fair))
+    for row, clock in zip(report.rows, report.clocks, strict=True):
+        if clock and not clock.mhz:
+            said.append(f"{_at([row])}: {clock.why_unused()}")
     if unfair:
-        shares = ", ".join(f"{row['failures'] / row['shots']:.1%} at d = {row['distance']}" for row in unfair)
-        said.append(f"Many shots are not decoded: {shares}. The latencies there describe only the easier shots.")
+        said.append(f"Many shots are not decoded at {_at(unfair)}. The latencies there describe only the easier shots.")
+    said.append(_failures(report))
     if compared := [row for row in fair if row["micro_blossom_mean_ns"]]:
-        clauses = []
-        for ours, theirs, better, worse in (
-            ("mean_ns", "micro_blossom_mean_ns", "faster", "slower"),
-            ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs"),
-        ):
-            wins = [row for row in compared if row[ours] < row[theirs]]
-            losses = [row for row in compared if row not in wins]
-            clauses.append(
-                " and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows)
-            )
-        said.append(f"Against Micro Blossom's published figures it is {'; it is '.join(clauses)}.")
+        said.append(_against_micro_blossom(report, compared))
     checked = [row for row in report.rows if row["rtl_shots"]]
     said.append(
         f"Cycles are modelled. {sum(row['rtl_shots'] for row in checked):,} of the shots, at {_at(checked)}, were also "
@@ -82,14 +118,18 @@ def overview_figure(report: Latencies) -> str:
             if points:
                 axes.plot(*zip(*points, strict=True), style, **options)
 
-        series(time, fair, "mean_ns", "o-", color=COLOURS[0], label="mean")
-        series(time, fair, "p99_cycles", "^:", per_cycle, color=COLOURS[0], label="p99")
-        series(time, unfair, "mean_ns", "o", color=COLOURS[0], fillstyle="none", label="mean of the decoded shots only")
+        routed = [row for row in fair if row.get("routed_mean_ns")]
+        assumed, colour = f"assumed {report.config.clock_mhz:g} MHz", COLOURS[5 if routed else 0]
+        series(time, routed, "routed_mean_ns", "o-", color=COLOURS[0], label="mean, routed clock")
+        series(time, routed, "routed_p99_ns", "^:", color=COLOURS[0], label="p99, routed clock")
+        series(time, fair, "mean_ns", "o-", color=colour, label=f"mean, {assumed}")
+        series(time, fair, "p99_cycles", "^:", per_cycle, color=colour, label=f"p99, {assumed}")
+        series(time, unfair, "mean_ns", "o", color=colour, fillstyle="none", label=f"decoded shots' mean, {assumed}")
         series(time, peers, "micro_blossom_mean_ns", "s--", color=COLOURS[1], label="Micro Blossom, mean (quoted)")
         sources = " or ".join(sorted({row["area_source"] for row in report.rows}))
         series(area, report.rows, "luts", "o-", color=COLOURS[0], label=f"detmatch ({sources})")
         series(area, peers, "micro_blossom_luts", "s--", color=COLOURS[1], label="Micro Blossom (quoted)")
-        time.set(ylabel=f"latency, ns (modelled, assumed {report.config.clock_mhz:g} MHz)")
+        time.set(ylabel="latency, ns (modelled cycles)")
         area.set(ylabel="LUTs")
         for axes in drawing.axes:
             axes.set(xlabel="code distance", yscale="log", xticks=[row["distance"] for row in report.rows])
@@ -147,6 +187,10 @@ def add_headline(page: Page, report: Latencies, overview: str) -> None:
         "Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome."
     )
     page.figure(overview, "Latency and area by code distance.")
+    if routed := [row for row in _split(report)[0] if row.get("routed_mean_ns")]:
+        keys = "distance", "ecp5_part", "routed_clock_mhz", "routed_mean_ns", "routed_p99_ns", "routed_load"
+        header = ["d", "routed on", "clock, MHz", "mean, ns", "p99, ns", "load"]
+        page.table(header, ([row[key] for key in keys] for row in routed))
     page.table(
         ["d", "shots", "not decoded", "mean", "mean, ns", "p50", "p99", "p99.99", "largest seen", "bound"],
         (
@@ -164,7 +208,8 @@ def add_headline(page: Page, report: Latencies, overview: str) -> None:
         ),
     )
     page.note(
-        "In cycles unless marked. The mean and the largest cover the decoded shots. Percentiles rank the others "
+        f"In cycles, or in ns at an assumed {report.config.clock_mhz:g} MHz. "
+        "The mean and the largest cover the decoded shots. Percentiles rank the others "
         f'last, and read "failed" where they fall among those. A dash is a percentile with fewer than {SUPPORT} '
         "shots expected beyond it. The bound holds by construction for any input."
     )
@@ -174,7 +219,11 @@ def _tail_and_throughput(page: Page, report: Latencies) -> None:
     rows = report.rows
     page.figure(_tails(report), "The tail of the latency. Shots that were not decoded hold a curve up.")
 
-    page.section("Throughput", "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds.")
+    page.section(
+        "Throughput",
+        "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds. "
+        f"These figures are at an assumed {report.config.clock_mhz:g} MHz.",
+    )
     keys = "distance", "ok_shots_per_second", "load", "worst_backlog_us", "final_backlog_us"
     header = [
         "d",
@@ -202,6 +251,12 @@ def _array_section(page: Page, report: Latencies) -> None:
         shares.append([row["distance"], *(f"{causes[cause] / whole:.0%}" for cause in CAUSES), leading])
     page.table(["d", *CAUSES, "longest phases"], shares)
     page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
+    if reduced := [row for row in report.rows if row.get("shots_with_pfaffians") is not None]:
+        keys = "shots_with_pfaffians", "pfaffians_per_shot", "odd_cycles_per_shot", "largest_cluster"
+        page.table(
+            ["d", "share of shots that reach a Pfaffian", *(key.replace("_", " ") for key in keys)],
+            ([r["distance"], f"{100 * r[keys[0]] / r['shots']:.3g}%", *map(r.get, keys)] for r in reduced),
+        )
     if timeline := report.timeline:
         caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}. "
         caption += "Busy processors are above, and each phase's cycles by cause below."
@@ -219,9 +274,10 @@ def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dic
     add_headline(page, report, overview)
     _tail_and_throughput(page, report)
 
-    remedy = f" {report.config.too_large_remedy(on_core=True)}" if any(row["too_large"] for row in rows) else ""
     page.section(
-        "Accuracy", f"A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.{remedy}"
+        "Accuracy",
+        "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.",
+        _failures(report),
     )
     keys = "distance", "overflow", "no_candidate", "too_large", "unmatchable", "missed_least_weight", "proved"
     page.table(["d", *keys[1:5], "missed the least weight", "proved optimal"], ([row[k] for k in keys] for row in rows))

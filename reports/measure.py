@@ -17,6 +17,7 @@ from detmatch.arch.registry import architecture_of, core_of
 from detmatch.cosim.rig import Rig, rig_of
 from detmatch.cosim.spot_check import check_shots
 from detmatch.decoder.graph import Status
+from detmatch.reports.failure_rate import rate_columns
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.reports.workers import WorkItem
 from detmatch.workloads.oracle import Baseline, LeastWeight
@@ -214,6 +215,7 @@ class Totals:
             "mean_ns": average and 1000 * average / config.clock_mhz,
             "failures": self.failures,
             **{str(status): self.tally.counts[status] for status in Status if status},
+            **rate_columns(self.tally),
             **rates,
             "missed_least_weight": self.counts["missed_least_weight"],
             "proved": self.counts["proved"] if software.proves else None,

@@ -27,5 +27,5 @@ MICRO_BLOSSOM_TERMS = (
     "measured on a Versal VM1802 with its Arm core, whose area they leave out, and they leave out input "
     "transfer, which ours include. Batch starts when the last round is ready, as we do; stream has already worked "
     "on the earlier rounds. Micro Blossom is exact at 4-bit weights and uses no block RAM. We are "
-    "randomised, we use block RAM, and our clock is assumed."
+    "randomised and use block RAM. Our clock is assumed, or where a part is named, routed on that ECP5."
 )

@@ -10,21 +10,17 @@ from detmatch.cosim.cache import cached_synthesis
 from detmatch.cosim.rig import capacity_for
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.hardware import hardware_of
-from detmatch.fpga.synthesis import PARTS
 from detmatch.workloads.detector_graph import DetectorGraph
 
 
 def area_columns(config: Config, graph: DetectorGraph | None, *, look_for_synthesis: bool = False) -> dict[str, Any]:
     capacity = capacity_for(graph, config) if graph else None
     area: tuple[float, float, float] = modelled_area(config, capacity)
-    source, routed = "modelled", {}
+    source = "modelled"
     # A design without RTL, or a machine without Yosys, has no synthesis to look for.
     with contextlib.suppress(InputError):
         if look_for_synthesis and (found := cached_synthesis(hardware_of(config, capacity), "xcup", run=False)):
             area, source = found.area, "synthesised"
-        for part in PARTS if look_for_synthesis else ():
-            if found := cached_synthesis(hardware_of(config, capacity), "ecp5", part=part, run=False):
-                routed = {"ecp5_fmax_mhz": found.fmax_mhz, "ecp5_part": part}
     luts, ffs, brams = area
     fits = "; ".join(fitting_devices(area))
-    return {"luts": round(luts), "ffs": round(ffs), "brams": brams, "area_source": source, "fits": fits} | routed
+    return {"luts": round(luts), "ffs": round(ffs), "brams": brams, "area_source": source, "fits": fits}

@@ -1,7 +1,7 @@
 """Counts of shots by how they ended."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, Self
 
@@ -30,10 +30,20 @@ def interval(count: int, shots: int) -> tuple[float, float]:
     return float(low), float(betaincinv(count + 1, shots - count, 0.975) if count < shots else 1)
 
 
+def remedies(statuses: Collection[str], settings: Limits, *, on_core: bool = False) -> list[str]:
+    """The keys that make these statuses rarer, as sentences. No key helps an unmatchable shot."""
+    sentences = {
+        Status.TOO_LARGE: settings.too_large_remedy(on_core=on_core),
+        Status.OVERFLOW: "For overflow, raise word_bits.",
+        Status.NO_CANDIDATE: "For no_candidate, raise sets.",
+    }
+    return [sentence for status, sentence in sentences.items() if str(status) in statuses]
+
+
 def failures_in_words(failures: Mapping[str, int], shots: int, settings: Limits, *, on_core: bool = False) -> str:
-    """The counts by status, and the keys to raise if some shots were too large."""
+    """The counts by status, and the keys to raise."""
     kinds = ", ".join(f"{count:,} {name}" for name, count in failures.items())
-    remedy = f" {settings.too_large_remedy(on_core=on_core)}" if str(Status.TOO_LARGE) in failures else ""
+    remedy = "".join(f" {sentence}" for sentence in remedies(failures, settings, on_core=on_core))
     return f"{sum(failures.values()):,} of {shots:,} shots were not ok ({kinds}).{remedy}"
 
 

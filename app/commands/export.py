@@ -10,6 +10,8 @@ from detmatch.terminal import output_of
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hdl", choices=LANGUAGES, default="vhdl", help="(default vhdl)")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder to write")
+    parser.add_argument("--route", action="store_true", help="as synth does, for the data sheet's clock")
+    parser.add_argument("--part", help="with --route, as for synth")
     add_workload(parser)
     add_config(parser)
     add_json(parser)

@@ -20,6 +20,7 @@ from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.fpga.hardware import Hardware
+from detmatch.reports.clocks import RoutedClock, routed_clock
 from detmatch.reports.page import Page, plain
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.reports.provenance import provenance
@@ -66,6 +67,7 @@ class CosimResult(StudyResult):
     per_shot: list[dict[str, Any]] | None = field(default=None, repr=False)
     mismatches: list[Mismatch] = beside_json()
     seconds: float = beside_json()
+    _clock: RoutedClock | None = beside_json()
     _findings: Findings = beside_json()
     _hardware: Hardware = beside_json()
 
@@ -76,6 +78,9 @@ class CosimResult(StudyResult):
         marks = {"median": percentile(cycles, "50", failed), "p99": percentile(cycles, "99", failed)}
         spread = "".join(f", {name} {value:,.0f}" for name, value in marks.items() if value and value < math.inf)
         nanoseconds = f"{1000 * average / config.clock_mhz:,.0f} ns mean at an assumed {config.clock_mhz:g} MHz"
+        if (clock := self._clock) and clock.mhz:
+            beside = f"\n{nanoseconds}" if clock.mhz != config.clock_mhz else ""
+            nanoseconds = f"{1000 * average / clock.mhz:,.0f} ns mean at {clock}{beside}"
         scope = "simulated in RTL" + (f"; leaves out the {failed:,} not ok" if failed else "")
         return [("Latency", f"mean {average:,.1f} cycles{spread}, largest {max(cycles):,}\n{nanoseconds} ({scope})")]
 
@@ -92,7 +97,8 @@ class CosimResult(StudyResult):
             rows.append(("PyMatching", f"same prediction on {self.pymatching_agreements:,} of {shots:,}"))
         if self.logical_errors is not None:
             rows.append(("Logical errors", f"{self.logical_errors:,} (PyMatching {self.pymatching_logical_errors:,})"))
-        return rows + self._latency()
+        unmet = [("Clock", self._clock.why_unused())] if self._clock and not self._clock.mhz else []
+        return rows + self._latency() + unmet
 
     def notes(self) -> list[str]:
         """The shots that were not `ok`, with the keys to raise."""
@@ -229,6 +235,7 @@ def cosimulate(
         per_shot=entries or None,
         mismatches=mismatches,
         seconds=seconds,
+        _clock=None if source is None and hardware.capacity else routed_clock(design, source.graph if source else None),
         _findings=findings,
         _hardware=hardware,
         **provenance("cosim", hardware.config, seed if in_ is None else None),

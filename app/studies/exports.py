@@ -10,25 +10,42 @@ from typing import Any
 
 import stim
 
-from detmatch.arch.config import ConfigSource
+from detmatch.arch.config import Config, ConfigSource
 from detmatch.cosim.cache import cached_design
 from detmatch.cosim.vectors import plan_export
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import Status
 from detmatch.fpga.export import MANIFEST, export_files
+from detmatch.reports.clocks import clock_of
+from detmatch.reports.failure_rate import rate_columns, rate_in_words, sampled_statuses
 from detmatch.reports.provenance import provenance
 from detmatch.studies import options
 from detmatch.studies.results import Facts, StudyResult, beside_json
+from detmatch.studies.syntheses import synthesise
 from detmatch.terminal import progress
 from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.tally import Tally, remedies
 
 LANGUAGES = ("vhdl", "verilog")
+_METHOD = (
+    "Shots were sampled from the error model in the tables, and decoded in software with this core's limits.\n"
+    "A shot fails if its status is not ok, and then counts as a logical error. The failure rate is"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExportResult(StudyResult):
-    """`files` are relative to `folder`."""
+    """`files` are relative to `folder`. With a workload, `failures` counts by status those of `shots` that fail."""
 
     workload: dict[str, Any] | None
     files: list[str]
+    shots: int | None = None
+    failures: dict[str, int] | None = None
+    failure_rate: float | None = None
+    failure_rate_low: float | None = None
+    failure_rate_high: float | None = None
+    fmax_mhz: float | None = None
+    part: str | None = None
     folder: Path = beside_json()
     _facts: Facts = beside_json()
 
@@ -46,6 +63,13 @@ def _leftovers(folder: Path, current: Collection[str]) -> list[Path]:
     return []
 
 
+def _failures(tally: Tally, config: Config) -> str:
+    """Where none has failed, the remedy is for the limit that more noise would reach first."""
+    kinds = ", ".join(f"{count:,} {status}" for status, count in tally.failures.items())
+    keys = remedies(tally.failures or [str(Status.TOO_LARGE)], config, on_core=True)
+    return " ".join([rate_in_words(tally) + (f": {kinds}." if kinds else "."), *keys])
+
+
 @options.explains_keywords
 def export(
     workload: options.WorkloadSource | None = None,
@@ -57,6 +81,8 @@ def export(
     dem: stim.DetectorErrorModel | options.FilePath | None = None,
     out: options.FilePath,
     hdl: str = "vhdl",
+    route: bool = False,
+    part: str | None = None,
     config: ConfigSource = "paper",
     set: options.Overrides = None,
 ) -> ExportResult:
@@ -65,6 +91,7 @@ def export(
     Args:
         workload: As for `cosimulate`. Without one, the core takes graphs and has no tables.
         out, hdl: The folder to write, and `vhdl` or `verilog`.
+        route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock.
         config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
     """
     chosen, source = (
@@ -72,9 +99,30 @@ def export(
         options.workload_from(workload, distance, rounds, p, circuit, dem),
     )
     out, hdl = options.path_from("out", out), options.one_of("hdl", hdl, LANGUAGES)
+    if part and not route:
+        raise InputError("--part names what to route for. Add --route, or leave it out.")
+    graph, measured, found = source.graph if source else None, Facts(), dict[str, Any]()
+    with progress("planning"):
+        hardware, tables, vectors, figures = plan_export(graph, chosen)
+        folder = make_folder(out)
+    if route:
+        routed = synthesise(source.model if source else None, route=True, part=part, config=chosen)
+        assert routed.fmax_mhz and routed.part
+        clock = clock_of(chosen, graph, routed.fmax_mhz, routed.part)
+        if clock.mhz is None:
+            raise InputError(clock.why_unused())
+        figures = figures._replace(routed=(clock.mhz, str(clock)))
+        found |= {"fmax_mhz": clock.fmax_mhz, "part": clock.part}
+        measured.append(("Clock", str(clock)))
+    if source:
+        with progress("decoding shots for the failure rate"):
+            tally = sampled_statuses(source, chosen)
+        words = _failures(tally, hardware.config)
+        figures = figures._replace(failures=f"{_METHOD}\n{words}")
+        found |= {"shots": tally.shots, "failures": tally.failures, **rate_columns(tally)}
+        measured.append(("Failure rate", f"{words} Decoded in software, with this core's limits."))
     with progress("converting"):
-        hardware, tables, vectors, figures = plan_export(source.graph if source else None, chosen)
-        folder, design = make_folder(out), cached_design(hardware, hdl, tables)
+        design = cached_design(hardware, hdl, tables)
         files = export_files(design, tables, vectors, figures)
     stale = _leftovers(folder, files)
     write_files(folder, files)
@@ -84,12 +132,14 @@ def export(
         ("Design", f"{folder / 'hdl'}: {len(design.sources)} files, top detmatch_top"),
         ("Bench", f"{folder / 'run_sim.sh'}: {len(vectors)} vectors"),
         ("Data sheet", f"{folder / 'DATASHEET.md'}"),
+        *measured,
         ("Status", "no vendor tool has been run on this design"),
     ]
     return ExportResult(
         title=f"{options.design_name(config)}, {source.name if source else 'path-graph core'}",
         workload=source.source if source else None,
         files=sorted(files),
+        **found,
         folder=folder,
         _facts=facts,
         **provenance("export", hardware.config, None),
