@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from detmatch.decoder.graph import Status
     from detmatch.studies.cosimulation import cosimulate
     from detmatch.studies.estimates import estimate
+    from detmatch.studies.explanations import explain
     from detmatch.studies.exports import export
     from detmatch.studies.latencies import latency_report
     from detmatch.studies.sweeps import sweep
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "cosimulate", "estimate",
-    "export", "latency_report", "load_config", "sinter_decoders", "sweep", "synthesise", "tradeoff",
+    "explain", "export", "latency_report", "load_config", "sinter_decoders", "sweep", "synthesise", "tradeoff",
 ]  # fmt: skip
 
 # Loaded on first use, so that a command does not wait for libraries that it does not need.
@@ -34,6 +35,7 @@ _HOMES = {
     "Status": "decoder.graph",
     "cosimulate": "studies.cosimulation",
     "estimate": "studies.estimates",
+    "explain": "studies.explanations",
     "export": "studies.exports",
     "latency_report": "studies.latencies",
     "load_config": "arch.config",

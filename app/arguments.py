@@ -69,6 +69,10 @@ def add_shots(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--shots", type=whole_number(1), metavar="N", help=f"how many (default {DEFAULT_SHOTS}, or all of --in)"
     )
+    add_shot_source(parser)
+
+
+def add_shot_source(parser: argparse.ArgumentParser) -> None:
     add_seed(parser)
     parser.add_argument("--in", dest="input", metavar="FILE", help="recorded shots, in place of sampled ones")
     parser.add_argument("--in_format", choices=FORMATS, help="(default: the file's extension)")

@@ -15,6 +15,7 @@ from detmatch.decoder.errors import InputError
 
 COMMANDS = {
     "cosim": "run shots through the reference, the model and the RTL, and compare them",
+    "explain": "draw one shot's events, matching and timeline",
     "solve": "match one graph",
     "predict": "predict observables from detection events",
     "count_mistakes": "count the shots whose prediction is wrong",

@@ -14,6 +14,7 @@ from detmatch.reports.page import Page, csv_text, json_text, number
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_TERMS
 from detmatch.reports.percentiles import SUPPORT
 from detmatch.reports.plots import COLOURS, plot
+from detmatch.reports.timeline import timeline_figure
 from detmatch.workloads.tally import remedies
 
 Row = Mapping[str, Any]
@@ -151,32 +152,6 @@ def _tails(report: Latencies) -> str:
     return drawing.svg
 
 
-def _timeline(timeline: Row) -> str:
-    spans = [Span(*span) for span in timeline["spans"]]
-    phases = list(dict.fromkeys(span.phase for span in spans))
-    with plot(height=4.4) as drawing:
-        lanes = drawing.axes[0]
-        for colour, cause in zip(COLOURS, CAUSES, strict=False):
-            for position, phase in enumerate(phases):
-                bars = [(s.start, s.cycles) for s in spans if (s.phase, s.cause) == (phase, cause)]
-                if bars:
-                    new = cause not in lanes.get_legend_handles_labels()[1]
-                    lanes.broken_barh(
-                        bars, (-position - 1.4, 0.8), color=colour, linewidth=0, label=cause if new else None
-                    )
-        peak = max(1, *(span.busy for span in spans))
-        lanes.stairs(
-            [2 * s.busy / peak for s in spans],
-            [*(s.start for s in spans), timeline["cycles"]],
-            fill=True,
-            color=COLOURS[6],
-        )
-        lanes.set_yticks([2, 0, *range(-1, -len(phases) - 1, -1)], [f"{peak:,} busy", "0 busy", *phases])
-        lanes.set(xlabel="cycle", xlim=(0, timeline["cycles"]))
-        lanes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
-    return drawing.svg
-
-
 def _rate(row: Row, name: str) -> str:
     return f"{number(row[name])} ({number(row[f'{name}_low'])} to {number(row[f'{name}_high'])})"
 
@@ -260,7 +235,7 @@ def _array_section(page: Page, report: Latencies) -> None:
     if timeline := report.timeline:
         caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}. "
         caption += "Busy processors are above, and each phase's cycles by cause below."
-        page.figure(_timeline(timeline), caption)
+        page.figure(timeline_figure([Span(*span) for span in timeline["spans"]], timeline["cycles"]), caption)
 
 
 def title_of(report: Latencies, name: str) -> str:

@@ -24,23 +24,23 @@ def literal(text: str) -> str:
 
 
 class Plot:
-    """`axes` has one entry for each panel. `svg` is set when the `plot` block ends."""
+    """`axes` has one entry for each panel, row by row. `svg` is set when the `plot` block ends."""
 
-    def __init__(self, figure: Figure, panels: int) -> None:
-        self.axes: Any = figure.subplots(1, panels, squeeze=False)[0]
+    def __init__(self, figure: Figure, panels: int, rows: int) -> None:
+        self.axes: Any = figure.subplots(rows, panels, squeeze=False).ravel()
         self.svg = ""
 
 
 @contextlib.contextmanager
-def plot(panels: int = 1, height: float = 3.9) -> Iterator[Plot]:
+def plot(panels: int = 1, height: float = 3.9, *, rows: int = 1, legends: bool = True) -> Iterator[Plot]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # A panel may be empty, and a label may be in a script that the font lacks.
         warnings.simplefilter("ignore", UserWarning)
         figure = Figure(figsize=(9.6 if panels > 1 else 8, height), layout="constrained")
-        drawing, text = Plot(figure, panels), io.StringIO()
+        drawing, text = Plot(figure, panels, rows), io.StringIO()
         yield drawing
         for axes in drawing.axes:
-            if axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
+            if legends and axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
                 axes.legend()
             axes.tick_params(axis="x", which="minor", labelsize=7)
             for axis, set_scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):

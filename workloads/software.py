@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,14 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
+
+
+class Mark(NamedTuple):
+    """Some events for the picture of a shot: a `ring` in order, a `group`, or a `link` to another or the boundary."""
+
+    name: str
+    shape: Literal["ring", "group", "link"]
+    events: list[int]
 
 
 class Software(ABC):
@@ -64,6 +72,10 @@ class Software(ABC):
         fired, matching = self.kept[self.events(shot)].tolist(), self.solve(shot).matching or ()
         pairs = [(fired[i], fired[j] if j < len(fired) else -1) for i, j in matching if i < len(fired)]
         return np.array(pairs, np.int64).reshape(-1, 2)
+
+    def marks(self, shot: Bits) -> list[Mark]:
+        """What the reference finds on its way to one shot's matching."""
+        return []
 
     def path_graph(self, shot: Bits) -> PathGraph | None:
         """The graph of k events and their k boundary copies, if the core can give it."""

@@ -24,11 +24,13 @@ from detmatch.reports.clocks import RoutedClock, routed_clock
 from detmatch.reports.page import Page, plain
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.reports.provenance import provenance
+from detmatch.reports.shot import story_of
 from detmatch.studies import options
 from detmatch.studies.results import Facts, StudyResult, beside_json
 from detmatch.studies.shot_entries import ShotRun, entry_of
 from detmatch.terminal import progress
 from detmatch.workloads.graph_file import read_graph
+from detmatch.workloads.output import write_files
 from detmatch.workloads.tally import failures_in_words
 
 MAX_WAVEFORM_SHOTS = 200
@@ -124,6 +126,18 @@ def choose_simulator(name: str | None, say: Callable[[str], None] = _warn) -> st
     return options.one_of("sim", name or "verilator", SIMULATORS)
 
 
+def _draw(mismatch: Mismatch, run: ShotRun, shot: bytes, true_flips: int | None) -> None:
+    """Add the picture to a mismatch's folder. Matplotlib loads only now, and a shot may be too large to draw."""
+    from detmatch.reports.shot_page import shot_files
+
+    try:
+        story = story_of(run.workload, run.rig, shot, true_flips)
+    except InputError as error:
+        _warn(f"{mismatch.folder} has no picture: {error}")
+    else:
+        write_files(mismatch.folder, shot_files(story, run.rig.config, mismatch.heading, mismatch.differences))
+
+
 def _waveform_path(vcd: object, *inputs: object) -> str:
     path = options.path_from("vcd", vcd)
     if os.path.realpath(path) in {os.path.realpath(i) for i in inputs if isinstance(i, str | os.PathLike)}:
@@ -203,11 +217,13 @@ def cosimulate(
             total = shots or (DEFAULT_SHOTS if in_ is None else None)
         simulator = prepare(name, hardware, tables, vcd=str(vcd) if vcd else None, exact=exact)
 
-    start = time.monotonic()
+    start, truths = time.monotonic(), dict[int, int | None]()
     with progress("co-simulating", total) as advance:
         for comparison in cross_check(simulator, trials):
             findings.add(comparison)
             entry = entry_of(comparison, hardware, no_perturb) | (shot_run.describe(comparison) if shot_run else {})
+            if shot_run and len(truths) < len(findings.first_mismatches):
+                truths[findings.shots - 1] = shot_run.true_flips
             if take:
                 take(plain(entry))
             advance(1)
@@ -221,6 +237,8 @@ def cosimulate(
         saved = save_replay(number, design, ["--sim", name, *switches], subject)
         heading = f"Mismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else "")
         mismatches.append(Mismatch(heading, differences(comparison), *saved))
+        if shot_run:
+            _draw(mismatches[-1], shot_run, comparison.trial.shot or b"", truths[number])
     counts: dict[str, Any] = dict(shot_run.counts) if shot_run else {}
     return CosimResult(
         title=source.name if source else str(graph),

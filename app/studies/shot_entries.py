@@ -21,6 +21,8 @@ class ShotRun:
         self.workload, self.rig, self._chunks, self._baseline = workload, rig, chunks, Baseline(workload.model)
         self._expected: collections.deque[tuple[int | None, int | None]] = collections.deque()
         self.counts: collections.Counter[str] = collections.Counter()
+        #: Those of the shot that was described last, if they are known.
+        self.true_flips: int | None = None
 
     def trials(self) -> Iterator[Trial]:
         for shots in self._chunks:
@@ -35,6 +37,7 @@ class ShotRun:
     def describe(self, comparison: Comparison) -> dict[str, Any]:
         """Count a shot, and give its entry. Its matching is numbered over all its events, dropped ones too."""
         (theirs, actual), result, graph = self._expected.popleft(), comparison.rtl, self.rig.graph
+        self.true_flips = actual
         ours = result.flips if result and result.status == "ok" else None
         self.counts["pymatching_agreements"] += ours is not None and ours == theirs
         if actual is not None:

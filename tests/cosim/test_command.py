@@ -77,6 +77,7 @@ def test_a_mismatching_shot_is_saved_and_replays(cli, plant):
     replay = shlex.split(out.splitlines()[-1])
     assert code == 1
     assert json.loads(Path(replay[-1]).with_name("graph.json").read_text())["vertices"] > 0
+    assert Path(replay[-1]).with_name("index.html").read_text().count("<img") == 2
     assert cli(*replay[1:]).code == 1
 
 

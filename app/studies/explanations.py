@@ -1,0 +1,115 @@
+"""`explain`: a picture of one shot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import stim
+
+from detmatch.arch.config import ConfigSource
+from detmatch.cosim.rig import rig_of
+from detmatch.decoder.errors import InputError
+from detmatch.reports.page import fragment_of
+from detmatch.reports.provenance import provenance
+from detmatch.reports.shot import story_of
+from detmatch.reports.shot_page import shot_facts, shot_files
+from detmatch.studies import options
+from detmatch.studies.results import Facts, StudyResult, beside_json
+from detmatch.terminal import progress
+from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.workload import Shots
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShotResult(StudyResult):
+    """`pairs` and the `marks` hold detectors, with -1 for the boundary. Flips are 01 strings."""
+
+    workload: dict[str, Any]
+    shot: int
+    detectors: list[int]
+    status: str
+    weight: int | None
+    pairs: list[list[int]]
+    marks: list[dict[str, Any]]
+    prediction: str
+    pymatching_prediction: str | None
+    true_flips: str | None
+    model_cycles: int | None
+    _facts: Facts = beside_json()
+    _page: str = beside_json()
+
+    def facts(self) -> Facts:
+        return self._facts
+
+    def _repr_html_(self) -> str:
+        return fragment_of(self._page)
+
+
+def _nth(chunks: Iterator[Shots], number: int, path: object) -> tuple[bytes, int | None]:
+    """A shot's events, and its true flips if they are known."""
+    passed = 0
+    for events, flips in chunks:
+        if (row := number - passed) < len(events):
+            return events[row].tobytes(), None if flips is None else int.from_bytes(flips[row].tobytes(), "little")
+        passed += len(events)
+    raise InputError(f"{path}: has no shot {number:,}, as it holds {passed:,}, counted from 0. Lower --shot.")
+
+
+@options.explains_keywords
+def explain(
+    workload: options.WorkloadSource | None = None,
+    *,
+    distance: int | None = None,
+    rounds: int | None = None,
+    p: float | None = None,
+    circuit: stim.Circuit | options.FilePath | None = None,
+    dem: stim.DetectorErrorModel | options.FilePath | None = None,
+    shot: int = 0,
+    seed: int = 0,
+    in_: options.FilePath | None = None,
+    in_format: str | None = None,
+    in_includes_appended_observables: bool = False,
+    out: options.FilePath | None = None,
+    config: ConfigSource = "paper",
+    set: options.Overrides = None,
+) -> ShotResult:
+    """Draw one shot: its events, the core's correction beside PyMatching's, and its timeline through the core.
+
+    Args:
+        workload, seed, in_, config, set: As for `cosimulate`.
+        shot: Its number from 0, which is its place in the `per_shot` of `cosimulate`.
+        out: A folder for `index.html` and the pictures. Without it, nothing is written.
+    """
+    design = options.config_from(config, set)
+    source = options.workload_from(workload, distance, rounds, p, circuit, dem)
+    if source is None:
+        raise InputError("no shot to explain. Add --distance D, --circuit F or --dem F.")
+    shot, seed = options.whole("shot", shot, 0), options.seed_from(seed)
+    skipped, rig = shot if in_ is None else 0, rig_of(source.graph, design)
+    recorded = in_, in_format, in_includes_appended_observables
+    chunks = options.shots_from(source, shot + 1 - skipped, seed, *recorded, start=skipped)
+    events, truth = _nth(chunks, shot - skipped, in_)
+    folder = None if out is None else make_folder(options.path_from("out", out))
+    title = f"Shot {shot:,} of {source.name}, on {options.design_name(config)}"
+    with progress("decoding and drawing"):
+        story = story_of(source, rig, events, truth)
+        files = shot_files(story, rig.config, title)
+    if folder:
+        write_files(folder, files)
+    return ShotResult(
+        title=title,
+        workload=source.source,
+        shot=shot,
+        detectors=story.fired,
+        status=str(story.solution.status),
+        weight=story.solution.weight,
+        pairs=[list(pair) for pair in story.pairs],
+        marks=[{"name": mark.name, "detectors": mark.events} for mark in story.marks],
+        prediction=story.prediction,
+        pymatching_prediction=story.their_prediction,
+        true_flips=story.true_flips,
+        model_cycles=story.run.cycles if story.run else None,
+        _facts=shot_facts(story, rig.config),
+        _page=files["index.html"],
+        **provenance("explain", rig.config, seed if in_ is None else None),
+    )

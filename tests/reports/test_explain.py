@@ -1,0 +1,67 @@
+"""`detmatch explain`, the picture of a shot."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import stim
+from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, flags, need_simulator
+
+import detmatch
+from detmatch.reports.layout import views_of
+from detmatch.workloads.workload import CHUNK_SHOTS, Workload
+
+CHAIN = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2 D3\nerror(0.1) D3"
+
+
+@pytest.mark.parametrize(("preset", "changes"), [("paper", SMALL_PAPER), ("fast", SMALL_FAST)], ids=["paper", "fast"])
+def test_it_is_the_shot_that_the_rtl_decoded(cli, preset, changes):
+    need_simulator("verilator")
+    shots = detmatch.cosimulate(distance=3, p=0.008, shots=30, seed=2, config=preset, set=changes).per_shot
+    number = max(range(30), key=lambda shot: shots[shot]["rtl_cycles"])
+    command = f"explain --distance 3 --p 0.008 --seed 2 --shot {number} --out o --json o/shot.json"
+    assert cli(command, *flags(preset, changes)).code == 0
+    drawn, keys = json.loads(Path("o/shot.json").read_text()), ("detectors", "status", "weight", "prediction")
+    assert [drawn[key] for key in (*keys, "model_cycles")] == [shots[number][key] for key in (*keys, "rtl_cycles")]
+    assert {path.name for path in Path("o").iterdir()} == {"index.html", "shot.json", "shot.svg", "timeline.svg"}
+
+
+def test_a_wrong_shot_is_called_wrong_and_a_name_stays_text(cli, refusal):
+    Path("<b>$x^$.dem").write_text(CHAIN)
+    Path("s.01").write_text("00000\n" * CHUNK_SHOTS + "10000\n")
+    command = "explain --dem <b>$x^$.dem --in s.01 --in_includes_appended_observables --out o --json - --shot"
+    _, out, err = cli(command, CHUNK_SHOTS)
+    drawn, page = json.loads(out), Path("o/index.html").read_text()
+    assert [drawn[key] for key in ("pairs", "prediction", "pymatching_prediction", "true_flips")] == [[[0, -1]], *"110"]
+    assert err.count("L0 flipped, WRONG") == 2
+    assert ("&lt;b&gt;$x^$" in page, "<b>" in page) == (True, False)
+    assert "flips an observable" in Path("o/shot.svg").read_text()
+    assert "has no shot 4,097" in refusal(command, CHUNK_SHOTS + 1)
+
+
+def test_a_shot_that_is_too_large_is_drawn_with_the_key_to_raise():
+    drawn = detmatch.explain(distance=3, p=0.2, shot=CHUNK_SHOTS + 1, set=SMALL_PAPER)
+    events = next(Workload.generated(3, p=0.2).sample(1, 0, start=CHUNK_SHOTS + 1)).events
+    assert drawn.detectors == np.flatnonzero(np.unpackbits(events, bitorder="little")).tolist()
+    assert (drawn.status, drawn.pairs, "raise max_vertices" in drawn._repr_html_()) == ("too_large", [], True)
+
+
+@pytest.mark.parametrize("case", [case for case in MODEL_CASES if "predictions" in case], ids=lambda case: case["name"])
+@pytest.mark.filterwarnings("ignore::detmatch.InputWarning")
+def test_awkward_models_can_be_drawn(tmp_path, case):
+    (tmp_path / "s.01").write_text(case["shots"][-1] + "\n")
+    drawn = detmatch.explain(stim.DetectorErrorModel(case["dem"]), in_=tmp_path / "s.01", config="fast")
+    assert (drawn.prediction if drawn.status == "ok" else drawn.status) == case["predictions"][-1]
+
+
+def test_without_coordinates_a_chain_is_laid_out_in_order():
+    [view] = views_of(Workload("", {}, stim.DetectorErrorModel(CHAIN)), [0])
+    across = view.points[:, 0]
+    assert np.abs(np.diff(across)) == pytest.approx([1, 1, 1])
+    assert np.sign(view.outward[[0, 3], 0]).tolist() == np.sign(across[[0, 3]] - across.mean()).tolist()
+
+
+def test_no_detector_covers_another():
+    for view in views_of(Workload.generated(5), []):
+        assert len(np.unique(view.points, axis=0)) == 120
