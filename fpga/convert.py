@@ -21,14 +21,15 @@ from typing import Any
 import myhdl
 
 from detmatch.fpga.hardware import Hardware
-from detmatch.fpga.hdl_text import SUFFIX, Instance, Net, Netlist, mend_verilog, mend_vhdl, ram_files, structure_text
+from detmatch.fpga.hdl_text import SUFFIX, Instance, Net, Netlist, mend_verilog, mend_vhdl, structure_text
+from detmatch.fpga.memories import ram_files
 from detmatch.fpga.top import Top
 from detmatch.rtl.blocks import Call, Pin, WiringError, check_directions, check_pins
 from detmatch.rtl.hooks import parts_of
 from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.signals import like, named_signals
 
-TOP = "detmatch_top"
+TOP = Top.name
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ def _name_parts(instance: Any) -> None:
 
 
 class _Converter:
-    def __init__(self, hdl: str, folder: Path) -> None:
-        self.hdl, self.folder = hdl, folder
+    def __init__(self, hdl: str, folder: Path, prefix: str) -> None:
+        self.hdl, self.folder, self.prefix = hdl, folder, prefix
         self.files: dict[str, str] = {}
         self._modules: dict[object, str] = {}
         self._variants: collections.Counter[str] = collections.Counter()
@@ -75,7 +76,7 @@ class _Converter:
             kind = call.block.name
             self._variants[kind] += 1
             count = self._variants[kind]
-            self._modules[key] = name = name or (f"detmatch_{kind}_{count}" if count > 1 else f"detmatch_{kind}")
+            self._modules[key] = name = name or f"{self.prefix}_{kind}" + f"_{count}" * (count > 1)
             if call.block is ram:
                 self._ram(call, name)
             elif call.block.is_structure:
@@ -147,32 +148,41 @@ class _Converter:
         self.files[name + SUFFIX[self.hdl]] = structure_text(netlist, self.hdl)
 
 
-def convert_block(call: Call, hdl: str) -> tuple[dict[str, str], list[Net]]:
-    """The files and ports of any block as `detmatch_top`, converted in this process."""
+def ports_of(call: Call) -> list[Net]:
+    return [*map(_net, call.pins)]
+
+
+def convert_block(call: Call, hdl: str, name: str = TOP, prefix: str = Top.prefix) -> tuple[dict[str, str], list[Net]]:
+    """The files and ports of any block, converted in this process."""
     with tempfile.TemporaryDirectory() as folder:
-        converter = _Converter(hdl, Path(folder))
-        converter.module(call, TOP)
+        converter = _Converter(hdl, Path(folder), prefix)
+        converter.module(call, name)
     files = dict(sorted(converter.files.items(), key=lambda item: not item[0].startswith("pck_")))
-    return files, [*map(_net, call.pins)]
+    return files, ports_of(call)
 
 
-def convert(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
-    """Convert a core. The same arguments give the same bytes.
+def convert_top(top: Top, hdl: str) -> tuple[dict[str, str], list[Net]]:
+    """The files and ports of a top. The same arguments give the same bytes.
 
     MyHDL's names depend on what the process has elaborated before, and its order on string hashes, so the
     work is done in a fresh process with a fixed hash seed.
     """
     done = subprocess.run(
         [sys.executable, "-P", "-m", __name__, hdl],
-        input=hardware.top(tables).dumps(),
+        input=top.dumps(),
         capture_output=True,
         env=os.environ | {"PYTHONHASHSEED": "0"},
     )
     if done.returncode:
         raise RuntimeError(f"conversion to {hdl} failed:\n{done.stderr.decode(errors='replace')}")
-    files, ports = pickle.loads(done.stdout)
+    return pickle.loads(done.stdout)
+
+
+def convert(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
+    files, ports = convert_top(hardware.top(tables), hdl)
     return Design(hardware, hdl, files, tuple(ports))
 
 
 if __name__ == "__main__":
-    sys.stdout.buffer.write(pickle.dumps(convert_block(Top.loads(sys.stdin.buffer.read()).call(), sys.argv[1])))
+    given = Top.loads(sys.stdin.buffer.read())
+    sys.stdout.buffer.write(pickle.dumps(convert_block(given.call(), sys.argv[1], given.name, given.prefix)))

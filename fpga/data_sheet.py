@@ -1,11 +1,15 @@
-"""The one-page data sheet of an exported core."""
+"""The data sheet of an exported core, and the manual's page that is made of the same parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from detmatch.fpga.convert import Design
-from detmatch.fpga.hdl_text import fill, markdown_table
+from detmatch.fpga.block_design import QUEUE_WORDS, AdapterTop, outer_ports
+from detmatch.fpga.convert import Design, ports_of
+from detmatch.fpga.hardware import Hardware
+from detmatch.fpga.hdl_text import Net, fill, markdown_table, register_table
+from detmatch.fpga.timing_diagram import DIAGRAM
+from detmatch.rtl.shell.axi.queue_registers import QUEUE_REGISTERS
 
 
 class SheetFigures(NamedTuple):
@@ -29,9 +33,9 @@ _FIELDS = {
 }
 
 
-def _ports(design: Design) -> str:
+def _ports(ports: Iterable[Net]) -> str:
     groups: dict[tuple[str, bool], list[str]] = {}
-    for port in design.ports:
+    for port in ports:
         prefix, name = re.fullmatch(r"(\w_axi[sl]_)?(\w+)", port.name).groups("")  # type: ignore[union-attr]
         groups.setdefault((prefix, port.output), []).append(f"`{name}` [{port.width}]" if port.width else f"`{name}`")
     rows = (
@@ -41,17 +45,52 @@ def _ports(design: Design) -> str:
     return markdown_table(["Prefix", "Direction", "Signals [bits]"], rows)
 
 
-def data_sheet(design: Design, figures: SheetFigures) -> str:
-    hardware, mhz = design.hardware, design.hardware.config.clock_mhz
-    text, statuses = (
-        hardware.sheet_text(),
-        ", ".join(f"{code} {name}" for code, name in enumerate(hardware.status_names)),
-    )
+def _timing() -> str:
+    return fill("timing.md", diagram=DIAGRAM).rstrip()
+
+
+def _core(hardware: Hardware) -> str:
+    """The ports, results and frames of `detmatch_top`."""
+    text = hardware.sheet_text()
+    statuses = ", ".join(f"{code} {name}" for code, name in enumerate(hardware.status_names))
     meanings = {"status": statuses, **_FIELDS, **text.fields}
     fields = (
         (name, f"{at + width - 1}:{at}", meanings[name])
         for name, at, width in sorted(hardware.result.fields, key=lambda field: field.lowest)
     )
+    return fill(
+        "core.md",
+        ports=_ports(ports_of(hardware.top().call())),
+        answers=text.answers,
+        fields=markdown_table(["Field", "Bits", "Meaning"], fields),
+        frames=text.frames,
+    ).rstrip()
+
+
+def _block_design(hardware: Hardware) -> str:
+    ports = _ports(outer_ports(ports_of(AdapterTop.of(hardware.result).call())))
+    return fill("block_design.md", ports=ports, words=QUEUE_WORDS, registers=register_table(QUEUE_REGISTERS)).rstrip()
+
+
+def interface_page(cores: Mapping[str, Hardware], distance: int) -> str:
+    """The manual's page on some cores, under their titles. The first is a whole one."""
+    sections = (
+        f"## {title}\n\n{hardware.sheet_text().job}.\n\n" + _core(hardware).replace("\n## ", "\n### ")
+        for title, hardware in cores.items()
+    )
+    anchors = {title: re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in [*cores, "Block designs"]}
+    return fill(
+        "interface.md",
+        distance=distance,
+        contents="\n".join(f"- [{title}](#{anchor})" for title, anchor in anchors.items()),
+        timing=_timing(),
+        cores="\n\n".join(sections),
+        block_design=_block_design(next(iter(cores.values()))),
+    )
+
+
+def data_sheet(design: Design, figures: SheetFigures) -> str:
+    hardware, mhz, text = design.hardware, design.hardware.config.clock_mhz, design.hardware.sheet_text()
     clocks = [*([figures.routed] if figures.routed else []), (mhz, f"an assumed {mhz:g} MHz")]
     latencies = (
         (case, f"{n:,}", *(f"{1000 * n / clock:,.0f}" for clock, _ in clocks)) for case, n in figures.latencies
@@ -60,11 +99,10 @@ def data_sheet(design: Design, figures: SheetFigures) -> str:
         "data_sheet.md",
         job=text.job,
         limits=text.limits,
-        answers=text.answers,
-        ports=_ports(design),
-        frames=text.frames.rstrip(),
+        timing=_timing(),
+        core=_core(hardware),
+        block_design=f"{_block_design(hardware)}\n\n" if hardware.top().whole else "",
         failures=figures.failures,
-        fields=markdown_table(["Field", "Bits", "Meaning"], fields),
         latencies=markdown_table(["Case", "Cycles", *(f"ns at {words}" for _, words in clocks)], latencies),
         area="{:,.0f} LUTs, {:,.0f} flip-flops and {:g} block RAMs".format(*figures.area),
     )

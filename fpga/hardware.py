@@ -33,6 +33,8 @@ class Hardware(ABC):
 
     #: The status of a result, by code.
     status_names: ClassVar[tuple[str, ...]] = STATUS_NAMES
+    #: Each register's byte address, which is below 0x80, with its name, access and meaning.
+    registers: ClassVar[tuple[tuple[int, str, str, str], ...]] = ()
 
     def __post_init__(self) -> None:
         self.config.require_rtl()

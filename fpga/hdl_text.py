@@ -1,4 +1,4 @@
-"""The HDL that MyHDL cannot write: modules that only wire others together, and memories."""
+"""The HDL that MyHDL cannot write: modules that only wire others together."""
 
 import re
 import string
@@ -40,11 +40,14 @@ class Instance(NamedTuple):
 
 @dataclass
 class Netlist:
+    """A module. `attributes` has those of each port, by name."""
+
     name: str
     doc: str
     ports: list[Net] = field(default_factory=list)
     wires: list[Net] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
+    attributes: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 def _comment(text: str, hdl: str) -> str:
@@ -55,7 +58,10 @@ def _verilog(netlist: Netlist) -> str:
     def declare(net: Net) -> str:
         return net.name if net.width is None else f"[{net.width - 1}:0] {net.name}"
 
-    ports = (f"    {'output' if port.output else 'input'} {declare(port)}" for port in netlist.ports)
+    def marks(port: Net) -> str:
+        return "".join(f'    (* {key} = "{value}" *)\n' for key, value in netlist.attributes.get(port.name, {}).items())
+
+    ports = (f"{marks(port)}    {'output' if port.output else 'input'} {declare(port)}" for port in netlist.ports)
     lines = ["`timescale 1ns/10ps", "", _comment(netlist.doc, "verilog"), f"module {netlist.name} ("]
     lines += [",\n".join(ports), ");", "", *(f"wire {declare(wire)};" for wire in netlist.wires)]
     for label, module, connections in netlist.instances:
@@ -80,8 +86,11 @@ def _vhdl(netlist: Netlist) -> str:
 
     ports = (f"        {port.name}: {'out' if port.output else 'in'} {kind(port)}" for port in netlist.ports)
     lines = ["library IEEE;", "use IEEE.std_logic_1164.all;", "", _comment(netlist.doc, "vhdl")]
-    lines += [f"entity {netlist.name} is", "    port (", ";\n".join(ports), "    );", f"end entity {netlist.name};"]
-    lines += ["", f"architecture structure of {netlist.name} is"]
+    lines += [f"entity {netlist.name} is", "    port (", ";\n".join(ports), "    );"]
+    marks = [(key, port, value) for port, own in netlist.attributes.items() for key, value in own.items()]
+    lines += [f"    attribute {key}: string;" for key in dict.fromkeys(key for key, _, _ in marks)]
+    lines += [f'    attribute {key} of {port}: signal is "{value}";' for key, port, value in marks]
+    lines += [f"end entity {netlist.name};", "", f"architecture structure of {netlist.name} is"]
     lines += [f"    signal {wire.name}: {kind(wire)};" for wire in [*netlist.wires, *relays.values()]]
     lines += ["begin", *(f"    {name} <= {relay.name};" for name, relay in relays.items())]
     for label, module, connections in netlist.instances:
@@ -115,29 +124,9 @@ def mend_vhdl(text: str) -> str:
     return f"{declarations}\nbegin\n{body}"
 
 
-def ram_files(
-    name: str, hdl: str, *, address_bits: int, width: int, depth: int, style: str, contents: Sequence[int]
-) -> dict[str, str]:
-    """A memory's HDL, and its initial contents in hexadecimal if it has any."""
-    words = [*contents, *[0] * (depth - len(contents))] if contents else []
-    # Verilog reads anything but zeros and single words from a file. VHDL tools differ, so it gets literals.
-    in_file = len(contents) > 1 and any(contents)
-    files = {f"{name}.mem": "".join(f"{word:0{-(-width // 4)}x}\n" for word in words)} if in_file else {}
-    if hdl == "verilog":
-        attribute = "" if style == "auto" else f'ram_style = "{style}", '
-        literals = "".join(f"initial words[{at}] = {width}'d{word};\n" for at, word in enumerate(words))
-        initial = f'initial $readmemh("{name}.mem", words);\n' if in_file else literals
-    else:
-        attribute = "    attribute ram_style: string;\n"
-        attribute = "" if style == "auto" else f'{attribute}    attribute ram_style of words: signal is "{style}";\n'
-        literals = ",\n".join(f'        "{word:0{width}b}"' for word in words)
-        initial = f" := (\n{literals}\n    )" if words else ""
-    text = fill(
-        f"ram{SUFFIX[hdl]}", name=name, depth=depth, width=width, address_top=address_bits - 1,
-        data_top=width - 1, style=attribute, contents=initial,
-    )  # fmt: skip
-    return files | {name + SUFFIX[hdl]: text}
-
-
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def register_table(registers: Iterable[tuple[int, str, str, str]]) -> str:
+    return markdown_table(["Address", "Name", "Access", "Meaning"], ((f"0x{at:02X}", *rest) for at, *rest in registers))

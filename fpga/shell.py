@@ -8,7 +8,7 @@ from typing import Any
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.frames import Frame, split
 from detmatch.fpga.hardware import Hardware
-from detmatch.fpga.hdl_text import fill, markdown_table
+from detmatch.fpga.hdl_text import fill, register_table
 from detmatch.fpga.top import Top
 from detmatch.rtl.shell.codes import BEAT_BITS
 from detmatch.rtl.shell.layouts import Identity, TableLayout
@@ -19,6 +19,8 @@ SHOT_JOB = "Detection events go in, and observable flips come out"
 
 
 class ShellHardware(Hardware):
+    registers = REGISTERS
+
     @property
     @abstractmethod
     def layout(self) -> TableLayout:
@@ -65,7 +67,5 @@ class ShellHardware(Hardware):
             high_bits=layout.high_bits,
             observables=layout.observables,
             low_field=low_field,
-            registers=markdown_table(
-                ["Address", "Name", "Access", "Meaning"], ((f"0x{at:02X}", *rest) for at, *rest in REGISTERS)
-            ),
+            registers=register_table(self.registers),
         )

@@ -3,7 +3,7 @@
 import pickle
 import sys
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from detmatch.rtl.blocks import Call
 from detmatch.rtl.shell.codes import BEAT_BITS
@@ -19,6 +19,10 @@ class Top:
     parameters: dict[str, Any]
     result_bits: int
     whole: bool
+
+    #: The name of its HDL module, and how those of its parts start.
+    name: ClassVar[str] = "detmatch_top"
+    prefix: ClassVar[str] = "detmatch"
 
     def call(self) -> Call:
         """The block with new signals on its ports."""

@@ -124,12 +124,13 @@ def export(
     with progress("converting"):
         design = cached_design(hardware, hdl, tables)
         files = export_files(design, tables, vectors, figures)
+    tops = "detmatch_top" + ", or detmatch_axi in a block design" * hardware.top().whole
     stale = _leftovers(folder, files)
     write_files(folder, files)
     for path in stale:
         path.unlink()
     facts = [
-        ("Design", f"{folder / 'hdl'}: {len(design.sources)} files, top detmatch_top"),
+        ("Design", f"{folder / 'hdl'}: {len(files['sources.txt'].split())} files, top {tops}"),
         ("Bench", f"{folder / 'run_sim.sh'}: {len(vectors)} vectors"),
         ("Data sheet", f"{folder / 'DATASHEET.md'}"),
         *measured,

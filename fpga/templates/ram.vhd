@@ -16,8 +16,10 @@ entity @{name} is
 end entity @{name};
 
 architecture rtl of @{name} is
-    type word_array is array (0 to @{depth}-1) of std_logic_vector(@{data_top} downto 0);
-    signal words: word_array@{contents};
+    type word_array is array (natural range <>) of std_logic_vector(@{data_top} downto 0);
+@{pages}    signal words: word_array(0 to @{depth}-1)@{contents};
+    attribute ramstyle: string;
+    attribute ramstyle of words: signal is "no_rw_check";
 @{style}begin
     process (clk) is
     begin

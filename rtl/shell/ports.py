@@ -10,13 +10,15 @@ class Stream(Bundle):
 
     REVERSED = ("tready",)
 
-    def __init__(self, width: int, *, user: bool = False) -> None:
+    def __init__(self, width: int, *, user: bool = False, keep: bool = False) -> None:
         self.tdata = bits(width)
         self.tvalid = bit()
         self.tready = bit()
         self.tlast = bit()
         if user:
             self.tuser = bit()
+        if keep:
+            self.tkeep = bits(width // 8)
 
 
 class AxiLite(Bundle):

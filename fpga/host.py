@@ -1,0 +1,99 @@
+"""The host's side of `detmatch_axi`: frames to send by DMA, and results from what comes back.
+
+An export holds this file as host/detmatch_host.py. It needs only Python and that export's manifest.json:
+
+    host = Host("core/manifest.json")
+    send(host.shot(events))                  # one DMA transfer for each frame
+    result = host.result(receive(host.result_bytes))
+    print(result["status"], result["flips"])
+
+To load tables, let earlier transfers end, write 1 to `host.registers["tables"]`, and send `host.tables()`.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+_FORMAT = 1
+_LAST, _PATIENT = 1, 2
+
+
+def _pack(bits: Iterable[int] | str, count: int, what: str) -> bytes:
+    values = [{"0": 0, "1": 1}.get(bit, bit) if isinstance(bit, str) else bit for bit in bits]
+    if len(values) != count:
+        raise ValueError(f"{what} has {len(values)} bits, and this core takes {count}. Check the circuit.")
+    if not all(value in (0, 1) for value in values):
+        raise ValueError(f"{what} has a value other than 0 and 1. Give one bit for each, or packed bits as bytes.")
+    return sum(1 << at for at, value in enumerate(values) if value).to_bytes(-(-count // 8), "little")
+
+
+def _checked(bits: Iterable[int] | str | bytes, count: int, what: str) -> bytes:
+    if not isinstance(bits, (bytes, bytearray)):
+        return _pack(bits, count, what)
+    if len(bits) != -(-count // 8) or int.from_bytes(bits, "little") >> count:
+        raise ValueError(f"{what} is not {count} bits in {-(-count // 8)} bytes, padded with zeros. Check the circuit.")
+    return bytes(bits)
+
+
+class Host:
+    """Bits are given as numbers, as a string of 0 and 1, or as `bytes` packed as in Stim's b8 format.
+
+    Attributes:
+        registers: Byte addresses by name.
+        result_bytes, short_bytes: The length of a result in each form.
+    """
+
+    def __init__(self, manifest: "str | os.PathLike[str]") -> None:
+        self._path = Path(manifest)
+        self._manifest = found = json.loads(self._path.read_bytes())
+        if not isinstance(found, dict) or found.get("format") != _FORMAT or not found.get("axi"):
+            raise ValueError(f"{manifest}: describes no detmatch_axi that this module knows. Export a whole core.")
+        self.registers: dict[str, int] = found["registers"] | found["axi"]["registers"]
+        self.result_bytes: int = found["axi"]["result_bytes"]
+        self.short_bytes: int = found["axi"]["short_bytes"]
+
+    def shot(self, events: Iterable[int] | str | bytes) -> bytes:
+        """The frame of one shot's detection events."""
+        if "round_kinds" in self._manifest:
+            raise ValueError("this core takes a round at a time. Call run.")
+        return _checked(events, self._manifest["detectors"], "the shot") or bytes(1)
+
+    def run(self, rounds: Sequence[Iterable[int] | str | bytes], *, patient: bool = True) -> list[bytes]:
+        """The frames of a run, one for each round. The core makes a `patient` round wait rather than lose it."""
+        if "round_kinds" not in self._manifest:
+            raise ValueError("this core takes a shot at a time. Call shot.")
+        kinds, frames = self._manifest["round_kinds"], []
+        kind = kinds[0]
+        for number, bits in enumerate(rounds):
+            last = number == len(rounds) - 1
+            if not (kind["may_end"] if last else kind["following"]):
+                break
+            kind = kinds[0 if last else kind["following"]]
+            frames.append(bytes([last * _LAST | patient * _PATIENT]) + _checked(bits, kind["bits"], f"round {number}"))
+        if not frames or len(frames) < len(rounds):
+            raise ValueError(f"this core takes no run of {len(rounds)} rounds. Export it for that circuit.")
+        return frames
+
+    def tables(self) -> bytes:
+        """The table frame, from the tables.hex beside the manifest."""
+        words = self._path.with_name("tables.hex").read_text(encoding="utf-8-sig").split()
+        return b"".join(int(word, 16).to_bytes(8, "little") for word in words)
+
+    def result(self, frame: bytes) -> dict[str, Any]:
+        """The fields of a result in either form. `status` is a name, and `partners` a list."""
+        manifest = self._manifest
+        forms = {self.result_bytes: manifest["result_fields"], self.short_bytes: manifest["axi"]["short_fields"]}
+        if len(frame) not in forms:
+            raise ValueError(
+                f"a result has {self.result_bytes} or {self.short_bytes} bytes, and this has {len(frame)}. "
+                "Pass one frame, cut to the length that the DMA reports."
+            )
+        word, fields = int.from_bytes(frame, "little"), forms[len(frame)]
+        found: dict[str, Any] = {name: word >> f["lowest_bit"] & (1 << f["bits"]) - 1 for name, f in fields.items()}
+        found["status"] = manifest["statuses"][found["status"]]
+        if "partners" in found:
+            width, packed = manifest["partner_bits"], found["partners"]
+            found["partners"] = [packed >> at & (1 << width) - 1 for at in range(0, fields["partners"]["bits"], width)]
+        return found

@@ -1,0 +1,1 @@
+"""What stands between any whole core and a stock DMA engine."""
