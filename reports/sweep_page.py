@@ -36,8 +36,8 @@ _SHOWN = (
     "error",
 )
 _BASELINES = {
-    "PyMatching on all events (measured)": "pymatching_all_events_ns",
     "PyMatching on the events that are kept (measured)": "pymatching_ns",
+    "PyMatching on all events (measured)": "pymatching_all_events_ns",
 }
 _MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
 
@@ -134,12 +134,12 @@ def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
         axes = drawing.axes[0]
         curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
         for label, key in _BASELINES.items() if axis == "distance" else ():
-            # The second is drawn only for a design that drops some events.
+            # Equal input leads. It is drawn only for a design that drops some events.
             dropping = [row for row in usable if row.get("pymatching_ns") != row.get("pymatching_all_events_ns")]
             if timed := {row[axis]: row for row in (dropping if key == "pymatching_ns" else usable) if row.get(key)}:
                 curves.append((label, key, [timed[x] for x in sorted(timed)]))
         for position, (label, key, line) in enumerate(curves):
-            colour = {"pymatching_all_events_ns": "black", "pymatching_ns": "grey"}.get(key) or COLOURS[position]
+            colour = {"pymatching_ns": "black", "pymatching_all_events_ns": "grey"}.get(key) or COLOURS[position]
             known = [row for row in line if not row.get("extrapolated")]
             axes.plot(
                 [row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4
