@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 PIP_FLAGS ?=
 # Each program, and the Debian package that has it.
 DEMO_TOOLS := g++:g++ perl:perl
-TEST_TOOLS := $(DEMO_TOOLS) git:git ghdl:ghdl iverilog:iverilog tclsh:tcl chromium:chromium chromedriver:chromium-driver
+TEST_TOOLS := $(DEMO_TOOLS) git:git ghdl:ghdl iverilog:iverilog tclsh:tcl berkeley-abc:berkeley-abc \
+	chromium:chromium chromedriver:chromium-driver
 
 .PHONY: demo test quick verify lint clean
 

@@ -1,0 +1,112 @@
+"""Formal proofs. Each must hold of its block, and fail once a bug is planted there."""
+
+import pytest
+from prover import planted, verdict
+from support import TINY_CORES, config, graph_of
+
+from detmatch.arch.registry import CORES
+from detmatch.cosim.cache import cached_design
+from detmatch.cosim.rig import rig_of
+from detmatch.fpga.block_design import AdapterTop
+from detmatch.fpga.convert import convert_block
+from detmatch.fpga.hardware import hardware_of
+from detmatch.rtl.blocks import Call, block
+from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.lowest_bit import lowest_bit
+from detmatch.rtl.lib.processor import processor
+from detmatch.rtl.paper.log_depth.word_arrays import multiply_terms
+from detmatch.rtl.shell.axi.word_queue import word_queue
+from detmatch.rtl.shell.layouts import ResultLayout
+from detmatch.rtl.shell.ports import Stream
+from detmatch.rtl.signals import In, Out, bit, bits, like, width_for
+
+slow = pytest.mark.slow
+
+
+@pytest.fixture
+def prove(tmp_path):
+    def run(converted, properties, *bugs, **defines):
+        files, ports = converted
+        assert verdict(tmp_path / "sound", files, ports, properties, **defines) == "PASS"
+        for number, bug in enumerate(bugs):
+            assert verdict(tmp_path / str(number), planted(files, *bug), ports, properties, **defines) == "FAIL"
+
+    return run
+
+
+def converted(subject, **arguments):
+    """Ports that are not given are single bits."""
+    ports = {name: arguments.pop(name) if name in arguments else bit() for name in subject.directions}
+    return convert_block(Call(subject, ports, arguments, {}), "verilog")
+
+
+@pytest.mark.parametrize("count_bits", [2, pytest.param(3, marks=slow)])
+def test_the_queue_loses_and_doubles_no_word(prove, count_bits):
+    design = converted(word_queue, s_axis=Stream(2), m_axis=Stream(2), count=bits(count_bits))
+    prove(design, "word_queue", ("pointers", "address = following", "address = head"))
+
+
+@slow
+def test_the_adapter_keeps_the_rules_with_any_core_that_does(prove):
+    top = AdapterTop.of(ResultLayout.of({}, {"flips": 3}), queue_bits=2)
+    bugs = [
+        ("pointers", "(m_axis_tvalid && m_axis_tready)", "m_axis_tvalid"),
+        ("registers", "(s_axil_rvalid && s_axil_rready)", "s_axil_rvalid"),
+    ]
+    prove(convert_block(top.call(), "verilog"), "adapter", *bugs)
+
+
+@slow
+@pytest.mark.parametrize(("width", "depth"), [(12, 1), (12, 3), (64, 2)])
+def test_the_shifter(prove, width, depth):
+    words = {name: bits(width) for name in ("operand", "link_in", "link_out")}
+    design = converted(processor, exponent=bits(width_for(width) + 1), depth=depth, **words)
+    prove(design, "processor", ("top", f"exponent < {width}", f"exponent < {width - 1}"), DEPTH=depth)
+
+
+@block
+def multiplier(clk: In, tick: In, left: In, right: In, product: Out):
+    """MyHDL converts no port that is a list, nor one that is in a list."""
+    lists = {name: [like(product)] for name in ("left", "right", "terms")}
+    copies = (left, lists["left"][0]), (right, lists["right"][0]), (lists["terms"][0], product)
+    wires = [delay(clk=clk, rst=tick, source=source, sink=sink, cycles=0) for source, sink in copies]
+    return wires, multiply_terms(clk=clk, tick=tick, rows=1, inner=1, columns=1, **lists)
+
+
+@slow
+def test_the_multiplier(prove):
+    design = converted(multiplier, **{name: bits(32) for name in ("left", "right", "product")})
+    prove(design, "multiplier", ("top", "product ^ shifted", "product | shifted"))
+
+
+@pytest.mark.parametrize(("width", "latency"), [(72, 2), pytest.param(512, 3, marks=slow)])
+def test_the_lowest_bit(prove, width, latency):
+    design = converted(lowest_bit, word=bits(width), index=bits(width_for(width - 1)), latency=latency)
+    prove(design, "lowest_bit", ("top", " - 1)", " - 2)"), LATENCY=latency)
+
+
+def tiny(name):
+    """A whole core, or without a name the one that takes graphs."""
+    if name is None:
+        design = cached_design(hardware_of(config(**TINY_CORES["paper"])), "verilog")
+        return (design.files, design.ports), {}
+    model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\ndetector(0, 0) D0\ndetector(0, 1) D1"
+    rig = rig_of(graph_of(model), config(name, **TINY_CORES[name]))
+    design = cached_design(rig.hardware, "verilog", rig.tables)
+    return (design.files, design.ports), {"WHOLE": 1}
+
+
+@slow
+@pytest.mark.parametrize("name", [*CORES, None])
+def test_a_top_keeps_the_rules_of_its_handshakes_and_registers(prove, name):
+    design, defines = tiny(name)
+    bugs = [("sender", " && m_axis_tready)", ")"), ("detmatch_registers", "(!s_axil_rready)", "0")]
+    prove(design, "top", *bugs[: 2 if name else 1], **defines)
+
+
+@slow
+@pytest.mark.parametrize("name", [*CORES, None])
+def test_a_top_holds_a_waiting_result_in_every_short_run(prove, name):
+    """For all time, this needs the whole engine to be shown idle, which ABC did not manage."""
+    bug = "sender", "m_axis_tdata = ", "m_axis_tdata = m_axis_tready ^ "
+    prove(tiny(name)[0], "top", bug, cycles=24, DATA=1, **tiny(name)[1])
