@@ -30,7 +30,8 @@ def verdict(folder, files, ports, properties, *, cycles=None, **defines):
     ]
     files = files | {"proof.sv": "\n".join(harness), "abc.sh": (FORMAL / "abc.sh").read_text()}
     job = [
-        f"[options]\nmode {'bmc' if cycles else 'prove'}\ndepth {cycles or 1}\naigsmt none\nvcd off\nexpect pass,fail\ntimeout 3000",
+        f"[options]\nmode {'bmc' if cycles else 'prove'}\ndepth {cycles or 1}",
+        "aigsmt none\nvcd off\nexpect pass,fail\ntimeout 3000",
         f"[engines]\nabc {'bmc3' if cycles else 'pdr'}",
         f"[script]\nread_verilog {' '.join(name for name in files if name.endswith('.v'))}",
         "read_verilog -formal -sv proof.sv\nprep -flatten -top proof",
