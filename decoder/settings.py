@@ -17,6 +17,8 @@ SHORT_WORD_VERTICES = 32
 MAX_SHIFT = 31
 #: Towards `patience`, a set that finds no better matching counts 1, and one that finds none at all this.
 VANISHING_WORTH = 4
+#: After this many searches for a link, an odd cycle takes what it can get and leaves its radius as it is.
+MAX_BIDS = 4
 
 
 def setting(default: Any, *, span: tuple[float, float] | None = None, words: Collection[str] = ()) -> Any:
@@ -61,6 +63,8 @@ class Settings:
     patience: int = setting(12, span=(1, MAX_SETS))
     drop: bool = setting(True)
     potentials: bool = setting(True)
+    assignment: bool = setting(True)
+    walks: bool = setting(True)
     split: bool = setting(True)
     fold: bool = setting(True)
     rescale: bool = setting(True)

@@ -37,52 +37,51 @@ def pfaffian_pass(ring: PolynomialRing, size: int, exponents: Pairs) -> Pass:
 class ClusterSearch:
     """Tries set after set on a graph of reduced costs, each scaled to the best matching so far.
 
+    Args:
+        known: The cost of a matching that is known already, or NO_PATH.
+        floor: A cost that no matching is below.
+
     Attributes:
-        matching, cost: The best so far; None and NO_PATH before the first.
+        matching, cost: The best so far. The matching is None until one is cheaper than the known one.
         nonzero: Whether any Pfaffian was not zero.
     """
 
-    def __init__(self, size: int, costs: Pairs, settings: Settings) -> None:
-        self._size, self._costs, self._settings = size, costs, settings
+    def __init__(self, size: int, costs: Pairs, settings: Settings, known: int, floor: int) -> None:
+        self._size, self._costs, self._settings, self._floor = size, costs, settings, floor
         self._ring = PolynomialRing(settings.cluster_bits(size))
-        self._sets, self._shift, self._evidence = 0, settings.first_shift, 0
+        self._coarse, self._evidence = settings.first_shift, 0
         self.matching: Matching | None = None
-        self.cost, self.nonzero = NO_PATH, False
+        self.cost, self.nonzero = known, False
 
-    def draft(self) -> None:
-        """Stop at the first matching. Any one bounds the gap, which is all that a merge needs."""
-        while self.matching is None and not self._finished():
-            self._try_next_set()
-
-    def polish(self) -> None:
-        while not self._finished():
-            self._try_next_set()
-
-    def _finished(self) -> bool:
+    def run(self) -> None:
         settings = self._settings
-        convinced = self.cost == 0 or self._evidence >= settings.patience
-        return self._sets == settings.set_count(self._size) or (settings.early_stop and convinced)
+        for index in range(settings.set_count(self._size) if self._size else 0):
+            if settings.early_stop and (self.cost <= self._floor or self._evidence >= settings.patience):
+                break
+            self._try_set(index)
 
-    def _try_next_set(self) -> None:
-        settings, seed, wmax = self._settings, self._settings.perturbation_seed, self._settings.wmax(self._size)
+    def _shift(self) -> int:
+        """The best matching takes up to half of the word, and the perturbations get the rest."""
+        if self.cost == NO_PATH or not self._settings.rescale:
+            return self._coarse
+        return max(0, self.cost.bit_length() + 2 - self._ring.bits.bit_length())
+
+    def _try_set(self, index: int) -> None:
+        seed, wmax, shift = self._settings.perturbation_seed, self._settings.wmax(self._size), self._shift()
         # An edge that costs as much as the best matching is in no better one.
         exponents = {
-            (i, j): (cost >> self._shift) + perturbation(seed, self._sets, i, j, wmax) - 1
+            (i, j): (cost >> shift) + perturbation(seed, index, i, j, wmax) - 1
             for (i, j), cost in self._costs.items()
             if cost < self.cost
         }
         pfaffian, candidate = pfaffian_pass(self._ring, self._size, exponents)
-        self._sets += 1
         self.nonzero |= pfaffian != 0
 
         if candidate is not None and (cost := sum(self._costs[pair] for pair in candidate)) < self.cost:
             self.matching, self.cost, self._evidence = candidate, cost, 0
-            if settings.rescale:
-                # The gap takes up to half of the word, and the perturbations get the rest.
-                self._shift = max(0, cost.bit_length() + 2 - self._ring.bits.bit_length())
-        elif self.matching is None:
-            if settings.rescale and not pfaffian:
-                self._shift = min(self._shift + 1, MAX_SHIFT)
+        elif self.cost == NO_PATH:
+            if self._settings.rescale and not pfaffian:
+                self._coarse = min(self._coarse + 1, MAX_SHIFT)
         elif not pfaffian:
             self._evidence += VANISHING_WORTH
         elif candidate is not None:
