@@ -11,49 +11,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.decoder.errors import InputWarning
+from detmatch.workloads.model_parts import NOWHERE, read_parts
 from detmatch.workloads.stim_files import check_size
 
-_NOWHERE = -1
 _IMPROBABLE = math.log(1e6)
-_PART = np.dtype([("u", np.int64), ("v", np.int64), ("p", np.float64), ("flips", np.int64)])
-
-
-def _parts(model: stim.DetectorErrorModel, flip_sets: dict[int, int]) -> tuple[NDArray[np.void], int]:
-    """Every `^` part of every error, and the model's total detector shift.
-
-    `flip_sets` numbers the distinct sets of observables. A repeat block is read once and tiled.
-    """
-    pieces, rows, shift = [], [], 0
-    for instruction in model:
-        if isinstance(instruction, stim.DemRepeatBlock):
-            body, stride = _parts(instruction.body_copy(), flip_sets)
-            tiled = np.tile(body, instruction.repeat_count)
-            if len(body):
-                offsets = np.repeat(shift + stride * np.arange(instruction.repeat_count), len(body))
-                for end in ("u", "v"):
-                    tiled[end] += np.where(tiled[end] == _NOWHERE, 0, offsets)
-            pieces.append(tiled)
-            shift += stride * instruction.repeat_count
-        elif instruction.type == "shift_detectors":
-            shift += instruction.targets_copy()[0]
-        elif instruction.type == "error" and (p := instruction.args_copy()[0]) > 0:
-            for group in instruction.target_groups():
-                detectors: set[int] = set()
-                flips = 0
-                for target in group:
-                    if target.is_relative_detector_id():
-                        detectors ^= {target.val + shift}
-                    else:
-                        flips ^= 1 << target.val
-                if len(detectors) > 2:
-                    raise InputError(
-                        f"'{str(instruction)[:80]}' flips {len(detectors)} detectors at once, and an edge has "
-                        "two. Make the model with decompose_errors=True."
-                    )
-                u, v, *_ = *sorted(detectors), _NOWHERE, _NOWHERE
-                rows.append((u, v, p, flip_sets.setdefault(flips, len(flip_sets))))
-    return np.concatenate([np.array(rows, dtype=_PART), *pieces]), shift
 
 
 def _merge(keys: NDArray[np.int64], p: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -99,14 +61,10 @@ class DetectorGraph:
 
     @classmethod
     def from_model(cls, model: stim.DetectorErrorModel) -> Self:
-        check_size(model)
-        detectors, flip_bytes = model.num_detectors, (model.num_observables + 7) // 8
-        flip_sets: dict[int, int] = {}
-        parts, _ = _parts(model, flip_sets)
-        packed = b"".join(mask.to_bytes(flip_bytes, "little") for mask in flip_sets)
-        flips = np.frombuffer(packed, np.uint8).reshape(len(flip_sets), flip_bytes)
+        text, detectors = check_size(model), model.num_detectors
+        parts, flips = read_parts(text, (model.num_observables + 7) // 8)
         for end in ("u", "v"):
-            parts[end][parts[end] == _NOWHERE] = detectors
+            parts[end][parts[end] == NOWHERE] = detectors
 
         likely = parts[parts["p"] > 0.5]
         touched = np.bincount(np.concatenate([likely["u"], likely["v"]]), minlength=detectors + 1)
@@ -118,7 +76,7 @@ class DetectorGraph:
 
         # Merge errors that agree in everything, then parallel edges, likeliest observables first.
         ends = parts["u"] * (detectors + 1) + parts["v"]
-        first, p = _merge(ends * len(flip_sets) + parts["flips"], parts["p"])
+        first, p = _merge(ends * len(flips) + parts["flips"], parts["p"])
         order = np.lexsort((first, -p))
         variants = first[order]
         winners, p = _merge(ends[variants], p[order])

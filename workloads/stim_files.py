@@ -50,13 +50,15 @@ def _check_unrolled_size(text: str) -> None:
     _refuse_over(MAX_TARGETS, total, "instructions and targets once repeat blocks are unrolled")
 
 
-def check_size(program: stim.Circuit | stim.DetectorErrorModel) -> None:
-    """Refuse what is past a documented limit, in a time that does not depend on repeat counts."""
-    _check_unrolled_size(str(program))
+def check_size(program: stim.Circuit | stim.DetectorErrorModel) -> str:
+    """Refuse what is past a documented limit, in a time that does not depend on repeat counts. Returns its text."""
+    text = str(program)
+    _check_unrolled_size(text)
     _refuse_over(MAX_DETECTORS, program.num_detectors, "detectors")
     _refuse_over(MAX_OBSERVABLES, program.num_observables, "observables")
     if isinstance(program, stim.Circuit):
         _refuse_over(MAX_QUBITS, program.num_qubits, "qubits")
+    return text
 
 
 def _first_bad_line(parse: Callable[[str], object], lines: list[str]) -> int:
