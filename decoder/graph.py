@@ -10,6 +10,10 @@ Matching = tuple[tuple[int, int], ...]
 Distances = Sequence[Sequence[int]]
 #: The distance or cost where there is no path. No sum of real ones reaches it.
 NO_PATH = 1 << 48
+#: A longer distance between detectors is cut off here.
+FARTHEST = 1 << 30
+#: To choose among equally light paths, this many bits below a path's weight count its edges.
+HOP_BITS = 18
 
 
 class Edge(NamedTuple):

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from detmatch.decoder.graph import NO_PATH, Distances, Edge, PathGraph, Solution
+from detmatch.decoder.graph import FARTHEST, HOP_BITS, NO_PATH, Distances, Edge, PathGraph, Solution
 from detmatch.workloads.detector_graph import DetectorGraph
 
 UNREACHABLE = -1
-_FARTHEST = 1 << 30
 CACHE_BYTES = 512 << 20
 _BATCH_ENTRIES = 1 << 20
 _EAGER_NODES = 1024
@@ -38,15 +37,29 @@ class ShortestPaths:
 
     @staticmethod
     def _integers(distances: NDArray[np.float64]) -> NDArray[np.int32]:
-        return np.where(np.isinf(distances), UNREACHABLE, np.minimum(distances, _FARTHEST)).astype(np.int32)
+        return np.where(np.isinf(distances), UNREACHABLE, np.minimum(distances, FARTHEST)).astype(np.int32)
 
     def distances(self, sources: NDArray[np.int64]) -> NDArray[np.int32]:
         """The distance from each source to each detector."""
         return self._integers(dijkstra(self._lengths, indices=sources))[:, :-1]
 
-    def paths(self, sources: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    def _canonical_tree(self, sources: NDArray[np.int64]) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """Of equally light paths, one of fewest edges, and of those the one that comes from the lowest node."""
+        arcs = self._lengths.copy()
+        arcs.data = arcs.data * 2**HOP_BITS + 1
+        lengths, parents = dijkstra(arcs, indices=sources, return_predecessors=True)
+        tails = np.repeat(np.arange(self._size, dtype=np.int32), np.diff(arcs.indptr))
+        for length, parent in zip(lengths, parents, strict=True):
+            tight = np.flatnonzero(length[tails] + arcs.data == length[arcs.indices])
+            np.minimum.at(parent, arcs.indices[tight], tails[tight])
+        return np.floor(lengths / 2**HOP_BITS), parents
+
+    def paths(self, sources: NDArray[np.int64], canonical: bool = False) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
         """The distances, and the observables that each path flips."""
-        distances, parents = dijkstra(self._lengths, indices=sources, return_predecessors=True)
+        if canonical:
+            distances, parents = self._canonical_tree(sources)
+        else:
+            distances, parents = dijkstra(self._lengths, indices=sources, return_predecessors=True)
         vertices = np.broadcast_to(np.arange(self._size), parents.shape)
         parents = np.where(parents < 0, vertices, parents)
         flips = self._flips[np.asarray(self._edge_number[parents.ravel(), vertices.ravel()]).ravel()]
@@ -63,14 +76,16 @@ class PathTables:
 
     The nodes are the detectors that are not dropped. A whole table grows with their square, so rows are
     computed when a shot first needs them and kept in a cache of bounded size. It grows past that only for a
-    shot whose own rows do not fit, and `low`, `high` and `flips` are then new arrays.
+    shot whose own rows do not fit. Then, and at the first load, `low`, `high` and `flips` are new arrays.
+
+    With `canonical`, the choice among equally light paths between nodes follows a rule, and not SciPy's order.
 
     Attributes:
         kept, kept_mask: The nodes' detectors, listed and bit-packed.
         node: Each detector's node, or -1.
         slot: The row of `low`, `high` and `flips` that holds each node's paths, or -1. The flips of the
             pair `a < b` are those in the row of `a`.
-        closed_part: For a node with no path to the boundary, the number of its connected part; or -1.
+        closed_part: For a node with no path to the boundary, the number of its part among such parts; or -1.
         reach: For a node whose row is loaded, the lowest node nearer than `near`.
         lock: Held while rows are loaded. Hold it to read rows that another thread could evict.
     """
@@ -83,34 +98,35 @@ class PathTables:
         low_weights: NDArray[np.int64] | None = None,
         *,
         near: int = 0,
+        canonical: bool = False,
         cache_bytes: int = CACHE_BYTES,
     ) -> None:
-        self.graph, self._near = graph, near
+        self.graph, self._near, self._canonical = graph, near, canonical
         self.granted_events, self.granted_flips = graph.granted_events, graph.granted_flips
         (part, has_boundary), keep = graph.parts(), np.isin(np.arange(graph.detectors), kept)
         self.kept, self.kept_mask = kept, np.packbits(keep, bitorder="little")
         nodes, flip_bytes = len(self.kept), graph.flips.shape[1]
         self.node = np.append(np.where(keep, np.cumsum(keep) - 1, -1), nodes).astype(np.int32)
-        self.closed_part = np.where(has_boundary, -1, part)[keep].astype(np.int32)
+        self.closed_part, closed = np.full(nodes, -1, np.int32), ~has_boundary[keep]
+        self.closed_part[closed] = np.unique(part[keep][closed], return_inverse=True)[1]
 
         self._high_paths = ShortestPaths(graph, high_weights, self.node)
         self._low_paths = None if low_weights is None else ShortestPaths(graph, low_weights, self.node)
         boundary = np.array([nodes])
         self.boundary_high, self.boundary_flips = (a[0].copy() for a in self._high_paths.paths(boundary))
-        self.boundary_low = (self._low_paths or self._high_paths).distances(boundary)[0].copy()
+        self.boundary_low = self._low_paths.distances(boundary)[0].copy() if self._low_paths else self.boundary_high
 
         row_bytes = max(1, nodes * ((4 if low_weights is None else 8) + flip_bytes))
         self.slot, self.reach = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
         self.lock = threading.RLock()
-        self._allocate(min(nodes, cache_bytes // row_bytes))
-        if nodes <= min(self.capacity, _EAGER_NODES):
-            self.load(np.arange(nodes))
+        self.capacity = min(nodes, cache_bytes // row_bytes)
+        self._allocate(0)
 
     def _allocate(self, rows: int) -> None:
         high = np.zeros((rows, len(self.kept)), np.int32)
         low = high if self._low_paths is None else np.zeros(high.shape, np.int32)
         self.low, self.high, self.flips = low, high, np.zeros((*high.shape, self.graph.flips.shape[1]), np.uint8)
-        self.slot[:], self._filled, self.capacity = -1, 0, rows
+        self.slot[:], self._filled = -1, 0
 
     @property
     def complete(self) -> bool:
@@ -123,8 +139,11 @@ class PathTables:
             self._load(nodes)
 
     def _load(self, nodes: NDArray[np.int64]) -> None:
-        if len(nodes) > self.capacity:
-            self._allocate(len(nodes))
+        if len(self.kept) <= min(self.capacity, _EAGER_NODES):
+            nodes = np.arange(len(self.kept))
+        self.capacity = max(self.capacity, len(nodes))
+        if self.capacity > len(self.high):
+            self._allocate(self.capacity)
         missing = nodes[self.slot[nodes] < 0]
         if self._filled + len(missing) > self.capacity:
             self.slot[:], self._filled, missing = -1, 0, nodes
@@ -132,7 +151,7 @@ class PathTables:
         for start in range(0, len(missing), step):
             sources = missing[start : start + step]
             rows = slice(self._filled, self._filled + len(sources))
-            self.high[rows], self.flips[rows] = self._high_paths.paths(sources)
+            self.high[rows], self.flips[rows] = self._high_paths.paths(sources, self._canonical)
             if self._low_paths is not None:
                 self.low[rows] = self._low_paths.distances(sources)
             near = (self.high[rows] != UNREACHABLE) & (self.high[rows] < self._near)

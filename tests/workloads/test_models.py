@@ -111,12 +111,12 @@ def test_two_threads_load_a_row_once(monkeypatch):
     software, loads, paths = software_of(graph, config()).tables, [], ShortestPaths.paths
     both = threading.Barrier(2)
 
-    def meeting(self, sources):
+    def meeting(self, sources, canonical):
         loads.append(sources.tolist())
         # If a second thread can get this far, it does so before the first goes on.
         with contextlib.suppress(threading.BrokenBarrierError):
             both.wait(0.3)
-        return paths(self, sources)
+        return paths(self, sources, canonical)
 
     monkeypatch.setattr(ShortestPaths, "paths", meeting)
     with ThreadPoolExecutor(2) as pool:
