@@ -20,6 +20,27 @@ from detmatch.decoder.kernels.words import (
     shift_down,
 )
 
+_UNBOUNDED = 1 << 60
+
+
+@lean_kernel
+def subtract_potentials(weights: Array, y: Array) -> int:
+    """Take as much from each vertex's edges as keeps them at 0 or more, and return the sum taken."""
+    n, taken = len(weights), 0
+    for raising in (False, True):
+        for i in range(n):
+            room = _UNBOUNDED
+            for j in range(n):
+                if weights[i, j] >= 0:
+                    room = min(room, weights[i, j] - y[j] if raising else weights[i, j] // 2)
+            y[i] = room if room < _UNBOUNDED else 0
+    for i in range(n):
+        taken += y[i]
+        for j in range(n):
+            if weights[i, j] >= 0:
+                weights[i, j] -= y[i] + y[j]
+    return taken
+
 
 @inline_kernel
 def _mirror(words: Array, n: int, i: int, j: int, integer: bool) -> None:
@@ -92,14 +113,13 @@ def _invert_factors(words: Array, n: int, order: Array, depths: Array, least: in
 
 
 @kernel
-def tight_edges(exponents: Array, limit: int, integer: bool, tight: Array) -> int:
+def tight_edges(exponents: Array, limit: int, integer: bool, tight: Array, limbs: int) -> int:
     """Return the Pfaffian's lowest exponent, or -1 if it is not below `limit`.
 
     A negative entry of the symmetric `exponents` is no edge. `tight` takes the result of the edge test.
-    The word starts at one limb, and doubles for as long as the Pfaffian vanishes in it.
+    The word starts with this many limbs, and doubles for as long as the Pfaffian vanishes in it.
     """
-    n, limbs = len(exponents), 1
-    highest = 0
+    n, highest = len(exponents), 0
     for i in range(n):
         highest += max(0, exponents[i].max())
     # An integer Pfaffian is a sum of fewer than n^n powers of two.

@@ -22,6 +22,8 @@ from detmatch.decoder.ring import PolynomialRing
 
 Array = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
+#: Makes any integer one of 64 bits with a sign, in compiled code and under NUMBA_DISABLE_JIT alike.
+widen: Callable[[Any], Any] = np.int64
 ZERO, ONE = np.uint64(0), np.uint64(1)
 _SOURCE_STAMP = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))).digest()
 _LIMB, _DOUBLE = ir.IntType(64), ir.IntType(128)
@@ -29,12 +31,12 @@ _PRODUCT = numba.types.UniTuple(numba.uint64, 2)(numba.uint64, numba.uint64)
 
 
 def _interpreted(function: Function) -> Any:
-    """A kernel under NUMBA_DISABLE_JIT. As when compiled, limbs wrap round and a returned integer is wide."""
+    """A kernel under NUMBA_DISABLE_JIT. As when compiled, limbs wrap round and integers in and out are wide."""
 
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
         with np.errstate(over="ignore"):
-            result = function(*arguments)
+            result = function(*(int(value) if type(value) is np.int32 else value for value in arguments))
         return int(result) if isinstance(result, np.signedinteger) else result
 
     return run
@@ -68,15 +70,18 @@ def _cached(jit: Callable[..., Any], function: Function) -> Any:
     return dispatcher
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, *, inner: bool = False, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
-    private = _known_options(no_cfunc_wrapper=True, **options)
-    dispatcher = _cached(functools.partial(numba.njit, nogil=True, error_model="numpy", **private), function)
-    # Numba would compile a function again for every constant that another one passes to it.
+    private = _known_options(no_cfunc_wrapper=True, no_cpython_wrapper=inner, **options)
+    jit = functools.partial(numba.njit, nogil=True, error_model="numpy", **private)
+    dispatcher = jit()(function) if inner else _cached(jit, function)
+    # Numba would compile a function again for every constant that another one passes to it, and for narrow integers.
     template, unliteral = getattr(dispatcher, "get_call_template", None), getattr(numba.types, "unliteral", None)
     if template and unliteral:
-        dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+        dispatcher.get_call_template = lambda args, kws: template(
+            tuple(numba.int64 if kind == numba.int32 else unliteral(kind) for kind in args), kws
+        )
     return dispatcher
 
 
@@ -93,6 +98,32 @@ def lean_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """Compile a small lean function into its callers."""
     return _compiled(function, _nrt=False, forceinline=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a lean function that ONLY KERNELS may call. Its entry from Python would take longer to build than it."""
+    return _compiled(function, inner=True, _nrt=False, forceinline=False)
+
+
+def inner_inline(function: Function) -> Function:
+    """The same, compiled into its callers."""
+    return _compiled(function, inner=True, _nrt=False, forceinline=True)
+
+
+def pasted(function: Function) -> Function:
+    """Make a function part of its caller before compiling. Each level of calls compiles all below it once more."""
+    return _interpreted(function) if numba.config.DISABLE_JIT else numba.njit(inline="always")(function)
+
+
+def unchecked_entry(function: Any, arguments: tuple[Any, ...]) -> Any:
+    """A kernel for arguments of exactly these types. To look at them in each call takes Numba some microseconds."""
+    return function if numba.config.DISABLE_JIT else function.compile(tuple(map(numba.typeof, arguments)))
+
+
+def record(*, wide: str = "", narrow: str = "") -> np.dtype[Any]:
+    """A type for arrays of records with integers of 64 and 32 bits, read as attributes even without the compiler."""
+    fields = [(name, kind) for names, kind in ((wide, np.int64), (narrow, np.int32)) for name in names.split()]
+    return np.dtype((np.record, fields), align=True)
 
 
 def _instruction(twin: Callable[..., Any]) -> Callable[[Any], Any]:
@@ -115,6 +146,11 @@ def _has_pclmul(context: Any) -> bool:
 def trailing_zeros(typing: Any, value: Any) -> Any:
     """The position of the lowest set bit of an integer that is not 0."""
     return value(value), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(0))
+
+
+@_instruction(lambda value: int(value).bit_count())
+def count_ones(typing: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
 def _halves(context: Any, builder: Any, product: Any) -> Any:
@@ -197,6 +233,11 @@ def multiply_add(words: Array, total: int, a: int, b: int, integer: bool) -> Non
     """Add the product of words `a` and `b` to a third word."""
     if words.shape[1] == 1 and not integer:
         words[total, 0] ^= carryless_product(words[a, 0], words[b, 0])[0]
+    elif words.shape[1] == 2 and not integer:
+        a0, a1, b0, b1 = words[a, 0], words[a, 1], words[b, 0], words[b, 1]
+        low, high = carryless_product(a0, b0)
+        words[total, 0] ^= low
+        words[total, 1] ^= high ^ carryless_product(a0, b1)[0] ^ carryless_product(a1, b0)[0]
     elif words.shape[1] == 4 and not integer:
         _multiply_add_four(words, total, a, b)
     else:

@@ -7,31 +7,10 @@ they bound the weight from below, so the sets after one that meets the bound can
 import numpy as np
 
 from detmatch.decoder.graph import PathGraph, Solution, Status
-from detmatch.decoder.kernels.elimination import tight_edges
+from detmatch.decoder.kernels.elimination import subtract_potentials, tight_edges
 from detmatch.decoder.kernels.parameters import NO_CANDIDATE, OK, OVERFLOW, Parameters, noise
 from detmatch.decoder.kernels.words import Array, kernel, lean_kernel
 from detmatch.decoder.settings import Settings
-
-_UNBOUNDED = 1 << 60
-
-
-@lean_kernel
-def _subtract_potentials(weights: Array, y: Array) -> int:
-    """Take as much from each vertex's edges as keeps them at 0 or more, and return the sum taken."""
-    n, taken = len(weights), 0
-    for raising in (False, True):
-        for i in range(n):
-            room = _UNBOUNDED
-            for j in range(n):
-                if weights[i, j] >= 0:
-                    room = min(room, weights[i, j] - y[j] if raising else weights[i, j] // 2)
-            y[i] = room if room < _UNBOUNDED else 0
-    for i in range(n):
-        taken += y[i]
-        for j in range(n):
-            if weights[i, j] >= 0:
-                weights[i, j] -= y[i] + y[j]
-    return taken
 
 
 @lean_kernel
@@ -55,7 +34,7 @@ def solve_whole(low: Array, high: Array, parameters: Parameters, best: Array) ->
     n = len(low)
     y, mate, tight = np.empty(n, np.int64), np.empty(n, np.int64), np.empty((n, n), np.bool_)
     exponents = 2 * high
-    bound = (_subtract_potentials(exponents, y) + 1) // 2
+    bound = (subtract_potentials(exponents, y) + 1) // 2
     wmax, gain, status, lightest = parameters.wmax[n], parameters.gain[n], OVERFLOW, -1
     for index in range(parameters.sets[n]):
         for j in range(n):
@@ -63,8 +42,8 @@ def solve_whole(low: Array, high: Array, parameters: Parameters, best: Array) ->
                 exponent = gain * low[i, j] + 1 + (noise(parameters.seed, index, i, j) * wmax >> 16)
                 exponents[i, j] = exponents[j, i] = exponent if low[i, j] >= 0 else -1
         # The determinant is the Pfaffian's square.
-        limit = (parameters.word_bits + 1) // 2 - _subtract_potentials(exponents, y)
-        least = tight_edges(exponents, limit, parameters.integer, tight)
+        limit = (parameters.word_bits + 1) // 2 - subtract_potentials(exponents, y)
+        least = tight_edges(exponents, limit, parameters.integer, tight, 1)
         if least < 0:
             continue
         weight = _checked_weight(tight, exponents, least, high, mate)
