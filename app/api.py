@@ -218,12 +218,12 @@ class Decoder:
     def _corrections(self) -> Corrections:
         return Corrections(self._graph, self._thorough.edge_weights)
 
-    def _weights(self, decoded: Decoded) -> NDArray[np.float64]:
+    def _weights(self, status: ArrayLike, weight: NDArray[np.int64] | int) -> NDArray[np.float64]:
         scale = self._thorough.scale * self._graph.unit
-        return np.where(decoded.status, np.nan, (decoded.weight - self._granted_weight) / scale)
+        return np.where(status, np.nan, (weight - self._granted_weight) / scale)
 
-    def _warn(self, decoded: Decoded, option: str) -> None:
-        message = f"{Tally.of(decoded.status).failures_in_words(self._config)} Pass {option}=True to see which failed."
+    def _warn(self, statuses: NDArray[np.uint8], option: str) -> None:
+        message = f"{Tally.of(statuses).failures_in_words(self._config)} Pass {option}=True to see which failed."
         warnings.warn(message, FailedShotsWarning, stacklevel=3)
 
     def decode_batch(
@@ -256,10 +256,10 @@ class Decoder:
         packed = packed_shots(shots, self.num_detectors, bit_packed_shots)
         decoded = decoder.decode(packed, threads=int(threads or os.cpu_count() or 1))
         if not return_statuses and decoded.status.any():
-            self._warn(decoded, "return_statuses")
+            self._warn(decoded.status, "return_statuses")
         results: list[Any] = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
         if return_weights:
-            results.append(self._weights(decoded))
+            results.append(self._weights(decoded.status, decoded.weight))
         results += ([decoded.status] if return_statuses else []) + ([decoded.proved] if return_proved else [])
         return tuple(results) if len(results) > 1 else results[0]
 
@@ -273,14 +273,13 @@ class Decoder:
         """
         _refuse_correlations(enable_correlations)
         decoder = self._thorough if return_weight else self._quick
-        decoded = decoder.decode(packed_syndrome(syndrome, self._graph.detectors))
-        if not return_status and decoded.status[0]:
-            self._warn(decoded, "return_status")
-        prediction = unpack(decoded.flips, self._graph.observables)[0]
+        prediction, status, weight = decoder.predict(packed_syndrome(syndrome, self._graph.detectors))
+        if status and not return_status:
+            self._warn(np.array([status], np.uint8), "return_status")
         if not (return_weight or return_status):
             return prediction
-        weight = [float(self._weights(decoded)[0])] if return_weight else []
-        return prediction, *weight, *([Status(decoded.status[0])] if return_status else [])
+        weights = [float(self._weights(status, weight))] if return_weight else []
+        return prediction, *weights, *([Status(status)] if return_status else [])
 
     def _match(self, syndrome: ArrayLike) -> tuple[NDArray[np.int64], Decoded]:
         shots = packed_syndrome(syndrome, self.num_detectors)

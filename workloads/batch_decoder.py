@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
@@ -26,6 +27,7 @@ class BatchDecoder(Software):
     def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
         super().__init__(graph, settings)
         self._lock, self._step = threading.RLock(), 16
+        self._further_workspaces: list[Any] = []
 
     @abstractmethod
     def _new_workspace(self) -> Any:
@@ -63,8 +65,10 @@ class BatchDecoder(Software):
                 affordable = (part.stop - part.start) * _CALL_SECONDS / max(1e-9, time.perf_counter() - began)
                 self._step = max(1, min(4 * self._step, int(affordable)))
 
+        further = self._further_workspaces
+        further += [self._new_workspace() for _ in range(threads - 1 - len(further))]
         with ThreadPoolExecutor(threads) if threads > 1 else contextlib.nullcontext() as pool:
-            helpers = [pool.submit(work, self._new_workspace()) for _ in range(threads - 1)] if pool else []
+            helpers = [pool.submit(work, workspace) for workspace in further[: threads - 1]] if pool else []
             try:
                 work(self._workspace)
             finally:
@@ -72,15 +76,27 @@ class BatchDecoder(Software):
         for helper in helpers:
             helper.result()
 
-    def _decode(self, shots: Bits, threads: int) -> Decoded:
-        # A read-only array would be another type to Numba, and compile everything a second time.
-        shots, count = np.require(shots, np.uint8, ["C", "W"]), len(shots)
+    def _blank(self, count: int) -> Decoded:
         flips = np.empty((count, len(self.graph.granted_flips)), np.uint8)
         status, weight, proved = np.zeros(count, np.uint8), np.zeros(count, np.int64), np.zeros(count, np.bool_)
-        decoded = Decoded(flips, status, weight, proved, np.zeros((count, len(self.statistics)), np.uint32))
-        self._decode_into(shots, decoded, 0, count, threads)
+        return Decoded(flips, status, weight, proved, np.zeros((count, len(self.statistics)), np.uint32))
+
+    def _decode(self, shots: Bits, threads: int) -> Decoded:
+        # A read-only array would be another type to Numba, and compile everything a second time.
+        shots, decoded = np.require(shots, np.uint8, ["C", "W"]), self._blank(len(shots))
+        self._decode_into(shots, decoded, 0, len(shots), threads)
         return decoded
 
     def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
         with self._lock:
             return self._decode(shots, threads)
+
+    @functools.cached_property
+    def _latest(self) -> Decoded:
+        return self._blank(1)
+
+    def predict(self, shot: Bits) -> tuple[NDArray[np.uint8], int, int]:
+        with self._lock:
+            self._prepare(shot)
+            self._run(shot, self._workspace, self._latest)
+            return self._outcome(self._latest)

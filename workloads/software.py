@@ -63,6 +63,14 @@ class Software(ABC):
     def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
         """Bit-packed shots, by the compiled decoder."""
 
+    def _outcome(self, decoded: Decoded) -> tuple[NDArray[np.uint8], int, int]:
+        flips = np.unpackbits(decoded.flips, None, self.graph.observables, "little")
+        return flips, decoded.status.item(), decoded.weight.item()
+
+    def predict(self, shot: Bits) -> tuple[NDArray[np.uint8], int, int]:
+        """The unpacked flips, status and weight of a batch of one shot, in an array of its own."""
+        return self._outcome(self.decode(shot))
+
     @abstractmethod
     def solve(self, shot: Bits) -> Solution:
         """One shot's solution by the compiled decoder, which is that of `reference`."""
