@@ -19,6 +19,8 @@ MAX_SHIFT = 31
 VANISHING_WORTH = 4
 #: After this many searches for a link, an odd cycle takes what it can get and leaves its radius as it is.
 MAX_BIDS = 4
+#: How often a cluster's reach may be halved to make it fit.
+MAX_NARROWING = 16
 
 
 def setting(default: Any, *, span: tuple[float, float] | None = None, words: Collection[str] = ()) -> Any:

@@ -10,7 +10,7 @@ import pytest
 import stim
 
 from detmatch.arch.config import load_config
-from detmatch.decoder.graph import Edge, PathGraph
+from detmatch.decoder.graph import NO_PATH, Edge, PathGraph
 from detmatch.workloads.detector_graph import DetectorGraph
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -83,6 +83,19 @@ def random_graph(dice, size, heaviest, density=0.85):
     lows = [dice.randrange(heaviest) for _ in pairs]
     edges = (Edge(i, j, low, 3 * low + dice.randrange(4)) for (i, j), low in zip(pairs, lows, strict=True))
     return PathGraph(size, tuple(edges))
+
+
+def random_distances(dice, size):
+    """A table that need not be metric: dense or sparse, with ties and zeros or without, and any share of boundary."""
+    density, to_boundary = dice.choice([1, 1, 0.5, 3 / size]), dice.choice([0, 0.1, 0.5])
+    weights = dice.choice([range(600), range(150, 300), (0, 100, 200, 300), (192, 384)])
+    table = [[NO_PATH] * size for _ in range(size)]
+    for j in range(size):
+        for i in range(j + 1):
+            if dice.random() < (density if i < j else to_boundary):
+                # Triangles are light, so that the assignment has odd cycles.
+                table[i][j] = table[j][i] = dice.choice(weights) // (4 if i < j and i // 3 == j // 3 else 1)
+    return table
 
 
 def graph_of(text):

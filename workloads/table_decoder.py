@@ -1,52 +1,25 @@
-"""Software that decodes against a table of the paths between all pairs."""
+"""Software whose readable reference decodes against a table of the paths between all pairs."""
 
 from abc import abstractmethod
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from detmatch.decoder.graph import PathGraph, Solution, Status
-from detmatch.decoder.kernels.batch import mark_needed
 from detmatch.decoder.kernels.parameters import Parameters
-from detmatch.decoder.kernels.paths import Paths
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.batch_decoder import BatchDecoder
 from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.path_tables import CACHE_BYTES, PathTables
+from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.shot_files import Bits
 
 
 class TableDecoder(BatchDecoder):
-    """Loads the rows of `tables` as shots need them. Its workspace has the arrays `node` and `mate`."""
+    """`tables` load their rows as they are needed. A workspace has the array `mate`."""
 
-    def __init__(
-        self,
-        graph: DetectorGraph,
-        settings: Settings,
-        *,
-        event_limit: int,
-        low_weights: NDArray[np.int64] | None = None,
-        near: int = 0,
-        cache_bytes: int = CACHE_BYTES,
-    ) -> None:
+    def __init__(self, graph: DetectorGraph, settings: Settings, *, event_limit: int, **table_options: Any) -> None:
         super().__init__(graph, settings)
-        self.tables = PathTables(graph, self.kept, self.edge_weights, low_weights, near=near, cache_bytes=cache_bytes)
+        self.tables = PathTables(graph, self.kept, self.edge_weights, **table_options)
         self.event_limit, self._lock = event_limit, self.tables.lock
-        self._parameters, self._paths = Parameters.of(settings, event_limit), self._arrays()
-
-    def _arrays(self) -> Paths:
-        return Paths(*(getattr(self.tables, name) for name in Paths._fields))
-
-    def _prepare(self, shots: Bits) -> bool:
-        fits = True
-        if not self.tables.complete:
-            needed = np.zeros(len(self.kept), np.bool_)
-            mark_needed(self._paths, shots, self._workspace.node, self.event_limit, needed)
-            if fits := bool(np.count_nonzero(needed) <= self.tables.capacity or len(shots) == 1):
-                self.tables.load(np.flatnonzero(needed))
-        if self._paths.high is not self.tables.high:
-            self._paths = self._arrays()
-        return fits
+        self._parameters = Parameters.of(settings, event_limit)
 
     def _solve_with(self, shot: Bits, vertices_an_event: int) -> Solution:
         k = len(self.events(shot))

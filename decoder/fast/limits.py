@@ -2,7 +2,8 @@
 
 from detmatch.decoder.settings import Settings
 
-_SOFTWARE_EVENTS = 2048
+#: More than any model has detectors, so that by default the software refuses no shot for its length.
+_SOFTWARE_EVENTS = 1 << 20
 
 
 def event_limit(settings: Settings) -> int:

@@ -29,6 +29,8 @@ class Parameters(NamedTuple):
     first_shift: int
     patience: int
     potentials: bool
+    assignment: bool
+    walks: bool
     split: bool
     fold: bool
     rescale: bool
@@ -42,6 +44,6 @@ class Parameters(NamedTuple):
         )
         return cls(
             wmax, sets, gain, bits, s.arithmetic == "integer", s.word_bits, s.max_vertices, event_limit,
-            s.perturbation_seed, s.first_potential, s.first_shift, s.patience, s.potentials, s.split, s.fold,
-            s.rescale, s.early_stop,
+            s.perturbation_seed, s.first_potential, s.first_shift, s.patience, s.potentials, s.assignment, s.walks,
+            s.split, s.fold, s.rescale, s.early_stop,
         )  # fmt: skip

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from detmatch.decoder.graph import NO_PATH
-from detmatch.decoder.kernels.words import Array, inline_kernel
+from detmatch.decoder.kernels.words import Array
 
 
 class Paths(NamedTuple):
@@ -21,16 +20,3 @@ class Paths(NamedTuple):
     boundary_high: Array
     boundary_flips: Array
     closed_part: Array
-    reach: Array
-
-
-@inline_kernel
-def to_boundary(paths: Paths, a: int) -> int:
-    return paths.boundary_high[a] if paths.boundary_high[a] >= 0 else NO_PATH
-
-
-@inline_kernel
-def direct(paths: Paths, a: int, b: int) -> int:
-    """The distance between two nodes, unless going to the boundary does as well."""
-    distance = paths.high[paths.slot[a], b]
-    return distance if 0 <= distance < to_boundary(paths, a) + to_boundary(paths, b) else NO_PATH

@@ -6,7 +6,8 @@ import numpy as np
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import PathGraph, Solution, Status
-from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.kernels.batch import Decoded, mark_needed
+from detmatch.decoder.kernels.paths import Paths
 from detmatch.decoder.paper import reference
 from detmatch.decoder.paper.batch import ShotEvents, decode_paper
 from detmatch.decoder.paper.kernel import solve_compiled
@@ -25,6 +26,21 @@ class PaperSoftware(TableDecoder):
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = CACHE_BYTES) -> None:
         low_weights, most = graph.weights(settings.low_precision), settings.max_vertices // 2
         super().__init__(graph, settings, event_limit=most, low_weights=low_weights, cache_bytes=cache_bytes)
+        self._paths = self._arrays()
+
+    def _arrays(self) -> Paths:
+        return Paths(*(getattr(self.tables, name) for name in Paths._fields))
+
+    def _prepare(self, shots: Bits) -> bool:
+        fits = True
+        if not self.tables.complete:
+            needed = np.zeros(len(self.kept), np.bool_)
+            mark_needed(self._paths, shots, self._workspace.node, self.event_limit, needed)
+            if fits := bool(np.count_nonzero(needed) <= self.tables.capacity or len(shots) == 1):
+                self.tables.load(np.flatnonzero(needed))
+        if self._paths.high is not self.tables.high:
+            self._paths = self._arrays()
+        return fits
 
     def _new_workspace(self) -> ShotEvents:
         return ShotEvents(*np.zeros((2, self.settings.max_vertices), np.int64))

@@ -1,20 +1,20 @@
-"""The reduced decoder against enumeration, PyMatching and its compiled twin."""
+"""The readable reference against enumeration."""
 
 import collections
 import functools
 import random
 
-import numpy as np
 import pytest
-from support import awkward_model, config
+from support import config, matching_weights, random_distances, random_graph
 
-from detmatch.arch.registry import software_of
 from detmatch.decoder.fast.reference import solve_reduced
 from detmatch.decoder.graph import NO_PATH, Status
-from detmatch.workloads.oracle import LeastWeight
-from detmatch.workloads.workload import Workload
+from detmatch.workloads.fast.software import FastSoftware
 
-STEPS_OFF = [{}, *({step: False} for step in ("drop", "potentials", "split", "fold", "rescale", "early_stop"))]
+STEPS_OFF = [
+    {},
+    *({step: False} for step in ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")),
+]
 
 
 def least_weight(distances):
@@ -37,7 +37,7 @@ def random_events(dice):
     return table
 
 
-@pytest.mark.parametrize("changes", STEPS_OFF[:1] + STEPS_OFF[2:], ids=str)
+@pytest.mark.parametrize("changes", STEPS_OFF, ids=str)
 def test_no_step_changes_the_least_weight(changes):
     # Without rescaling, the word has to hold the largest gap.
     dice, settings, proved = (
@@ -61,11 +61,11 @@ def test_no_step_changes_the_least_weight(changes):
 def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
     dice, settings, outcomes = (
         random.Random(3),
-        config("fast", sets=2, word_bits=32, perturbation_range=8),
+        config("fast", sets=1, word_bits=32, perturbation_range=8),
         collections.Counter(),
     )
     for _ in range(1500):
-        distances = random_events(dice)
+        distances = random_distances(dice, dice.randrange(6, 11))
         solution = solve_reduced(distances, settings)
         if solution.status == Status.OK:
             outcomes[solution.proved, solution.weight == least_weight(distances)] += 1
@@ -73,36 +73,20 @@ def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
     assert outcomes[True, False] == 0
 
 
-@pytest.mark.parametrize(
-    "changes", [*STEPS_OFF, {"word_bits": 16, "sets": 3, "max_vertices": 6, "max_events": 9}], ids=str
-)
-def test_the_compiled_path_is_bit_identical(changes):
-    awkward = Workload("awkward", {}, awkward_model(random.Random(1)))
-    for workload in (Workload.generated(5, p=0.004 if changes else 0.01), awkward):
-        software = software_of(workload.graph, config("fast", **{"sets": 8} | changes))
-        decoder, shots = software, next(workload.sample(60 if changes else 300, 1)).events.copy()
-        shots[::7, 8] ^= 1
-        for shot, flips in zip(shots, decoder.decode(shots).flips, strict=True):
-            solution, prediction = software.reference(shot)
-            assert decoder.solve(shot) == solution
-            assert int.from_bytes(flips.tobytes(), "little") == prediction
+def test_tables_that_are_sparse_or_not_metric_get_their_least_weight():
+    dice, settings, outcomes = random.Random(4), config("fast"), collections.Counter()
+    for _ in range(800):
+        distances = random_distances(dice, dice.randrange(1, 13))
+        solution, least = solve_reduced(distances, settings), least_weight(distances)
+        assert solution.weight == (least if least < NO_PATH else None)
+        outcomes[solution.status, solution.proved] += 1
+    assert min(outcomes[Status.OK, True], outcomes[Status.OK, False], outcomes[Status.UNMATCHABLE, None]) > 3
 
 
-def test_clusters_of_over_64_vertices_decode_to_the_least_weight():
-    workload = Workload.generated(9, p=0.011)
-    software, shots = software_of(workload.graph, config("fast")), next(workload.sample(60, 1)).events
-    decoded = software.decode(shots)
-    large = (software.statistics_of(decoded)["largest"] >= 64) & (decoded.status == Status.OK)
-    assert large.sum() >= 3
-    assert not np.any((decoded.status != Status.OK) & (software.statistics_of(decoded)["largest"] <= 64))
-    assert np.mean(decoded.weight[large] == LeastWeight(software).weights(shots[large])) > 0.7
-
-
-def test_a_long_word_cluster_is_bit_identical():
-    workload = Workload.generated(7, p=0.01)
-    software, shots = (
-        software_of(workload.graph, config("fast", split=False, sets=3)),
-        next(workload.sample(50, 1)).events,
-    )
-    shot = next(shot for shot in shots if len(software.events(shot)) in (33, 34))
-    assert software.solve(shot) == software.reference(shot)[0]
+def test_graph_files_get_their_least_weight():
+    dice = random.Random(6)
+    for _ in range(150):
+        graph = random_graph(dice, dice.choice([4, 6, 8]), dice.choice([1, 3, 200]), dice.choice([0.4, 0.9]))
+        found = matching_weights(range(graph.vertices), {(i, j): high for i, j, _, high in graph.edges})
+        solution = FastSoftware.solve_graph(graph, config("fast"))
+        assert (solution.weight, solution.matching) in ([m for m in found if m[0] == found[0][0]] or [(None, None)])

@@ -1,0 +1,1 @@
+"""The compiled twin of the reference, file for file. Its distances are local: see `near`."""
