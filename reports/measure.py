@@ -219,9 +219,8 @@ class Totals:
             **rates,
             "missed_least_weight": self.counts["missed_least_weight"],
             "proved": self.counts["proved"] if software.proves else None,
-            # Every core's rows have these two.
-            "pfaffians_per_shot": None,
-            "largest_cluster": None,
+            # Every core's rows have these.
+            **dict.fromkeys(("pfaffians_per_shot", "largest_cluster", "shots_with_pfaffians", "odd_cycles_per_shot")),
             **software.columns(self.statistics, shots),
         }
 

@@ -28,6 +28,8 @@ _SHOWN = (
     "proved",
     "pfaffians_per_shot",
     "largest_cluster",
+    "shots_with_pfaffians",
+    "odd_cycles_per_shot",
     "luts",
     "brams",
     "rtl",
