@@ -2,95 +2,135 @@
 
 python benchmarks/accuracy.py PRESET SHOTS DISTANCE...     generated codes, with the limits of the hardware
 python benchmarks/accuracy.py data FOLDER                  the outside data sets in FOLDER, in software
+python benchmarks/accuracy.py proofs                       1e6 shots of mixed kinds, in software
+
+The last two exit 1 if a proved matching is not the lightest, or under 99% of a Sycamore set's shots are proved.
 """
 
+import collections
 import sys
-import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+import cases
 import numpy as np
+import stim
+from cases import Case, heading, quietly, row
 
 from detmatch.arch.config import load_config
 from detmatch.arch.registry import software_of
 from detmatch.reports.measure import Totals, chunk_tasks
 from detmatch.reports.workers import Workers
 from detmatch.workloads.oracle import Baseline, LeastWeight
-from detmatch.workloads.shot_files import Bits, ShotReader
 from detmatch.workloads.tally import Tally, is_mistake
 from detmatch.workloads.workload import Workload
 
 SAMPLED_SHOTS = 100_000
+LEAST_PROVED = 0.99
 COLUMNS = (
-    "Shots | Not ok | Missed the least weight | Proved optimal | Logical errors | PyMatching's | Largest cluster |"
-)
+    "Shots", "Not ok", "Missed the least weight", "Proved optimal", "Reach a Pfaffian", "Logical errors",
+    "PyMatching's", "Largest cluster",
+)  # fmt: skip
 
 
-def show(name: object, tally: Tally, missed: int, proved: int, errors: int, theirs: int, largest: int) -> None:
-    failures = ", ".join(f"{count:,} `{status}`" for status, count in tally.failures.items()) or 0
-    cells = (
-        name,
-        f"{tally.shots:,}",
-        failures,
-        f"{missed:,}",
-        f"{proved / tally.shots:.2%}",
-        f"{errors:,}",
-        f"{theirs:,}",
-        largest,
-    )
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def show(name: object, totals: Totals) -> None:
+    counts, shots = totals.counts, totals.tally.shots
+    histograms: Mapping[str, Mapping[int, int]] = totals.statistics
+    reached = sum(count for taken, count in histograms.get("pfaffians", {}).items() if taken)
+    row(
+        name, f"{shots:,}", ", ".join(f"{count:,} `{status}`" for status, count in totals.tally.failures.items()) or 0,
+        f"{counts['missed_least_weight']:,}", f"{counts['proved'] / shots:.3%}", f"{reached / shots:.3%}",
+        f"{counts['logical_errors']:,}", f"{counts['pymatching_errors']:,}", max(histograms.get("largest", [""])),
+    )  # fmt: skip
 
 
 def generated(preset: str, shots: int, distances: list[int]) -> None:
     config = load_config(preset).on_hardware()
-    print(f"| d | {COLUMNS}\n" + "|---" * 8 + "|")
+    heading("d", *COLUMNS)
     with Workers() as workers:
         for distance in distances:
             totals = Totals()
             for chunk in workers.results(chunk_tasks({"distance": distance}, config, shots, 1, timed=False)):
                 totals.add(chunk)
-            counts = (
-                totals.counts[key] for key in ("missed_least_weight", "proved", "logical_errors", "pymatching_errors")
-            )
-            show(distance, totals.tally, *counts, max(totals.statistics["largest"]))
+            show(distance, totals)
 
 
-def outside(name: str, workload: Workload, events: Bits, actual: Bits) -> None:
-    software = software_of(workload.graph, load_config("fast"))
-    decoded, (theirs, they_decoded) = software.decode(events), Baseline(workload.model).predict(events)
-    missed = (decoded.status == 0) & (decoded.weight != LeastWeight(software).weights(events))
-    errors = is_mistake(decoded.status, decoded.flips, actual), is_mistake(~they_decoded, theirs, actual)
-    show(
-        f"`{name}`",
-        Tally.of(decoded.status),
-        *(int(a.sum()) for a in (missed, decoded.proved, *errors)),
-        software.statistics_of(decoded)["largest"].max(),
-    )
+def measure(case: Case, totals: Totals) -> None:
+    software = software_of(case.workload.graph, load_config("fast"))
+    decoded, (theirs, they_decoded) = software.decode(case.events), Baseline(case.workload.model).predict(case.events)
+    missed = (decoded.status == 0) & (decoded.weight != LeastWeight(software).weights(case.events))
+    totals.tally.add(Tally.of(decoded.status))
+    marks = {
+        "missed_least_weight": missed,
+        "wrong_proofs": missed & decoded.proved,
+        "proved": decoded.proved,
+        "logical_errors": is_mistake(decoded.status, decoded.flips, case.actual),
+        "pymatching_errors": is_mistake(~they_decoded, theirs, case.actual),
+    }
+    totals.counts.update({name: int(marked.sum()) for name, marked in marks.items()})
+    for name, column in software.statistics_of(decoded).items():
+        totals.statistics.setdefault(name, collections.Counter()).update(column.tolist())
 
 
-def data(folder: Path) -> None:
-    warnings.simplefilter("ignore")
-    print(f"| Data | {COLUMNS}\n" + "|---" * 8 + "|")
-    for path in sorted(folder.glob("sycamore-*")):
-        workload = Workload.from_model_file(path / "circuit_detector_error_model.dem")
-        events = np.concatenate([chunk.events for chunk in workload.recorded(str(path / "detection_events.b8"), "b8")])
-        actual = np.concatenate(list(ShotReader(str(path / "obs_flips_actual.01"), "01", observables=1).chunks()))
-        outside(path.name, workload, events, actual)
+def outside(folder: Path) -> Iterator[Case]:
+    yield from map(cases.sycamore, sorted(folder.glob("sycamore-*")))
     for path in [
         *sorted(folder.glob("tesseract/surface_*.stim")),
-        folder / "tqec/cnot.stim",
-        folder / "floquet/bolza_EM3.stim",
+        *folder.glob("tqec/*.stim"),
+        *folder.glob("floquet/*.stim"),
     ]:
-        workload = Workload.from_circuit_file(path)
-        outside(path.stem, workload, *map(np.concatenate, zip(*workload.sample(SAMPLED_SHOTS, 1), strict=True)))
+        yield quietly(cases.from_file, path, SAMPLED_SHOTS)
     for path in sorted(folder.glob("pymatching/*_1000*.b8"), reverse=True):
-        workload = Workload.from_model_file(path.with_name(f"{path.name.split('_1000')[0]}.dem"))
-        chunks = workload.recorded(str(path), "b8", appended=True)
-        outside(path.name.split("_1000")[0], workload, *map(np.concatenate, zip(*chunks, strict=True)))
+        yield quietly(cases.pymatching_sample, path.parent, path.name.split("_1000")[0])
+
+
+def random_graphs(name: str, sizes: tuple[int, int], degree: float, chances: list[float] | None) -> Iterator[Case]:
+    """Random edges, a third of the graphs with no boundary. Many of the detectors fire in each shot."""
+    dice = np.random.default_rng(len(name))
+    for _ in range(100):
+        size = int(dice.integers(*sizes))
+        ends = [f"D{u} D{v}" for v in range(size) for u in range(v) if v == u + 1 or dice.random() < degree / size]
+        ends += [f"D{u}" for u in dice.choice(size, dice.choice([0, 1, size // 4]), replace=False)]
+        p = dice.choice(chances, len(ends)) if chances else np.exp(dice.uniform(-5, -1, len(ends)))
+        lines = (
+            f"error({chance}) {edge}" + " L0" * (dice.random() < 0.3) for chance, edge in zip(p, ends, strict=True)
+        )
+        yield cases.sampled(name, Workload(name, {}, stim.DetectorErrorModel("\n".join([*lines, "error(0) L0"]))), 1000)
+
+
+def mixed() -> Iterator[Case]:
+    yield cases.surface(5, 0.005, 200_000)
+    yield cases.surface(5, 0.015, 150_000)
+    yield cases.surface(9, 0.008, 50_000)
+    yield cases.surface(13, 0.005, 20_000)
+    yield cases.independent_flips(120_000, 11, 0.1)
+    yield cases.independent_flips(20_000)
+    yield cases.kept_file("erased.dem", 38_000)
+    yield cases.kept_file("outer_parity.stim", 2000)
+    yield from random_graphs("Dense random graphs", (8, 50), 30, None)
+    yield from random_graphs("Dense random graphs of two weights", (8, 50), 30, [0.05, 0.1])
+    yield from random_graphs("Sparse random graphs", (20, 150), 2, None)
+    yield from random_graphs("Sparse random graphs with coin flips", (20, 100), 2, [0.5, 0.2, 0.1, 0.1])
+
+
+def in_software(source: Iterator[Case]) -> None:
+    heading("Workload", *COLUMNS)
+    rows: dict[str, Totals] = collections.defaultdict(Totals)
+    for case in source:
+        measure(case, rows[case.name])
+    for name, totals in rows.items():
+        show(name, totals)
+    shots, wrong = sum(t.tally.shots for t in rows.values()), sum(t.counts["wrong_proofs"] for t in rows.values())
+    print(f"\nOf {shots:,} shots, {wrong:,} had a proved matching that was not the lightest.")
+    few = [name for name, t in rows.items() if "sycamore" in name and t.counts["proved"] < LEAST_PROVED * t.tally.shots]
+    sys.exit(f"Too few shots are proved in {', '.join(few)}." if few else bool(wrong))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 3 and sys.argv[1] == "data":
-        data(Path(sys.argv[2]))
+    if len(sys.argv) == 3 and sys.argv[1] == "data" and Path(sys.argv[2]).is_dir():
+        in_software(outside(Path(sys.argv[2])))
+    elif sys.argv[1:] == ["proofs"]:
+        in_software(mixed())
     elif len(sys.argv) > 3:
         generated(sys.argv[1], int(float(sys.argv[2])), [int(distance) for distance in sys.argv[3:]])
     else:
