@@ -10,11 +10,13 @@ from block_driver import Driver
 from detmatch.decoder.isolation import perturbation
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.first_valid import first_valid
 from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.lut_ram import lut_ram
 from detmatch.rtl.lib.ports import Job, Pair, Write
 from detmatch.rtl.lib.processor import processor
 from detmatch.rtl.lib.ram import ram
+from detmatch.rtl.shell.ports import Beat
 from detmatch.rtl.signals import bit, bits
 
 
@@ -34,6 +36,16 @@ def test_a_reset_empties_a_delay_of_its_flags():
     inputs = [{"source": 1}, {}, {}, {"rst": 1}, {"rst": 0}, {}, {}]
     seen = Driver(delay, source=bit(), sink=bit(), cycles=2).run(inputs)
     assert [out["sink"] for out in seen] == [0, 0, 1, 1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("count", [2, 3, 6])
+def test_first_valid(count):
+    fields = {"valid": 1, "last": 1, "data": 8}
+    inputs = noise(200, **{f"sources{k}_{name}": width for k in range(count) for name, width in fields.items()})
+    seen = Driver(first_valid, sources=[Beat(8) for _ in range(count)], chosen=Beat(8)).run(inputs)
+    for given, out in zip(inputs, seen, strict=True):
+        first = next((k for k in range(count) if given[f"sources{k}_valid"]), count - 1)
+        assert list(out.values()) == [given[f"sources{first}_{name}"] for name in fields]
 
 
 @pytest.mark.parametrize(("width", "latency"), [(2, 1), (37, 1), (64, 2), (200, 3), (512, 6)])
