@@ -1,5 +1,6 @@
 """The HDL of a memory, which MyHDL cannot give initial contents or attributes."""
 
+import re
 from collections.abc import Sequence
 
 from detmatch.fpga.hdl_text import SUFFIX, fill
@@ -43,3 +44,11 @@ def ram_files(
     parts, files = (_verilog if hdl == "verilog" else _vhdl)(name, width, depth, style, contents)
     sizes = {"depth": depth, "width": width, "address_top": address_bits - 1, "data_top": width - 1}
     return files | {name + SUFFIX[hdl]: fill(f"ram{SUFFIX[hdl]}", name=name, **sizes, **parts)}
+
+
+def keep_distributed(text: str, hdl: str) -> str:
+    """Mark a `lut_ram`. A tool might else move the register of its address into a block RAM, which is slower."""
+    if hdl == "verilog":
+        return re.sub(r"^reg .*\bwords \[", r'(* ram_style = "distributed" *) \g<0>', text, flags=re.MULTILINE)
+    attribute = 'attribute ram_style: string;\nattribute ram_style of words: signal is "distributed";\n'
+    return re.sub(r"^signal words:.*\n", lambda found: found[0] + attribute, text, flags=re.MULTILINE)
