@@ -53,6 +53,12 @@ def path_table(entry_bits: int, nodes: int) -> Memory:
     return Memory(1, 1 + nodes * (nodes + 1) // 2, entry_bits, True)
 
 
+def bank_depths(depth: int) -> tuple[int, ...]:
+    """A table's banks: each a block RAM deep at one bit wide, or deeper where that would take over forty of them."""
+    step = max(_ASPECTS[0][0], 1 << ((depth - 1) // 40).bit_length())
+    return tuple(max(2, min(step, depth - at)) for at in range(0, depth, step))
+
+
 def shifter_terms(count: int, word_bits: int, depth: int) -> dict[str, float]:
     """The terms of the part `processors`: shift-and-XOR elements of `depth` stages."""
     shifted, levels = count * word_bits, count * word_bits * (word_bits - 1).bit_length()

@@ -11,7 +11,8 @@ from detmatch.rtl.shell.ports import Lookup
 from detmatch.rtl.shell.table_ram import table_ram
 from detmatch.rtl.signals import In, Instances, Out, bit, like
 
-LATENCY = 3
+ADDRESS_LATENCY = 2
+LATENCY = ADDRESS_LATENCY + 1
 
 
 @block
@@ -47,6 +48,25 @@ def path_address(
 
 
 @structure
+def pair_address(
+    clk: In, columns: In[Write], rows: In[Write], for_graph: In[Lookup], for_flips: In[Lookup], address: Out
+) -> Instances:
+    """Hold each event's column and row of the table, and find a pair's entry.
+
+    Ports: `columns` and `rows` (in), write ports; `for_graph` and `for_flips` (in); `address` (out).
+    Latency: `ADDRESS_LATENCY`. Throughput: one pair a cycle.
+    """
+    i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
+    return [
+        path_address(
+            clk=clk, for_graph=for_graph, for_flips=for_flips, i=i, j=j, column=column, row=row, address=address
+        ),
+        ram(clk=clk, write=columns, address=i, data=column, depth=1 << len(i), style="distributed"),
+        ram(clk=clk, write=rows, address=j, data=row, depth=1 << len(j), style="distributed"),
+    ]
+
+
+@structure
 def path_lookup(
     clk: In,
     rst: In,
@@ -67,14 +87,9 @@ def path_lookup(
     `intact` (out), for `front_end`.
     Latency: `LATENCY`. Throughput: one path a cycle.
     """
-    i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
     address = like(table.address)
     return [
-        path_address(
-            clk=clk, for_graph=for_graph, for_flips=for_flips, i=i, j=j, column=column, row=row, address=address
-        ),
-        ram(clk=clk, write=columns, address=i, data=column, depth=1 << len(i)),
-        ram(clk=clk, write=rows, address=j, data=row, depth=1 << len(j)),
+        pair_address(clk=clk, columns=columns, rows=rows, for_graph=for_graph, for_flips=for_flips, address=address),
         table_ram(
             clk=clk,
             rst=rst,
