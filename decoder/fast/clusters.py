@@ -6,7 +6,7 @@ from detmatch.decoder.fast.events import Cycle, Events, Failure
 from detmatch.decoder.fast.pfaffian.search import ClusterSearch
 from detmatch.decoder.fast.search import Search, Step
 from detmatch.decoder.graph import NO_PATH, Status
-from detmatch.decoder.settings import Settings
+from detmatch.decoder.settings import MAX_NARROWING, Settings
 
 
 class Cluster(NamedTuple):
@@ -17,35 +17,39 @@ class Cluster(NamedTuple):
     excess: int
 
 
+def _flood(events: Events, cycle: Cycle, limit: int) -> tuple[set[int], set[Cycle]]:
+    """The events and the cycles that walks from a cycle reach for less than `limit`. A cycle's radius comes off."""
+    ring, widest = events.around(cycle.head), max(cycle.radius for cycle in events.cycles())
+    reached, met = set(ring), set[Cycle]()
+
+    def note(step: Step, j: int, length: int) -> None:
+        other, mate = events.cycle.get(j), events.mate[j]
+        if other is not None and other.link is not None and length - other.radius < limit:
+            met.update((other, other.link))
+        elif other is None and mate is not None and length < limit:
+            reached.update((j, mate))
+
+    Search(events, ring, note, once=False).run(lambda length, _: length - widest < limit)
+    return reached, met
+
+
 def _within_reach(events: Events, first: Cycle, narrowing: int) -> Cluster:
-    """Everything on a walk from the group that its excess could pay for. A cycle that is reached joins the group."""
+    """Everything on a walk from a group of cycles that its excess could pay for. A cycle that is met joins it."""
     assert first.link is not None
-    group, searched, reached = {first, first.link}, set[Cycle](), set[int]()
-    widest, excess = max(cycle.radius for cycle in events.cycles()), first.excess
-    while group > searched:
-        cycle = min(group - searched, key=lambda cycle: cycle.head)
-        limit = NO_PATH if excess >= NO_PATH else cycle.radius + excess >> narrowing
-
-        def note(step: Step, j: int, length: int, limit: int = limit) -> None:
-            other = events.cycle.get(j)
-            if other is not None and other.link is not None and length - other.radius < limit:
-                group.update((other, other.link))
-            elif other is None and length < limit:
-                reached.update((j, events.mate[j] or 0))
-
-        ring = events.around(cycle.head)
-        reached.update(ring)
-        Search(events, ring, note, once=False).run(lambda length, _, limit=limit: length - widest < limit)
-        searched.add(cycle)
+    group, flooded, reached, excess = {first, first.link}, set[Cycle](), set[int](), first.excess
+    while group > flooded:
+        cycle = min(group - flooded, key=lambda cycle: cycle.head)
+        near, met = _flood(events, cycle, NO_PATH if excess == NO_PATH else cycle.radius + excess >> narrowing)
+        group, flooded, reached = group | met, flooded | {cycle}, reached | near
         if (total := min(NO_PATH, sum(each.excess for each in group))) > excess:
-            searched, excess = set(), total
+            flooded, excess = set(), total
     return Cluster(sorted(event for event in reached if events.partner[event] in reached), group, excess)
 
 
 def cluster_round(events: Events, first: Cycle, most: int) -> Cluster:
     """The cluster of a link with an excess. Its reach is halved for as long as it has over `most` members."""
     narrowing, cluster = 0, _within_reach(events, first, 0)
-    while len(cluster.members) > most and cluster.excess < NO_PATH and narrowing < 16:
+    while len(cluster.members) > most and cluster.excess < NO_PATH and narrowing < MAX_NARROWING:
         narrowing += 1
         cluster = _within_reach(events, first, narrowing)
     return cluster

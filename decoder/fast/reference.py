@@ -2,6 +2,7 @@
 
 from detmatch.decoder.fast.clusters import cluster_round, solve_cluster
 from detmatch.decoder.fast.events import Events, Failure
+from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.potentials import set_greedy_potentials, set_optimal_potentials
 from detmatch.decoder.fast.walks import link_cycles, open_cycles
 from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status
@@ -34,7 +35,7 @@ def _match(events: Events, settings: Settings) -> bool:
 
 def solve_reduced(distances: Distances, settings: Settings) -> Solution:
     """Match k events. In the result, the pair `(i, k + i)` matches event i to the boundary."""
-    if len(distances) > settings.event_limit:
+    if len(distances) > event_limit(settings):
         return Solution(Status.TOO_LARGE)
     events = Events(distances)
     try:

@@ -77,9 +77,10 @@ class Search:
             if (key := self._judge(step, j, length)) is not None:
                 if self.best is None or key < self.best.key:
                     self.best = End(key, step, j)
-            elif j != i and mate not in (None, j) and j not in events.cycle and mate not in self.steps:
-                if j not in self._open or length < self._open[j].length:
-                    self._open[j] = Step(mate, length, j, step)
+            elif j == i or mate is None or mate == j or j in events.cycle or mate in self.steps:
+                continue
+            elif j not in self._open or length < self._open[j].length:
+                self._open[j] = Step(mate, length, j, step)
 
     def run(self, wanted: Callable[[int, End | None], bool]) -> End | None:
         """Go on while the next pair is at a length that is `wanted`, given the best end so far."""

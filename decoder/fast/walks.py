@@ -29,10 +29,9 @@ def _bid(events: Events, cycle: Cycle, widest: int) -> None:
     other = cycle if end is None else events.cycle.get(end.event, cycle)
     if end is not None and patient:
         cycle.radius = end.key.length
-    if other.link is not None and other.link is not other:
+    if (third := other.link) is not None and third is not other:
         # The nearest cycle has a link already. It gives up that and its radius, and all three bid again.
-        other.link.link = other.link = None
-        other.radius = 0
+        other.link, third.link, other.radius = None, None, 0
     else:
         cycle.link, other.link = other, cycle
 
