@@ -16,10 +16,21 @@ from typing import Any, Literal, Self
 
 from detmatch.arch.registry import CORES, SCHEDULES, architecture_of, why_mismatched
 from detmatch.decoder.errors import InputError, InputWarning, check_format, suggest
-from detmatch.decoder.settings import MAX_SETS, MAX_SHIFT, VANISHING_WORTH, Auto, Settings, setting
+from detmatch.decoder.settings import (
+    MAX_BIDS,
+    MAX_NARROWING,
+    MAX_SETS,
+    MAX_SHIFT,
+    VANISHING_WORTH,
+    Auto,
+    Settings,
+    setting,
+)
 from detmatch.decoder.text import UNDECODED, read_text
 
 __all__ = [
+    "MAX_BIDS",
+    "MAX_NARROWING",
     "MAX_SHIFT",
     "PRESETS",
     "VANISHING_WORTH",

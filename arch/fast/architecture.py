@@ -1,7 +1,7 @@
 """The limits, the area and the estimates of the `fast` core."""
 
 from detmatch.arch.architecture import Architecture
-from detmatch.arch.area import Capacity, Memory, Terms, path_table, shifter_terms
+from detmatch.arch.area import Capacity, Memory, Terms, bank_depths, path_table, shifter_terms
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate, estimate
 from detmatch.arch.fast.model import reduced_cycle_bound
@@ -12,7 +12,7 @@ from detmatch.decoder.settings import SHORT_WORD_VERTICES
 
 _PROCESSORS, _HARDWARE_EVENTS = 24, 64
 _RTL_EVENTS, _RTL_WORD_BITS = 256, 1024
-_STEPS = ("potentials", "split", "fold", "rescale", "early_stop")
+_STEPS = ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")
 
 
 class FastArchitecture(Architecture):
@@ -31,9 +31,9 @@ class FastArchitecture(Architecture):
 
     def too_large_remedy(self, *, on_core: bool) -> str:
         cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
+        events = "" if self.config.max_events == "auto" else f" if a shot has over {self.event_limit:,} events"
         return (
-            f"For too_large, raise max_events if a shot has over {self.event_limit:,} events, or {cluster} if a "
-            f"cluster has over {self.config.max_vertices}."
+            f"For too_large, raise max_events{events}, or {cluster} if a cluster has over {self.config.max_vertices}."
         )
 
     def why_invalid(self) -> str | None:
@@ -68,10 +68,6 @@ class FastArchitecture(Architecture):
             return "a longer link is model-only in the fast core. Use --set link_latency=1."
         return None
 
-    @property
-    def _cost_bits(self) -> int:
-        return self.config.high_precision + 6
-
     def area_terms(self, capacity: Capacity | None) -> Terms:
         config, events, capacity = self.config, self.event_limit, capacity or Capacity(0, 1, 0)
         slot_bits, node_bits = (events - 1).bit_length(), (capacity.nodes or capacity.detectors).bit_length()
@@ -84,17 +80,25 @@ class FastArchitecture(Architecture):
                 "lanes": config.max_vertices,
             },
             "processors": shifter_terms(config.max_vertices, config.word_bits, config.pipeline_depth),
-            "front_end": {"fixed": 1, "table_brams": self.table_memories(capacity)[0].brams, "partner_bits": 0},
+            "front_end": {
+                "fixed": 1,
+                "table_brams": sum(bank.brams for bank in self._banks(capacity)),
+                "partner_bits": 0,
+            },
         }
 
     def array_memories(self) -> list[Memory]:
         lanes, bits = self.config.max_vertices, self.config.word_bits
         rows = 1 << (lanes - 1).bit_length()
-        edges = Memory(1, rows * rows, self._cost_bits + bits.bit_length())
+        edges = Memory(1, rows * rows, self.config.high_precision + 9 + bits.bit_length())
         return [edges, Memory(lanes, rows, bits.bit_length()), Memory(1, rows, bits)]
 
+    def _banks(self, capacity: Capacity) -> list[Memory]:
+        table = path_table(1 + self.config.high_precision + 5 + capacity.observables, capacity.nodes)
+        return [table._replace(depth=depth) for depth in bank_depths(table.depth)]
+
     def table_memories(self, capacity: Capacity) -> list[Memory]:
-        return [path_table(self._cost_bits + capacity.observables, capacity.nodes), Memory(1, capacity.detectors, 49)]
+        return [*self._banks(capacity), Memory(1, capacity.detectors, 49)]
 
     def sized_for(self, vertices: int) -> Config:
         if not 4 <= vertices <= SHORT_WORD_VERTICES:

@@ -1,6 +1,7 @@
 """The levels of the `fast` core side by side."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from detmatch.cosim.rig import Rig, built_for
 from detmatch.cosim.trials import GraphTrial, Trial, partners_of, stored_tables
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.fast.reference import solve_reduced
-from detmatch.decoder.graph import NO_PATH, Edge, PathGraph, Solution
+from detmatch.decoder.graph import NO_PATH, Distances, PathGraph, Solution
 from detmatch.fpga.fast.hardware import FastHardware
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.fpga.hardware import Hardware
@@ -31,21 +32,45 @@ def _result(hardware: Hardware, solution: Solution, events: int, flips: int) -> 
     return Result(str(solution.status), solution.weight or 0, partners, events=events, flips=flips, proved=proved)
 
 
-def _as_tables(graph: PathGraph, config: Config, roomy: bool) -> tuple[GraphTrial, Run]:
-    """A graph becomes tables in which every detector fires."""
-    size, distances = graph.vertices, graph.distances()
-    hardware = built_for(config, Capacity(size, 1, size), roomy=roomy)
-    assert isinstance(hardware, FastHardware)
-    stored = StoredTables(
-        size, 0, 0, lambda a, b: (0, -1 if distances[a][b] == NO_PATH else distances[a][b], 0), range(size)
-    )
-    tables, shot = hardware.pack_tables(stored), (1 << size) - 1
-    run = run_reduced_shot(shot, stored, hardware.config, timeline=True)
-    assert run.solution is not None
-    reference, model = (
-        _result(hardware, s, size, 0) for s in (solve_reduced(distances, hardware.config), run.solution)
-    )
-    return GraphTrial(hardware, tables, Trial((Frame(split(shot, size)),), size, reference, model, run.cycles)), run
+def _cluster_of(vertices: int) -> Distances:
+    """Events that give the Pfaffian array a cluster of this size.
+
+    The walks of two triangles end at one event beside the boundary. So the second triangle's link misses its bound,
+    and its cluster takes in a row of tight pairs.
+    """
+    paths = {(i + a, i + b): 100 for i in (0, 4) for a, b in ((0, 1), (0, 2), (1, 2))}
+    paths |= {(3, 3): 20, (0, 3): 80, (3, 4): 80, (4, 4): 300, (5, 5): 100}
+    for first in range(7, vertices + 3, 2):
+        paths |= {(first, first + 1): 50, (6, first): 100}
+    events = range(vertices + 3)
+    return [[paths.get((min(i, j), max(i, j)), NO_PATH) for j in events] for i in events]
+
+
+class TableRig:
+    """The levels on a table of distances that need be no metric, and that comes from no error model."""
+
+    def __init__(self, distances: Distances, config: Config, *, roomy: bool) -> None:
+        self._distances, size = distances, len(distances)
+        hardware = built_for(config, Capacity(size, 1, size), roomy=roomy)
+        assert isinstance(hardware, FastHardware)
+        self._stored = StoredTables(
+            size, 0, 0, lambda a, b: (0, -1 if distances[a][b] == NO_PATH else distances[a][b], 0), range(size)
+        )
+        self.hardware, self.tables = hardware, hardware.pack_tables(self._stored)
+
+    def run(self, events: Sequence[int]) -> tuple[Trial, Run]:
+        """The shot in which these detectors, in order, fire."""
+        config, shot = self.hardware.config, sum(1 << event for event in events)
+        solution = solve_reduced([[self._distances[a][b] for b in events] for a in events], config)
+        run = run_reduced_shot(shot, self._stored, config, timeline=True)
+        assert run.solution is not None
+        reference, model = (_result(self.hardware, each, len(events), 0) for each in (solution, run.solution))
+        return Trial((Frame(split(shot, len(self._distances))),), len(events), reference, model, run.cycles), run
+
+    def whole(self) -> tuple[GraphTrial, Run]:
+        """The shot in which every detector fires."""
+        trial, run = self.run(range(len(self._distances)))
+        return GraphTrial(self.hardware, self.tables, trial), run
 
 
 class FastRig(Rig):
@@ -72,15 +97,13 @@ class FastRig(Rig):
     def on_graph(cls, graph: PathGraph, config: Config, *, perturb: bool = True, roomy: bool = False) -> GraphTrial:
         if not perturb:
             raise InputError(NO_PLAIN_PASS)
-        return _as_tables(graph, config, roomy)[0]
+        return TableRig(graph.distances(), config, roomy=roomy).whole()[0]
 
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
         """The estimate is of one set, so it is that of the longest among the sets in the shot's cycles."""
-        # Every vertex is nearest to the first, so they all form one cluster.
-        edges = (Edge(i, j, 0, 100 if i == 0 else 200 + i + j) for j in range(vertices) for i in range(j))
-        config = config.replace(max_events=max(config.event_limit, vertices))
-        found, run = _as_tables(PathGraph(vertices, tuple(edges)), config, True)
+        config = config.replace(max_events=max(config.event_limit, vertices + 3))
+        found, run = TableRig(_cluster_of(vertices), config, roomy=True).whole()
         sets = [0]
         for span in run.ledger.timeline or ():
             if (span.phase, span.cause) == ("fill", "transfer"):

@@ -3,11 +3,13 @@
 import functools
 from collections.abc import Iterator
 
+from detmatch.arch.area import bank_depths
 from detmatch.arch.config import InputError
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
 from detmatch.fpga.top import Top
+from detmatch.rtl.fast import path_table
 from detmatch.rtl.fast.fast_core import fast_core
 from detmatch.rtl.fast.node_map import KEPT_AT, NODE_MAP_BITS, REACH_AT, ROW_AT
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
@@ -26,9 +28,12 @@ class FastHardware(ShellHardware):
     def sizes(self) -> EventSizes:
         """A weight holds a path of 42 typical edges."""
         assert self.capacity is not None
-        config = self.config
         return EventSizes(
-            config.event_limit, config.high_precision + 5, self.capacity.observables, config.first_potential
+            events=self.config.event_limit,
+            high_bits=self.config.high_precision + 5,
+            observables=self.capacity.observables,
+            first_potential=self.config.first_potential,
+            table_latency=path_table.LATENCY,
         )
 
     @property
@@ -57,7 +62,9 @@ class FastHardware(ShellHardware):
             patience=config.patience,
             first_shift=config.first_shift,
         )
-        return self._whole_top(fast_core, tables, sizes=self.sizes, pfaffian=pfaffian)
+        return self._whole_top(
+            fast_core, tables, sizes=self.sizes, pfaffian=pfaffian, banks=bank_depths(self.layout.depth)
+        )
 
     def _entries(self, stored: StoredTables, nodes: int) -> Iterator[int]:
         """Where two events do as well by going to the boundary, their entry is that detour, flagged."""

@@ -1,4 +1,4 @@
-"""The parameters of the `fast` core's event blocks."""
+"""The parameters of the engine's blocks."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,20 @@ from detmatch.rtl.signals import width_for
 
 @dataclass(frozen=True)
 class EventSizes:
-    """The most events in a shot, the width of a path's weight and of its flips, and the highest first potential."""
+    """What the engine is built for.
+
+    Attributes:
+        events: The most events in a shot.
+        high_bits, observables: The widths of a path's weight and of its flips.
+        first_potential: No greedy potential is higher.
+        table_latency: The cycles from a look-up to its entry.
+    """
 
     events: int
     high_bits: int
     observables: int
     first_potential: int
+    table_latency: int
 
     @property
     def slot_bits(self) -> int:
@@ -21,8 +29,13 @@ class EventSizes:
 
     @property
     def cost_bits(self) -> int:
-        """A reduced cost or a potential, in doubled weights. All ones is no path."""
-        return self.high_bits + 1
+        """A reduced cost, a potential or a walk's length, in doubled weights. All ones is no path."""
+        return self.high_bits + 4
+
+    @property
+    def sum_bits(self) -> int:
+        """The cost of a matching. All ones is none."""
+        return self.cost_bits + max(5, self.slot_bits)
 
     @property
     def weight_bits(self) -> int:
@@ -31,3 +44,8 @@ class EventSizes:
     @property
     def partner_bits(self) -> int:
         return self.events * self.slot_bits
+
+    @property
+    def answer_latency(self) -> int:
+        """From a probe to its answer: its register, the table, the table's output register, and the subtraction."""
+        return 1 + self.table_latency + 2

@@ -1,6 +1,5 @@
 """One suite over every level: the reference, the model, and the RTL in four simulators."""
 
-import collections
 import functools
 import random
 
@@ -8,13 +7,11 @@ import numpy as np
 import pytest
 from support import GRAPH_CASES, SMALL_FAST, SMALL_PAPER, awkward_model, config, need_simulator, random_graph
 
-from detmatch.cosim.fast.rig import FastRig
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
 from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare
 from detmatch.cosim.trials import matching_of
-from detmatch.decoder.graph import Edge, PathGraph
 from detmatch.fpga.hardware import hardware_of
 from detmatch.workloads.graph_file import parse_graph
 from detmatch.workloads.workload import Workload
@@ -112,31 +109,3 @@ def test_the_whole_core_on_an_awkward_model(level, preset, changes):
     rig, trials = awkward_trials(preset, 1000 if thorough else 8 if preset == "paper" else 40, thorough, **changes)
     assert {trial.reference.status for trial in trials} >= {"ok", "too_large", *["unmatchable"] * thorough}
     assert_agreement(level, rig.hardware, trials, rig.tables)
-
-
-def test_the_reduced_core_when_its_searches_fail():
-    changes = {"word_bits": 12, "sets": 3, "patience": 2, "processors": 19, "max_events": 21, "pipeline_depth": 3}
-    rig, trials = awkward_trials("fast", 2000, True, perturbation_range=3, **changes)
-    assert {trial.reference.status for trial in trials} == {
-        "ok",
-        "overflow",
-        "no_candidate",
-        "too_large",
-        "unmatchable",
-    }
-    assert_agreement("verilator", rig.hardware, trials, rig.tables)
-
-
-def test_the_fast_preset_on_dense_shots():
-    workload = Workload.generated(5, p=0.012)
-    rig = rig_of(workload.graph, config("fast"), roomy=True)
-    trials = [rig.trial(shot.tobytes()) for shot in next(workload.sample(400, 1)).events]
-    assert min(collections.Counter(trial.reference.proved for trial in trials).values()) > 50
-    assert_agreement("verilator", rig.hardware, trials, rig.tables)
-
-
-def test_a_graph_file_on_the_reduced_core():
-    star = [Edge(0, j, 1, 10) for j in (1, 2, 3)] + [Edge(1, 2, 1, 50), Edge(2, 3, 1, 40)]
-    hardware, tables, trial = FastRig.on_graph(PathGraph(4, tuple(star)), config("fast", **SMALL_FAST), roomy=True)
-    [result] = results("verilator", hardware, [trial], tables)
-    assert (result.weight, matching_of(result, 4)) == (50, ((0, 1), (2, 3)))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import simpy
 
 from detmatch.arch.config import Config
+from detmatch.arch.fast.unit import Timekeeper, Unit
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.simulation import Exponents, Process, SetResult
 from detmatch.decoder.graph import NO_PATH, Matching
@@ -14,38 +15,20 @@ from detmatch.decoder.isolation import perturbation
 from detmatch.decoder.ring import lowest_exponent
 from detmatch.decoder.settings import MAX_SHIFT, VANISHING_WORTH
 
-#: From a probe to its answer: sorting the pair, the event memories, the address, the table, its output
-#: register, and the subtraction.
-TABLE_CYCLES = 6
-#: Around the table: starting, probing; then the base, the scale and the perturbation.
-_FILL_CYCLES = 2 + TABLE_CYCLES + 3
+#: Around the table: starting, probing; then the cost's register, the scale and the perturbation.
+_FILL_CYCLES = 2 + 3
 #: From a read-out's last step to the decision: the operand, the search for its lowest bit, the test.
 _INSPECT_CYCLES = 1 + 2
 #: The launch, the sequencer, and the decoding of its step.
 _LAUNCH_CYCLES = 3
 
 
-class Unit:
-    """A part of the reduced core that books its cycles."""
-
-    def __init__(self, env: simpy.Environment, config: Config, ledger: Ledger) -> None:
-        self.env, self.config, self.ledger = env, config, ledger
-
-    def spend(self, phase: str, **cycles: int) -> simpy.Event:
-        """Book some cycles under each cause, and wait for them all."""
-        end = self.env.now
-        for cause, count in cycles.items():
-            end += count
-            self.ledger.book(end, count, phase, cause)
-        return self.env.timeout(end - self.env.now)
-
-
 class PfaffianArray(Unit):
     """One lane for each row. A sweep's product comes round on the result link as the next one's vector."""
 
-    def __init__(self, env: simpy.Environment, config: Config, ledger: Ledger) -> None:
-        super().__init__(env, config, ledger)
-        self._lanes = simpy.Resource(env)
+    def __init__(self, keeper: Timekeeper) -> None:
+        super().__init__(keeper)
+        config, self._lanes = keeper.config, simpy.Resource(keeper.env)
         self._rows: list[dict[int, int]] = []
         self._mask = (1 << config.word_bits) - 1
         # The broadcast, the shifter, unloading, and the two levels of the XOR tree.
@@ -93,7 +76,8 @@ class PfaffianArray(Unit):
         for (i, j), exponent in exponents.items():
             if exponent < self.config.word_bits:
                 self._rows[i][j] = self._rows[j][i] = exponent
-        yield self.spend("fill", transfer=size * (size - 1) // 2, pipeline=_FILL_CYCLES - 1 + _LAUNCH_CYCLES)
+        filling = self.answer_cycles + _FILL_CYCLES - 1 + _LAUNCH_CYCLES
+        yield self.spend("fill", transfer=size * (size - 1) // 2, pipeline=filling)
         polynomial = yield from self._pfaffian(size)
         least = lowest_exponent(polynomial[-1])
         if least is None:
@@ -118,42 +102,48 @@ class PfaffianArray(Unit):
 
 
 class SetSearch:
-    """The registers and the loop of one cluster's search."""
+    """The registers and the loop of one cluster's search. `pairs` is empty unless it has beaten the known matching."""
 
-    def __init__(self, array: PfaffianArray, size: int, costs: Mapping[tuple[int, int], int]) -> None:
-        self._array, self._size, self._costs = array, size, costs
+    def __init__(
+        self, array: PfaffianArray, size: int, costs: Mapping[tuple[int, int], int], known: int, excess: int
+    ) -> None:
+        self._array, self._size, self._costs, self._known, self._excess = array, size, costs, known, excess
         self._set, self._coarse, self._evidence = 0, array.config.first_shift, 0
-        self.best, self.nonzero = NO_PATH, False
+        self.best, self.nonzero = known, False
         self.pairs: Matching = ()
+
+    @property
+    def met(self) -> bool:
+        return self.best + self._excess <= self._known
 
     def _finished(self) -> bool:
         config = self._array.config
-        return self._set == config.set_count(self._size) or self.best == 0 or self._evidence >= config.patience
+        spent = self._set == config.set_count(self._size) or self._evidence >= config.patience
+        return spent or self.met or not self._size
 
-    def run(self, *, polishing: bool) -> Process[None]:
+    def run(self) -> Process[None]:
         """From the command to the pulse that answers it."""
         array, config, wmax = self._array, self._array.config, self._array.config.wmax(self._size)
-        yield array.spend("select", pipeline=3)
-        while not self._finished() and (polishing or not self.pairs):
-            excess = self.best.bit_length() - (config.word_bits.bit_length() - 2)
-            shift = max(0, excess) if self.pairs else self._coarse
+        yield array.spend("select", pipeline=4)
+        while not self._finished():
+            surplus = self.best.bit_length() - (config.word_bits.bit_length() - 2)
+            shift = max(0, surplus) if self.best < NO_PATH else self._coarse
             exponents = {
                 edge: (cost >> shift) + perturbation(config.perturbation_seed, self._set, *edge, wmax) - 1
                 for edge, cost in self._costs.items()
                 if cost < self.best
             }
             pfaffian, matching = yield from array.run_set(self._size, exponents)
-            yield array.spend("select", pipeline=2)
+            yield array.spend("select", pipeline=3)
             self._set, self.nonzero = self._set + 1, self.nonzero or pfaffian != 0
             cost = sum(self._costs[pair] for pair in matching) if matching else NO_PATH
             if matching and cost < self.best:
                 self.best, self.pairs, self._evidence = cost, matching, 0
-            elif not self.pairs:
+            elif self.best == NO_PATH:
                 self._coarse = min(MAX_SHIFT, self._coarse + (pfaffian == 0))
             else:
                 self._evidence += VANISHING_WORTH if pfaffian == 0 else int(matching is not None)
-        if polishing:
-            yield array.spend("select", transfer=2 * len(self.pairs))
+        yield array.spend("select", transfer=2 * len(self.pairs))
 
 
 @functools.lru_cache(maxsize=256)
@@ -162,5 +152,5 @@ def time_set(vertices: int, config: Config) -> Ledger:
     config.require_model()
     env, ledger = simpy.Environment(), Ledger()
     tight_pairs = {(i, i + 1): 0 for i in range(0, vertices, 2)}
-    env.run(env.process(PfaffianArray(env, config, ledger).run_set(vertices, tight_pairs)))
+    env.run(env.process(PfaffianArray(Timekeeper(env, config, ledger)).run_set(vertices, tight_pairs)))
     return ledger

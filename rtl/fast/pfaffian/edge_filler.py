@@ -3,8 +3,7 @@
 from myhdl import always, always_comb, concat, modbv
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast import path_cost
-from detmatch.rtl.fast.pfaffian.ports import Cluster, ClusterEdge
+from detmatch.rtl.fast.pfaffian.ports import ClusterEdge
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import FILL, Probe
 from detmatch.rtl.lib import exponent_unit
@@ -22,7 +21,7 @@ def edge_filler(
     set_index: In,
     shift: In,
     best: In,
-    cluster: In[Cluster],
+    members: In,
     asked: Out[Pair],
     event_a: In,
     event_b: In,
@@ -34,23 +33,19 @@ def edge_filler(
     filled: Out,
     *,
     sizes: PfaffianSizes,
+    answer_latency: int,
 ) -> Instances:
     """Probe every pair, drop those that cost as much as the best matching, then scale and perturb.
 
-    Ports: `start`, `job`, `set_index`, `shift`, `best` and `cluster` (in); `asked` (out) with `event_a` and
-    `event_b` (in), the cluster's list; `probe` (out) and its `cost` (in); `edge` and `exponent` (out), for
+    Ports: `start`, `job`, `set_index`, `shift`, `best` and the count of `members` (in); `asked` (out) with `event_a`
+    and `event_b` (in), the cluster's list; `probe` (out) and its `cost` (in); `edge` and `exponent` (out), for
     the lanes; `edges` (out), a write port for cost and exponent; `filled` (out), with the last edge.
-    Latency: `path_cost.LATENCY + 5` from `start` to the first edge. Throughput: one edge a cycle.
+    Latency: `answer_latency + 5` from `start` to the first edge. Throughput: one edge a cycle.
     """
     cost_bits, exponent_bits = len(cost), len(exponent)
     no_path, absent = (1 << cost_bits) - 1, (1 << exponent_bits) - 1
     shifted_bits = max(cost_bits, exponent_bits) + 1
-    asking, drawing, answered, drawn = (
-        ClusterEdge(sizes),
-        ClusterEdge(sizes),
-        ClusterEdge(sizes),
-        Pair(sizes.vertex_bits),
-    )
+    asking, drawing, drawn = ClusterEdge(sizes), ClusterEdge(sizes), Pair(sizes.vertex_bits)
     running, a, b, last_vertex = bit(), like(asked.i), like(asked.i), like(asked.i)
     reduced, late, stored, low = like(cost), like(cost), like(cost), bits(exponent_bits)
 
@@ -58,7 +53,7 @@ def edge_filler(
     def connect() -> None:
         asking.valid.next = running
         asking.last.next = b == last_vertex and a + 1 == b
-        asking.to_boundary.next = b == last_vertex and cluster.count[0]
+        asking.to_boundary.next = b == last_vertex and members[0]
         asking.a.next = a
         asking.b.next = b
         asked.i.next = a
@@ -97,10 +92,7 @@ def edge_filler(
     @always(clk.posedge)
     def scale() -> None:
         shifted = modbv(0)[shifted_bits:]
-        if answered.to_boundary and cost != no_path:
-            reduced.next = cost - cluster.base
-        else:
-            reduced.next = cost
+        reduced.next = cost
         shifted[:] = reduced
         shifted[:] = shifted >> shift
         if reduced == no_path or reduced >= best or shifted[shifted_bits:exponent_bits] != 0:
@@ -110,14 +102,13 @@ def edge_filler(
         late.next = reduced
         stored.next = late
 
-    to_answer = 1 + path_cost.LATENCY
+    to_answer = 1 + answer_latency
     return (
         connect,
         ask,
         scale,
         delay(clk=clk, rst=rst, source=asking, sink=drawing, cycles=to_answer + 2 - exponent_unit.WEIGHT_LAG),
-        delay(clk=clk, rst=rst, source=drawing, sink=answered, cycles=exponent_unit.WEIGHT_LAG - 2),
-        delay(clk=clk, rst=rst, source=answered, sink=edge, cycles=3),
+        delay(clk=clk, rst=rst, source=drawing, sink=edge, cycles=exponent_unit.LATENCY),
         exponent_unit.exponent_unit(
             clk=clk, job=job, set_index=set_index, pair=drawn, low=low, exponent=exponent, least=0
         ),

@@ -1,23 +1,31 @@
 """The bundles of the Pfaffian array and its search."""
 
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
+from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
 class Cluster(Bundle):
-    """A gathered cluster, from the pulse `done` on. `base` is its least cost to the boundary."""
+    """A cluster of `count` events, from the pulse `done` on.
 
-    def __init__(self, sizes: PfaffianSizes, slot_bits: int) -> None:
-        self.done, self.label = bit(), bits(slot_bits)
-        self.count, self.base = bits(max(slot_bits, sizes.size_bits) + 1), bits(sizes.cost_bits)
+    Its matching costs `known`, which is at most `excess` over the least. Both are all ones if it has no matching, and
+    it is `stranded` if it can have none.
+    """
+
+    def __init__(self, sizes: EventSizes) -> None:
+        self.done, self.stranded, self.count = bit(), bit(), bits(max(6, sizes.slot_bits + 1))
+        self.known, self.excess = bits(sizes.sum_bits), bits(sizes.sum_bits)
 
 
 class Search(Bundle):
-    """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says."""
+    """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says.
 
-    def __init__(self, sizes: PfaffianSizes) -> None:
-        self.done, self.have, self.nonzero = bit(), bit(), bit()
-        self.best = bits(sizes.cost_bits + sizes.vertex_bits)
+    `met` says that it has no excess left.
+    """
+
+    def __init__(self, sizes: EventSizes) -> None:
+        self.done, self.have, self.nonzero, self.met = bit(), bit(), bit(), bit()
+        self.best = bits(sizes.sum_bits)
 
 
 class ClusterEdge(Bundle):

@@ -1,30 +1,29 @@
-"""Probes the pairs that can limit a first potential, while the shot is still arriving."""
+"""Probes the pairs that can limit a greedy potential, while the shot is still arriving."""
 
 from myhdl import always, always_comb
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast import path_cost
 from detmatch.rtl.fast.ports import NEIGHBOUR, Probe
 from detmatch.rtl.signals import In, Instances, Out, bits, like, width_for
-
-#: After a probe's answer, two cycles in the event file and one to find what is pending.
-_SETTLING = path_cost.LATENCY + 3
 
 
 @block
 def neighbour_walk(
-    clk: In, rst: In, opened: In, filed: In, slot: Out, span: In, probe: Out[Probe], quiet: Out
-) -> Instances:
+    clk: In, rst: In, opened: In, filed: In, slot: Out, span: In, probe: Out[Probe], quiet: Out,
+    *, answer_latency: int,
+) -> Instances:  # fmt: skip
     """Pair each event with the boundary, and then with each earlier event within its reach.
 
     Ports: `opened` (in), a new frame; `filed` (in), a pulse for each new event; `slot` (out) and `span`
     (in), the read port for the number of events within reach; `probe` (out); `quiet` (out), every event so far
-    has its first potential.
+    has its greedy potential.
     Latency: 2 from `filed`. Throughput: one pair a cycle.
     """
     slot_bits = len(slot)
     available, j, i, back = bits(slot_bits + 1), bits(slot_bits + 1), like(slot), like(slot)
-    settling = bits(width_for(_SETTLING))
+    # After a probe's answer come its choice, the flags and the agenda.
+    settling_cycles = answer_latency + 3
+    settling = bits(width_for(settling_cycles))
 
     @always_comb
     def connect() -> None:
@@ -41,7 +40,7 @@ def neighbour_walk(
         if filed:
             available.next = available + 1
         if j != available:
-            settling.next = _SETTLING
+            settling.next = settling_cycles
             back.next = back + 1
             if back == span:
                 back.next = 0

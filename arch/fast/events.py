@@ -1,0 +1,88 @@
+"""The model of the engine's event memories, and of the pipeline through which it reads paths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import simpy
+
+from detmatch.arch.fast.unit import Timekeeper, Unit
+from detmatch.arch.simulation import Process
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import NO_PATH
+
+#: From an answer to the agenda that shows it: a write for each end, the flags' decoder, the flags, and the encoder.
+_LANDING_CYCLES = 2 + 1 + 1 + 1
+
+
+class Entry(NamedTuple):
+    """A word of the path table. Where both events do as well at the boundary, it is that `detour`."""
+
+    weight: int
+    flips: int
+    detour: bool
+
+
+@dataclass
+class Slot:
+    """One event's words. `head` is None unless it is on an odd cycle, round which `mate` then leads."""
+
+    y: int
+    mate: int
+    partner: int
+    loose: bool = True
+    head: int | None = None
+
+
+class EventFile(Unit):
+    """The slots, and the table's one port. `entry(i, j)` reads the table for slots `i <= j`.
+
+    Attributes:
+        drained_at: The cycle from which the agenda shows every change that has been issued.
+    """
+
+    def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], Entry]) -> None:
+        super().__init__(keeper)
+        self.slots: list[Slot] = []
+        self.port, self.drained_at = simpy.Resource(self.env), 0
+        self._entry, self._rows = entry, dict[int, list[int | None]]()
+        self._most = (1 << self.config.high_precision + 9) - 2
+
+    def entry(self, i: int, j: int) -> Entry:
+        return self._entry(i, j) if i <= j else self._entry(j, i)
+
+    def direct_row(self, i: int) -> list[int | None]:
+        """The doubled weight from one event to each, or None for a detour or no path."""
+        if i not in self._rows:
+            entries = (self.entry(i, j) for j in range(len(self.slots)))
+            self._rows[i] = [None if detour or weight == NO_PATH else 2 * weight for weight, _, detour in entries]
+        return self._rows[i]
+
+    def held(self, value: int) -> int:
+        """A length or a cost, which must fit its register. Those of a metric always do."""
+        if value > self._most:
+            raise InputError(
+                f"a walk through this graph costs {value // 2:,}, and the core holds {self._most // 2:,}. "
+                "Lower its weights, or raise high_precision."
+            )
+        return value
+
+    def cost(self, i: int, j: int) -> int:
+        """The reduced cost of a table entry, be it a detour."""
+        if (weight := self.entry(i, j).weight) == NO_PATH:
+            return NO_PATH
+        return self.held(2 * weight - self.slots[i].y - (self.slots[j].y if i != j else 0))
+
+    def issue(self, cycle: float) -> None:
+        """Note a probe, in this cycle, that changes the matching or adds to a sum."""
+        self.drained_at = int(cycle) + self.answer_cycles + _LANDING_CYCLES
+
+    def drain(self, phase: str) -> Process[None]:
+        yield self.spend(phase, dependency=max(0, self.drained_at - int(self.env.now)))
+
+    def ring(self, first: int) -> list[int]:
+        """The slots round an odd cycle."""
+        ring = [first]
+        while self.slots[ring[-1]].mate != first:
+            ring.append(self.slots[ring[-1]].mate)
+        return ring

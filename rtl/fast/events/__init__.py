@@ -1,0 +1,1 @@
+"""What the engine knows of each event, and the one pipeline through which it reads paths."""

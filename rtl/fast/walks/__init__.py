@@ -1,0 +1,1 @@
+"""The search along alternating walks, and the blocks that use it."""
