@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 Matching = tuple[tuple[int, int], ...]
-#: The reduced decoder's input: the distances between events, and on the diagonal those to the boundary.
+#: The input of `fast`: the distances between events, and on the diagonal those to the boundary.
 Distances = Sequence[Sequence[int]]
 #: The distance or cost where there is no path. No sum of real ones reaches it.
 NO_PATH = 1 << 48
@@ -61,7 +61,7 @@ class Solution:
         weight: The matching's weight at high precision; None unless the status is `ok`.
         matching: Pairs `(i, j)` with `i < j`, sorted; None unless the status is `ok`.
         determinant: Given for a single unperturbed pass only.
-        proved: Whether the potentials prove that no matching is lighter; for the reduced decoder only.
+        proved: Whether potentials and walks prove that no matching is lighter; None from a decoder that never proves.
     """
 
     status: Status

@@ -12,7 +12,7 @@ Auto = Literal["auto"]
 _PICKLE_FORMAT = 1
 MAX_VERTICES = 1024
 MAX_SETS = 4096
-#: The reduced decoder's word holds clusters up to this size. Larger ones get a word four times as long.
+#: A Pfaffian's word holds clusters up to this size. Larger ones get a word four times as long.
 SHORT_WORD_VERTICES = 32
 MAX_SHIFT = 31
 #: Towards `patience`, a set that finds no better matching counts 1, and one that finds none at all this.

@@ -4,7 +4,7 @@ from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity, Memory, Terms, bank_depths, path_table, shifter_terms
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate, estimate
-from detmatch.arch.fast.model import reduced_cycle_bound
+from detmatch.arch.fast.model import fast_cycle_bound
 from detmatch.arch.fast.pfaffian.model import time_set
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.fast.limits import event_limit
@@ -117,4 +117,4 @@ class FastArchitecture(Architecture):
         return estimate(self.config.replace(processors=vertices), vertices)
 
     def cycle_bound(self, detectors: int) -> int:
-        return reduced_cycle_bound(detectors, self.config)
+        return fast_cycle_bound(detectors, self.config)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from detmatch.arch.fast.cycles import AGENDA_CYCLES, Gathered, find_cluster, link_cycles
-from detmatch.arch.fast.events import Entry, EventFile, Slot
+from detmatch.arch.fast.events import EventFile, Slot, TableEntry
 from detmatch.arch.fast.follower import WalkFollower
 from detmatch.arch.fast.pfaffian.model import PfaffianArray, SetSearch, time_set
 from detmatch.arch.fast.search import DECISION_CYCLES, QUEST_CYCLES, Mode, WalkSearch
@@ -23,7 +23,7 @@ class Engine:
         file: The slots.
     """
 
-    def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], Entry]) -> None:
+    def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], TableEntry]) -> None:
         self.file = EventFile(keeper, entry)
         self._array, self._search = PfaffianArray(keeper), WalkSearch(self.file)
         self._follower, self._proved = WalkFollower(self.file, self._search), True

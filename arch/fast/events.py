@@ -15,7 +15,7 @@ from detmatch.decoder.graph import NO_PATH
 _LANDING_CYCLES = 2 + 1 + 1 + 1
 
 
-class Entry(NamedTuple):
+class TableEntry(NamedTuple):
     """A word of the path table. Where both events do as well at the boundary, it is that `detour`."""
 
     weight: int
@@ -41,14 +41,14 @@ class EventFile(Unit):
         drained_at: The cycle from which the agenda shows every change that has been issued.
     """
 
-    def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], Entry]) -> None:
+    def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], TableEntry]) -> None:
         super().__init__(keeper)
         self.slots: list[Slot] = []
         self.port, self.drained_at = simpy.Resource(self.env), 0
         self._entry, self._rows = entry, dict[int, list[int | None]]()
         self._most = (1 << self.config.high_precision + 9) - 2
 
-    def entry(self, i: int, j: int) -> Entry:
+    def entry(self, i: int, j: int) -> TableEntry:
         return self._entry(i, j) if i <= j else self._entry(j, i)
 
     def direct_row(self, i: int) -> list[int | None]:

@@ -7,7 +7,7 @@ import simpy
 
 from detmatch.arch.config import Config
 from detmatch.arch.fast.engine import Engine, engine_cycle_bound
-from detmatch.arch.fast.events import Entry
+from detmatch.arch.fast.events import TableEntry
 from detmatch.arch.fast.unit import Timekeeper
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.shell import WORD_BITS, StoredTables, scan
@@ -26,13 +26,13 @@ class _Core:
         self._entry = functools.cache(self._read)
         self._engine = Engine(Timekeeper(self.env, config, ledger), self._entry)
 
-    def _read(self, i: int, j: int) -> Entry:
+    def _read(self, i: int, j: int) -> TableEntry:
         _, weight, flips = self._tables.path(self._nodes[i], self._nodes[j])
-        direct = Entry(NO_PATH if weight < 0 else weight, flips, False)
+        direct = TableEntry(NO_PATH if weight < 0 else weight, flips, False)
         if i == j:
             return direct
         first, second = self._entry(i, i), self._entry(j, j)
-        detour = Entry(first.weight + second.weight, first.flips ^ second.flips, True)
+        detour = TableEntry(first.weight + second.weight, first.flips ^ second.flips, True)
         return detour if detour.weight <= min(direct.weight, NO_PATH - 1) else direct
 
     def _file_events(self, arrivals: list[tuple[int, int]]) -> Process[None]:
@@ -57,7 +57,7 @@ class _Core:
         return solution, flips ^ self._tables.granted_flips
 
 
-def run_reduced_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool = False) -> Run:
+def run_fast_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool = False) -> Run:
     """Decode a shot, whose bit d is detector d. `config` has the limits of the hardware."""
     ledger = Ledger(timeline=[] if timeline else None)
     core = _Core(config, tables, ledger)
@@ -65,7 +65,7 @@ def run_reduced_shot(shot: int, tables: StoredTables, config: Config, *, timelin
     return Run(int(core.env.now), ledger, solution, flips)
 
 
-def reduced_cycle_bound(detectors: int, config: Config) -> int:
+def fast_cycle_bound(detectors: int, config: Config) -> int:
     """Cycles that no shot can exceed. It takes the worst of every step at once, so none comes near it."""
     scanning = max(1, -(-detectors // WORD_BITS)) + detectors + _FILING_CYCLES
     keeper = Timekeeper(simpy.Environment(), config, Ledger())

@@ -7,13 +7,13 @@ import numpy as np
 
 from detmatch.arch.area import Capacity
 from detmatch.arch.config import Config
-from detmatch.arch.fast.model import run_reduced_shot
+from detmatch.arch.fast.model import run_fast_shot
 from detmatch.arch.shell import StoredTables
 from detmatch.arch.simulation import Run
 from detmatch.cosim.rig import Rig, built_for
 from detmatch.cosim.trials import GraphTrial, Trial, partners_of, stored_tables
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.fast.reference import solve_reduced
+from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Distances, PathGraph, Solution
 from detmatch.fpga.fast.hardware import FastHardware
 from detmatch.fpga.frames import Frame, Result, split
@@ -61,8 +61,8 @@ class TableRig:
     def run(self, events: Sequence[int]) -> tuple[Trial, Run]:
         """The shot in which these detectors, in order, fire."""
         config, shot = self.hardware.config, sum(1 << event for event in events)
-        solution = solve_reduced([[self._distances[a][b] for b in events] for a in events], config)
-        run = run_reduced_shot(shot, self._stored, config, timeline=True)
+        solution = solve_distances([[self._distances[a][b] for b in events] for a in events], config)
+        run = run_fast_shot(shot, self._stored, config, timeline=True)
         assert run.solution is not None
         reference, model = (_result(self.hardware, each, len(events), 0) for each in (solution, run.solution))
         return Trial((Frame(split(shot, len(self._distances))),), len(events), reference, model, run.cycles), run
@@ -88,7 +88,7 @@ class FastRig(Rig):
         return self.hardware.pack_tables(self._stored)
 
     def model(self, shot: bytes, *, timeline: bool = False) -> Run:
-        return run_reduced_shot(int.from_bytes(shot, "little"), self._stored, self.config, timeline=timeline)
+        return run_fast_shot(int.from_bytes(shot, "little"), self._stored, self.config, timeline=timeline)
 
     def result(self, solution: Solution, events: int, flips: int) -> Result:
         return _result(self.hardware, solution, events, flips)

@@ -33,7 +33,7 @@ def _match(events: Events, settings: Settings) -> bool:
     return proved
 
 
-def solve_reduced(distances: Distances, settings: Settings) -> Solution:
+def solve_distances(distances: Distances, settings: Settings) -> Solution:
     """Match k events. In the result, the pair `(i, k + i)` matches event i to the boundary."""
     if len(distances) > event_limit(settings):
         return Solution(Status.TOO_LARGE)

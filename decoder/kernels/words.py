@@ -215,7 +215,7 @@ def _multiply_add_long(words: Array, total: int, a: int, b: int, integer: bool) 
 
 @inline_kernel
 def _multiply_add_four(words: Array, total: int, a: int, b: int) -> None:
-    """The ring's product of four limbs, written out, for the reduced decoder's long word."""
+    """The ring's product of four limbs, written out, for a large cluster's long word."""
     a0, a1, a2, a3 = words[a, 0], words[a, 1], words[a, 2], words[a, 3]
     b0, b1, b2, b3 = words[b, 0], words[b, 1], words[b, 2], words[b, 3]
     p00, p01, p10 = carryless_product(a0, b0), carryless_product(a0, b1), carryless_product(a1, b0)

@@ -7,7 +7,7 @@ from detmatch.rtl.fast.events.event_file import event_file
 from detmatch.rtl.fast.events.event_flags import event_flags
 from detmatch.rtl.fast.events.path_cost import path_cost
 from detmatch.rtl.fast.pfaffian.cluster_solver import cluster_solver
-from detmatch.rtl.fast.pfaffian.ports import Cluster, Search
+from detmatch.rtl.fast.pfaffian.ports import ClusterFacts, SearchState
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import (
     Agenda,
@@ -33,7 +33,7 @@ from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.fast.walks.cluster_finder import cluster_finder
 from detmatch.rtl.fast.walks.cycle_file import cycle_file
 from detmatch.rtl.fast.walks.cycle_linker import cycle_linker
-from detmatch.rtl.fast.walks.ports import CycleWrites, Span
+from detmatch.rtl.fast.walks.ports import CycleWrites, SearchBounds
 from detmatch.rtl.fast.walks.walk_follower import walk_follower
 from detmatch.rtl.fast.walks.walk_search import walk_search
 from detmatch.rtl.lib.first_valid import first_valid
@@ -66,9 +66,9 @@ def engine(
     mates, cycles = [MateRead(sizes) for _ in range(3)], [CycleRead(sizes) for _ in range(3)]
     steps, flags, agenda = [StepRead(sizes) for _ in range(2)], FlagRead(sizes), Agenda(sizes)
     chosen, choice, finding, costs = Partnering(sizes), Choice(sizes), Finding(sizes), CostSum(sizes)
-    span, writes, commands = Span(sizes), CycleWrites(sizes, MAX_BIDS), Commands()
+    span, writes, commands = SearchBounds(sizes), CycleWrites(sizes, MAX_BIDS), Commands()
     span.events = shot.events
-    members, cluster, search = Write(1 << pfaffian.vertex_bits, slot_bits), Cluster(sizes), Search(sizes)
+    members, cluster, search = Write(1 << pfaffian.vertex_bits, slot_bits), ClusterFacts(sizes), SearchState(sizes)
     y_i, y_j, walked = (bits(sizes.cost_bits) for _ in range(3))
     newest, neighbours, partner = (bits(slot_bits) for _ in range(3))
     quiet, drained, moving, followed, is_loose, is_pending = (bit() for _ in range(6))

@@ -137,7 +137,7 @@ class StepRead(WalkStep):
     REVERSED = ("index",)
 
 
-class Ending(Bundle):
+class BestEnd(Bundle):
     """A search's best end, if one is `found`: from the event `outer` of step `near` to the event `reached`.
 
     `name` is that event or, with `to_cycle`, its cycle's head. If the event was left too, that was in step `far`.
@@ -153,7 +153,7 @@ class Finding(Bundle):
 
     def __init__(self, sizes: EventSizes) -> None:
         self.done, self.mode, self.last_step = bit(), bits(3), bits(sizes.slot_bits)
-        self.best = Ending(sizes)
+        self.best = BestEnd(sizes)
 
 
 class CostSum(Bundle):

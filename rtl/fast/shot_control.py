@@ -3,7 +3,7 @@
 from myhdl import Signal, always, enum
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast.pfaffian.ports import Cluster, Search
+from detmatch.rtl.fast.pfaffian.ports import ClusterFacts, SearchState
 from detmatch.rtl.fast.ports import GROW, Agenda, Finding, Quest, Shot
 from detmatch.rtl.shell.codes import NO_CANDIDATE, OK, OVERFLOW, TOO_LARGE, UNMATCHABLE
 from detmatch.rtl.signals import Bundle, In, Instances, Out, bit
@@ -23,7 +23,7 @@ class Commands(Bundle):
 @block
 def shot_control(
     clk: In, rst: In, shot: In[Shot], quiet: In, drained: In, moving: In, agenda: In[Agenda], quest: Out[Quest],
-    finding: In[Finding], followed: In, commands: Out[Commands], cluster: In[Cluster], search: In[Search],
+    finding: In[Finding], followed: In, commands: Out[Commands], cluster: In[ClusterFacts], search: In[SearchState],
     done: Out, status: Out, proved: Out, *, max_vertices: int,
 ) -> Instances:  # fmt: skip
     """Augment each loose event, link the odd cycles, and solve a cluster for each link that missed its bound.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.fast.limits import event_limit
-from detmatch.decoder.fast.reference import solve_reduced
+from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import PathGraph, Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
@@ -52,7 +52,7 @@ class FastSoftware(TableDecoder):
 
     def _match(self, events: list[int]) -> Solution:
         settings = self.settings
-        solution = solve_reduced(self.tables.distances(events), settings)
+        solution = solve_distances(self.tables.distances(events), settings)
         # One graph that spans several parts cannot tell an odd part from an overflow.
         split = settings.potentials and settings.assignment and settings.walks and settings.split
         whole = not split and solution.status != Status.TOO_LARGE
@@ -64,7 +64,7 @@ class FastSoftware(TableDecoder):
             raise InputError(NO_PLAIN_PASS)
         if graph.vertices > (_GRAPH_VERTICES if settings.max_events == "auto" else settings.max_events):
             return Solution(Status.TOO_LARGE)
-        return solve_reduced(graph.distances(), settings)
+        return solve_distances(graph.distances(), settings)
 
     @classmethod
     def columns(cls, histograms: Mapping[str, Mapping[int, int]], shots: int) -> dict[str, Any]:

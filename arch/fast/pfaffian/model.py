@@ -1,4 +1,4 @@
-"""The SimPy model of the reduced core's array, and of its search through a cluster's sets."""
+"""The SimPy model of the Pfaffian array, and of its search through a cluster's sets."""
 
 import functools
 import operator

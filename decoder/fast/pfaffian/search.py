@@ -1,4 +1,4 @@
-"""The reduced decoder's search for the cheapest matching of one cluster, by Pfaffians."""
+"""The search for the cheapest matching of one cluster, by Pfaffians."""
 
 from collections.abc import Mapping
 

@@ -6,7 +6,7 @@ from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.fast.pfaffian.edge_filler import edge_filler
 from detmatch.rtl.fast.pfaffian.partner_search import partner_search
 from detmatch.rtl.fast.pfaffian.pfaffian_array import pfaffian_array
-from detmatch.rtl.fast.pfaffian.ports import Cluster, ClusterEdge, Launch, PfaffianStep, Search, Verdict
+from detmatch.rtl.fast.pfaffian.ports import ClusterEdge, ClusterFacts, Launch, PfaffianStep, SearchState, Verdict
 from detmatch.rtl.fast.pfaffian.search_control import search_control
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import PARTNER, Probe
@@ -58,10 +58,10 @@ def pair_commit(
 
 @structure
 def cluster_solver(
-    clk: In, rst: In, seed: In, members: In[Write], cluster: In[Cluster], command: In, probe: Out[Probe], cost: In,
-    search: Out[Search], matched: Out[Probe], *, sizes: PfaffianSizes, answer_latency: int,
+    clk: In, rst: In, seed: In, members: In[Write], cluster: In[ClusterFacts], command: In, probe: Out[Probe], cost: In,
+    search: Out[SearchState], matched: Out[Probe], *, sizes: PfaffianSizes, answer_latency: int,
 ) -> Instances:  # fmt: skip
-    """Search for a cheaper matching of a cluster by Pfaffians, one set after another.
+    """SearchState for a cheaper matching of a cluster by Pfaffians, one set after another.
 
     Ports: `seed` (in); `members` (in), the write port of the cluster's list; `cluster` and `command` (in);
     `probe` (out) and, `answer_latency` later, its `cost` (in); `search` (out); `matched` (out), the new pairs.

@@ -5,7 +5,7 @@ from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
-class Cluster(Bundle):
+class ClusterFacts(Bundle):
     """A cluster of `count` events, from the pulse `done` on.
 
     Its matching costs `known`, which is at most `excess` over the least. Both are all ones if it has no matching, and
@@ -17,7 +17,7 @@ class Cluster(Bundle):
         self.known, self.excess = bits(sizes.sum_bits), bits(sizes.sum_bits)
 
 
-class Search(Bundle):
+class SearchState(Bundle):
     """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says.
 
     `met` says that it has no excess left.

@@ -4,7 +4,7 @@ from myhdl import Signal, always, always_comb, concat, enum, modbv
 
 from detmatch.arch.config import MAX_SHIFT, VANISHING_WORTH
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast.pfaffian.ports import Cluster, Search, Verdict
+from detmatch.rtl.fast.pfaffian.ports import ClusterFacts, SearchState, Verdict
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.lib.ports import Job
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
@@ -14,8 +14,8 @@ Stage = enum("IDLE", "WEIGH", "DECIDE", "RUN", "COMMIT")
 
 @block
 def search_control(
-    clk: In, rst: In, seed: In, cluster: In[Cluster], command: In, job: Out[Job], start: Out, set_index: Out,
-    shift: Out, verdict: In[Verdict], bank: Out, committing: Out, pair_address: Out, search: Out[Search],
+    clk: In, rst: In, seed: In, cluster: In[ClusterFacts], command: In, job: Out[Job], start: Out, set_index: Out,
+    shift: Out, verdict: In[Verdict], bank: Out, committing: Out, pair_address: Out, search: Out[SearchState],
     *, sizes: PfaffianSizes,
 ) -> Instances:  # fmt: skip
     """Run sets until the cluster has no excess left, patience is spent or the sets are. Then read out the best

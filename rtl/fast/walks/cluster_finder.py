@@ -4,7 +4,7 @@ from myhdl import Signal, always, always_comb, enum, modbv
 
 from detmatch.rtl.blocks import block
 from detmatch.rtl.fast.events.event_flags import CHANGE_LATENCY
-from detmatch.rtl.fast.pfaffian.ports import Cluster
+from detmatch.rtl.fast.pfaffian.ports import ClusterFacts
 from detmatch.rtl.fast.ports import (
     DROP_MARKED,
     FLOOD,
@@ -34,7 +34,7 @@ Seeking = enum(
 def cluster_finder(
     clk: In, rst: In, start: In, events: In, agenda: In[Agenda], cycles: In[CycleRead], excess: In,
     flags: In[FlagRead], partner: In, quest: Out[Quest], limit: Out, flooded: In, change: Out[FlagChange],
-    probe: Out[Probe], drained: In, costs: In[CostSum], members: Out[Write], cluster: Out[Cluster],
+    probe: Out[Probe], drained: In, costs: In[CostSum], members: Out[Write], cluster: Out[ClusterFacts],
     *, max_vertices: int, max_narrowing: int,
 ) -> Instances:  # fmt: skip
     """Flood from the lowest head, and from every cycle that is reached, as far as their excess could pay for.

@@ -1,6 +1,6 @@
 """The bundles of the search and of the blocks that use it."""
 
-from detmatch.rtl.fast.ports import Ending
+from detmatch.rtl.fast.ports import BestEnd
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.signals import Bundle, bit, bits, width_for
 
@@ -8,7 +8,7 @@ from detmatch.rtl.signals import Bundle, bit, bits, width_for
 UNSEEN, LABELLED, ENTERED, LEFT = range(4)
 
 
-class Span(Bundle):
+class SearchBounds(Bundle):
     """How far a search goes: over `events` events and, in a flood, to `limit`. No cycle's radius is above `widest`."""
 
     def __init__(self, sizes: EventSizes) -> None:
@@ -41,7 +41,7 @@ class Contender(Bundle):
     """One event's offer: an `end` if that is `found`, and an `opening` likewise."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.end, self.opening = Ending(sizes), Opening(sizes)
+        self.end, self.opening = BestEnd(sizes), Opening(sizes)
         self.floods, self.rooted = bit(), bit()
 
 

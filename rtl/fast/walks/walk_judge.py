@@ -3,7 +3,7 @@
 from myhdl import always, concat, modbv
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast.ports import FLOOD, GROW, MARK, QUEUE, ROW, Answer, Ending, FlagChange, Quest, WalkStep
+from detmatch.rtl.fast.ports import FLOOD, GROW, MARK, QUEUE, ROW, Answer, BestEnd, FlagChange, Quest, WalkStep
 from detmatch.rtl.fast.walks.ports import LABELLED, LEFT, Contender, Opening, Sighting
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.signals import In, Instances, Out, like
@@ -78,7 +78,7 @@ def walk_labeller(
 @block
 def walk_judge(
     clk: In, rst: In, starting: In, probing: In, contender: In[Contender], limit: In, nearest: Out[Opening],
-    best: Out[Ending], change: Out[FlagChange],
+    best: Out[BestEnd], change: Out[FlagChange],
 ) -> Instances:  # fmt: skip
     """Keep the nearest pair of a row and the best end of a search. The first found wins a tie.
 

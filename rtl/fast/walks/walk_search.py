@@ -5,7 +5,7 @@ from myhdl import always_comb
 from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.fast.ports import Answer, CycleRead, Finding, FlagChange, MateRead, Probe, Quest, StepRead, WalkStep
 from detmatch.rtl.fast.sizes import EventSizes
-from detmatch.rtl.fast.walks.ports import Contender, Opening, Sighting, Span
+from detmatch.rtl.fast.walks.ports import Contender, Opening, SearchBounds, Sighting
 from detmatch.rtl.fast.walks.walk_judge import walk_judge, walk_labeller
 from detmatch.rtl.fast.walks.walk_sight import walk_sight
 from detmatch.rtl.fast.walks.walk_stepper import walk_stepper
@@ -36,9 +36,9 @@ def step_fields(word: In, step: Out[StepRead]) -> Instances:
 
 @structure
 def walk_search(
-    clk: In, rst: In, quest: In[Quest], span: In[Span], probe: Out[Probe], walked: Out, reading: In[Probe],
-    answer: In[Answer], mates: In[list[MateRead]], cycles: In[CycleRead], is_pending: In, change: Out[FlagChange],
-    finding: Out[Finding], steps: Out[list[StepRead]], *, sizes: EventSizes,
+    clk: In, rst: In, quest: In[Quest], span: In[SearchBounds], probe: Out[Probe], walked: Out,
+    reading: In[Probe], answer: In[Answer], mates: In[list[MateRead]], cycles: In[CycleRead], is_pending: In,
+    change: Out[FlagChange], finding: Out[Finding], steps: Out[list[StepRead]], *, sizes: EventSizes,
 ) -> Instances:  # fmt: skip
     """Search from a loose event or an odd cycle. Each event that a walk leaves costs a row: a probe of every event.
 

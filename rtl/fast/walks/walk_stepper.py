@@ -3,16 +3,16 @@
 from myhdl import always, always_comb, concat
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast.ports import FLOOD, GROW, LAST_RESORT, ROW, TRACE, Ending, MateRead, Probe, Quest, WalkStep
-from detmatch.rtl.fast.walks.ports import Opening, Span
+from detmatch.rtl.fast.ports import FLOOD, GROW, LAST_RESORT, ROW, TRACE, BestEnd, MateRead, Probe, Quest, WalkStep
+from detmatch.rtl.fast.walks.ports import Opening, SearchBounds
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 @block
 def walk_stepper(
-    clk: In, rst: In, quest: In[Quest], span: In[Span], ring: In[MateRead], nearest: In[Opening], best: In[Ending],
-    held: Out[Quest], step: Out[WalkStep], steps: Out[Write], probe: Out[Probe], done: Out,
+    clk: In, rst: In, quest: In[Quest], span: In[SearchBounds], ring: In[MateRead], nearest: In[Opening],
+    best: In[BestEnd], held: Out[Quest], step: Out[WalkStep], steps: Out[Write], probe: Out[Probe], done: Out,
 ) -> Instances:  # fmt: skip
     """Leave the root, or each event round its cycle, and then the nearest pair for as long as it can matter.
 

@@ -4,13 +4,13 @@ from myhdl import always, modbv
 
 from detmatch.rtl.blocks import block
 from detmatch.rtl.paper.ports import Tag
-from detmatch.rtl.paper.work_saving.ports import Drain, Step
+from detmatch.rtl.paper.work_saving.ports import Drain, MatvecStep
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 
 @block
 def drain_control(
-    clk: In, rst: In, step: In[Step], unload: Out, degree: Out, drain: Out[Drain], tag: Out[Tag], *, lanes: int
+    clk: In, rst: In, step: In[MatvecStep], unload: Out, degree: Out, drain: Out[Drain], tag: Out[Tag], *, lanes: int
 ) -> Instances:
     """Follow a block of rows as it leaves the processors, one row a cycle.
 

@@ -4,13 +4,13 @@ from myhdl import always, always_comb, concat
 
 from detmatch.rtl.blocks import block
 from detmatch.rtl.lib.delay import delay
-from detmatch.rtl.paper.work_saving.ports import Step
+from detmatch.rtl.paper.work_saving.ports import MatvecStep
 from detmatch.rtl.signals import In, Instances, Out, bit, like
 
 
 @block
 def operand_fetch(
-    clk: In, rst: In, step: In[Step], address: Out, stored: In, operand: Out, *, link_latency: int
+    clk: In, rst: In, step: In[MatvecStep], address: Out, stored: In, operand: Out, *, link_latency: int
 ) -> Instances:
     """Broadcast one entry of the vector, or of the unit vector, to a group's processors.
 

@@ -5,7 +5,7 @@ from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.signals import Bundle, bit, bits
 
 
-class Step(Bundle):
+class MatvecStep(Bundle):
     """One cycle of a matvec: column `column` of the rows from `row` on.
 
     A matvec multiplies the leading `size` rows and columns of the matrix by the vector in memory bank
@@ -35,7 +35,7 @@ class Control(Bundle):
     """What the array's one controller tells every group, each field at the time it is needed."""
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.first_set, self.fetch = bits(sizes.set_bits), Step(sizes)
+        self.first_set, self.fetch = bits(sizes.set_bits), MatvecStep(sizes)
         self.first, self.unload = bit(), bit()
         self.degree = bits(sizes.size_bits)
         self.drain = Drain(sizes)

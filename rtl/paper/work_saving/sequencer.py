@@ -3,13 +3,13 @@
 from myhdl import always, always_comb, modbv
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.paper.work_saving.ports import Step
+from detmatch.rtl.paper.work_saving.ports import MatvecStep
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 
 @block
 def sequencer(
-    clk: In, rst: In, launch: In, vertices: In, step: Out[Step], *, lanes: int, loop_latency: int
+    clk: In, rst: In, launch: In, vertices: In, step: Out[MatvecStep], *, lanes: int, loop_latency: int
 ) -> Instances:
     """Issue Berkowitz's steps for sizes 2 to n, then columns 0 to n-2 of the adjugate.
 

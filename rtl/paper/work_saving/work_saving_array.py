@@ -8,7 +8,7 @@ from detmatch.rtl.paper.edge_store import EXPONENT_LATENCY, edge_store
 from detmatch.rtl.paper.ports import Candidate, Determinant, EdgeFeed, Tag, Volley
 from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.paper.work_saving.drain_control import drain_control
-from detmatch.rtl.paper.work_saving.ports import Control, Step
+from detmatch.rtl.paper.work_saving.ports import Control, MatvecStep
 from detmatch.rtl.paper.work_saving.sequencer import sequencer
 from detmatch.rtl.paper.work_saving.set_group import Grid, set_group
 from detmatch.rtl.signals import In, Instances, Out, bits, constant, like
@@ -38,7 +38,7 @@ def work_saving_array(
     Latency: about 1.25 n^4 / lanes. Throughput: one volley at a time.
     """
     link, depth = parameters.link_latency, parameters.pipeline_depth
-    issued, at_edges, at_sums = Step(sizes), Step(sizes), Step(sizes)
+    issued, at_edges, at_sums = MatvecStep(sizes), MatvecStep(sizes), MatvecStep(sizes)
     control, tag = Control(sizes), Tag()
     lane_edge, check_edge = [EdgeFeed(sizes) for _ in range(parameters.lanes)], EdgeFeed(sizes)
     lane_high, check_high = [bits(sizes.high_bits) for _ in lane_edge], bits(sizes.high_bits)

@@ -10,7 +10,7 @@ from support import FAULTS, awkward_model, config, random_distances
 from detmatch import Decoder
 from detmatch.decoder.fast.compiled.near import ARC, WHOLE, Graph
 from detmatch.decoder.fast.compiled.shots import Model
-from detmatch.decoder.fast.reference import solve_reduced
+from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import Parameters
@@ -122,7 +122,7 @@ def test_the_twins_agree_on_tables_that_are_sparse_or_not_metric(count):
     dice, statuses, pfaffians = random.Random(5), set(), 0
     for _ in range(count):
         distances, settings = random_distances(dice, dice.randrange(1, 25)), config("fast", sets=8)
-        solution, (decoded, matching) = solve_reduced(distances, settings), solve_on_a_table(distances, settings)
+        solution, (decoded, matching) = solve_distances(distances, settings), solve_on_a_table(distances, settings)
         assert decoded.status[0] == solution.status
         if solution.status == Status.OK:
             assert (decoded.weight[0], matching, decoded.proved[0]) == (

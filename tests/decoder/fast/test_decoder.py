@@ -7,7 +7,7 @@ import random
 import pytest
 from support import config, matching_weights, random_distances, random_graph
 
-from detmatch.decoder.fast.reference import solve_reduced
+from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Status
 from detmatch.workloads.fast.software import FastSoftware
 
@@ -47,7 +47,7 @@ def test_no_step_changes_the_least_weight(changes):
     )
     for _ in range(40 if changes else 400):
         distances = random_events(dice)
-        solution, least, k = solve_reduced(distances, settings), least_weight(distances), len(distances)
+        solution, least, k = solve_distances(distances, settings), least_weight(distances), len(distances)
         if least >= NO_PATH:
             assert solution.status == Status.UNMATCHABLE
             continue
@@ -66,7 +66,7 @@ def test_a_proof_is_never_wrong_even_when_the_search_is_poor():
     )
     for _ in range(1500):
         distances = random_distances(dice, dice.randrange(6, 11))
-        solution = solve_reduced(distances, settings)
+        solution = solve_distances(distances, settings)
         if solution.status == Status.OK:
             outcomes[solution.proved, solution.weight == least_weight(distances)] += 1
     assert outcomes[False, False] > 0
@@ -77,7 +77,7 @@ def test_tables_that_are_sparse_or_not_metric_get_their_least_weight():
     dice, settings, outcomes = random.Random(4), config("fast"), collections.Counter()
     for _ in range(800):
         distances = random_distances(dice, dice.randrange(1, 13))
-        solution, least = solve_reduced(distances, settings), least_weight(distances)
+        solution, least = solve_distances(distances, settings), least_weight(distances)
         assert solution.weight == (least if least < NO_PATH else None)
         outcomes[solution.status, solution.proved] += 1
     assert min(outcomes[Status.OK, True], outcomes[Status.OK, False], outcomes[Status.UNMATCHABLE, None]) > 3
