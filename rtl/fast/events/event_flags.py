@@ -18,7 +18,7 @@ from detmatch.rtl.fast.ports import (
     FlagChange,
     FlagRead,
 )
-from detmatch.rtl.lib.lowest_bit import lowest_bit
+from detmatch.rtl.lib.first_flag import first_flag
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 #: From a `FlagChange` to the `Agenda` that shows it.
@@ -92,5 +92,5 @@ def event_flags(
         tell,
         decode,
         update,
-        lowest_bit(clk=clk, rst=rst, word=pending, index=agenda.first, found=agenda.any_pending, latency=1),
+        first_flag(clk=clk, flags=pending, index=agenda.first, found=agenda.any_pending),
     )

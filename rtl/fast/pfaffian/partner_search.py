@@ -40,25 +40,40 @@ def partner_search(
     """
     lanes, exponent_bits, entry_bits = sizes.max_vertices, sizes.exponent_bits, len(entry)
     sum_bits, size_bits = exponent_bits + sizes.vertex_bits, sizes.size_bits
-    fetching, seen = like(step), like(step)
+    vertex_bits, pair_bits = sizes.vertex_bits, len(pairs.data)
+    coming, seen = like(step), like(step)
     lowest, least, found = bits(width_for(len(operand) - 1)), bits(exponent_bits), bit()
-    exponent, cost, spent = bits(exponent_bits), bits(sizes.cost_bits), bits(sum_bits)
+    fetched, exponent, needed = like(entry), bits(exponent_bits), bits(exponent_bits + 1)
+    cost, late_cost, late_exponent = bits(sizes.cost_bits), bits(sizes.cost_bits), bits(exponent_bits)
+    unspent, is_free, exact = bits(sum_bits), bit(), bit()
     free, first_free, any_free = bits(1 << sizes.vertex_bits), like(step.pivot), bit()
     index, taken, closing, advance = bits(len(pairs.address) - 1), bit(), bit(), bit()
 
     @always_comb
     def locate() -> None:
-        address.next = concat(fetching.column, fetching.pivot)
+        address.next = concat(step.column, step.pivot)
 
     @always(clk.posedge)
     def search() -> None:
-        total = modbv(0)[sum_bits:]
         last_pair = modbv(0)[size_bits:]
-        total[:] = lowest + exponent
         last_pair[:] = vertices >> 1
         last_pair[:] = last_pair - 1
-        exponent.next = entry[exponent_bits:0]
-        cost.next = entry[entry_bits:exponent_bits]
+        # The edge test is prepared a cycle ahead, and a chosen pair is booked a cycle after.
+        fetched.next = entry
+        exponent.next = fetched[exponent_bits:0]
+        cost.next = fetched[entry_bits:exponent_bits]
+        needed.next = least - fetched[exponent_bits:0]
+        is_free.next = free[coming.column]
+        late_cost.next = cost
+        late_exponent.next = exponent
+        if pairs.enable:
+            unspent.next = unspent - late_exponent
+            verdict.cost.next = verdict.cost + late_cost
+            for v in range(lanes):
+                if pairs.data[pair_bits:vertex_bits] == v:
+                    free.next[v] = False
+        if not taken:
+            exact.next = exponent == unspent
         pairs.enable.next = False
         pairs.address.next = concat(bank, index)
         pairs.data.next = concat(seen.column, seen.pivot)
@@ -74,7 +89,6 @@ def partner_search(
             launch.forced.next = False
             verdict.valid.next = False
             verdict.cost.next = 0
-            spent.next = 0
             index.next = 0
         elif advance:
             for v in range(lanes):
@@ -89,24 +103,21 @@ def partner_search(
             index.next = index + 1
             advance.next = taken and not launch.forced
             verdict.done.next = launch.forced or not taken
-            verdict.valid.next = launch.forced and spent == least
+            verdict.valid.next = launch.forced and exact
         elif seen.valid and seen.inspect and not seen.minor:
             least.next = lowest
+            unspent.next = lowest
             verdict.nonzero.next = found
             verdict.done.next = not found
             advance.next = found
         elif seen.valid and seen.inspect:
             closing.next = seen.last
-            if free[seen.column] and not taken and (launch.forced or (found and total == least)):
-                for v in range(lanes):
-                    if seen.column == v:
-                        free.next[v] = False
+            if is_free and not taken and (launch.forced or (found and lowest == needed)):
                 taken.next = True
                 pairs.enable.next = True
-                spent.next = spent + exponent
-                verdict.cost.next = verdict.cost + cost
         if rst:
             free.next = 0
+            pairs.enable.next = False
             launch.valid.next = False
             verdict.done.next = False
             closing.next = False
@@ -115,8 +126,8 @@ def partner_search(
     return (
         locate,
         search,
-        delay(clk=clk, rst=rst, source=step, sink=fetching, cycles=1),
-        delay(clk=clk, rst=rst, source=fetching, sink=seen, cycles=2),
+        delay(clk=clk, rst=rst, source=step, sink=coming, cycles=2),
+        delay(clk=clk, rst=rst, source=coming, sink=seen, cycles=1),
         lowest_bit(clk=clk, rst=rst, word=operand, index=lowest, found=found, latency=2),
         lowest_bit(clk=clk, rst=rst, word=free, index=first_free, found=any_free, latency=1),
     )

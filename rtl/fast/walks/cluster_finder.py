@@ -56,6 +56,7 @@ def cluster_finder(
     @always_comb
     def connect() -> None:
         flags.slot.next = cycles.head
+        members.address.next = cluster.count
 
     @always(clk.posedge)
     def find() -> None:
@@ -74,6 +75,8 @@ def cluster_finder(
         probe.kind.next = SUM
         members.enable.next = False
         cluster.done.next = False
+        if members.enable:
+            cluster.count.next = cluster.count + 1
         if pause != 0:
             pause.next = pause - 1
         elif seeking == Seeking.DORMANT:
@@ -155,12 +158,10 @@ def cluster_finder(
             if boundless:
                 # With no matching to add up, the probes ask whether any member has a boundary.
                 probe.j.next = slot
-            members.address.next = cluster.count
             members.data.next = slot
             if reached and flags.marked:
                 probe.valid.next = True
                 members.enable.next = True
-                cluster.count.next = cluster.count + 1
             slot.next = slot + 1
             cycles.head.next = slot + 1
             if slot == last_slot:

@@ -146,9 +146,9 @@ def cycle_linker(
             quest.mode.next = TRACE
             quest.target.next = cycles.link
             change.valid.next = True
+            pause.next = CHANGE_LATENCY
             if cycles.link < own:
                 change.action.next = PAIRED
-                pause.next = CHANGE_LATENCY
                 linking.next = Linking.PICKING
             else:
                 change.action.next = UNPEND

@@ -10,6 +10,7 @@ from block_driver import Driver
 from detmatch.decoder.isolation import perturbation
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
+from detmatch.rtl.lib.first_flag import first_flag
 from detmatch.rtl.lib.first_valid import first_valid
 from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.lut_ram import lut_ram
@@ -36,6 +37,15 @@ def test_a_reset_empties_a_delay_of_its_flags():
     inputs = [{"source": 1}, {}, {}, {"rst": 1}, {"rst": 0}, {}, {}]
     seen = Driver(delay, source=bit(), sink=bit(), cycles=2).run(inputs)
     assert [out["sink"] for out in seen] == [0, 0, 1, 1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("index_bits", [1, 4, 7])
+def test_first_flag(index_bits):
+    dice, count = random.Random(index_bits), 1 << index_bits
+    words = [(dice.getrandbits(count) | 1) << place & (1 << count) - 1 for place in range(count)]
+    driver = Driver(first_flag, flags=bits(count), index=bits(index_bits), found=bit())
+    *answers, zero = driver.run([{"flags": word} for word in [*words, 0, 0]])[1:]
+    assert (answers, zero["found"]) == ([{"index": place, "found": 1} for place in range(count)], 0)
 
 
 @pytest.mark.parametrize("count", [2, 3, 6])
