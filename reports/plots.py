@@ -44,7 +44,7 @@ def plot(panels: int = 1, height: float = 3.9, *, rows: int = 1, legends: bool =
                 axes.legend()
             axes.tick_params(axis="x", which="minor", labelsize=7)
             for axis, set_scale in ((axes.xaxis, axes.set_xscale), (axes.yaxis, axes.set_yscale)):
-                if not axis.get_data_interval().max() > 0:
+                if axis.get_scale() == "log" and not axis.get_data_interval().max() > 0:
                     set_scale("linear")
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
         drawing.svg = text.getvalue()

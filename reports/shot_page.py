@@ -53,7 +53,7 @@ def shot_files(
     if story.run and (spans := story.run.ledger.timeline):
         files["timeline.svg"] = timeline_figure(spans, story.run.cycles)
         page.section("Timeline through the core")
-        page.figure(files["timeline.svg"], "Modelled. Busy processors are above, and each phase's cycles below.")
+        page.figure(files["timeline.svg"], "Modelled cycles by phase, below the busy processors if there are any.")
         page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
     listed = [("matching", ", ".join(f"D{a} to {'boundary' if b < 0 else f'D{b}'}" for a, b in story.pairs) or "none")]
     page.section("By detector")

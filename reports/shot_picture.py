@@ -62,15 +62,20 @@ def _correction(axes: Any, view: Projection, story: ShotStory, edges: Sequence[E
                       label="flips an observable")  # fmt: skip
 
 
-def _events(axes: Any, view: Projection, story: ShotStory) -> None:
+def _events(axes: Any, view: Projection, story: ShotStory, labelled: bool) -> None:
     dense = len(view.points) > _MOST_DOTS
     axes.plot(*view.points.T, ".", color="#d5d9de", markersize=2.5, zorder=0.5, label="detector", rasterized=dense)
     if dropped := sorted({*story.fired} - {*story.kept}):
         axes.plot(*view.points[dropped].T, "o", color=_FAINT, markersize=5, zorder=3, label="event that is dropped")
     if story.kept:
         axes.plot(*view.points[story.kept].T, "o", color="black", markersize=6, zorder=5, label="event")
-    for detector in story.kept if len(story.kept) <= _MOST_LABELS else ():
-        axes.annotate(f"D{detector}", view.points[detector], (4, 5), textcoords="offset points", fontsize=7, zorder=6)
+    if labelled and len(story.kept) <= _MOST_LABELS:
+        # Neighbours in a row have their labels above and below in turn.
+        for place, detector in enumerate(sorted(story.kept, key=lambda d: view.points[d, ::-1].tolist())):
+            offset = 3, -11 if place % 2 else 5
+            axes.annotate(
+                f"D{detector}", view.points[detector], offset, textcoords="offset points", fontsize=7, zorder=6
+            )
 
 
 def shot_figure(story: ShotStory) -> str | None:
@@ -89,7 +94,8 @@ def shot_figure(story: ShotStory) -> str | None:
             right.sharey(left)
             _marks(left, view, story.marks)
             for axes, (title, edges, others) in zip((left, right), sides, strict=True):
-                _events(axes, view, story)
+                # From above, the labels of successive rounds would cover each other.
+                _events(axes, view, story, labelled=row == len(views) - 1)
                 _correction(axes, view, story, edges, others)
                 axes.set(xlabel=view.across, ylabel=view.up, title="" if row else title)
                 axes.grid(False)

@@ -30,16 +30,12 @@ def timeline_figure(spans: Sequence[Span], cycles: int) -> str:
                         label=cause if new else None,
                         rasterized=dense,
                     )
-        peak = max(1, *(span.busy for span in spans))
-        lanes.stairs(
-            [2 * s.busy / peak for s in spans],
-            [*(s.start for s in spans), cycles],
-            fill=True,
-            rasterized=dense,
-            color=COLOURS[6],
-        )
-        names = [f"{phase} ({spent:,})" for phase, spent in phases.items()]
-        lanes.set_yticks([2, 0, *range(-1, -len(phases) - 1, -1)], [f"{peak:,} busy", "0 busy", *names])
+        ticks = {-place: f"{phase} ({spent:,})" for place, (phase, spent) in enumerate(phases.items(), 1)}
+        if peak := max(span.busy for span in spans):
+            heights, edges = [2 * s.busy / peak for s in spans], [*(s.start for s in spans), cycles]
+            lanes.stairs(heights, edges, fill=True, rasterized=dense, color=COLOURS[6])
+            ticks |= {2: f"{peak:,} busy", 0: "0 busy"}
+        lanes.set_yticks(list(ticks), list(ticks.values()))
         lanes.set(xlabel="cycle", ylabel="phase (its cycles)", xlim=(0, cycles))
         lanes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
     return drawing.svg
