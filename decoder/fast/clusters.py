@@ -72,6 +72,7 @@ def solve_cluster(events: Events, members: list[int], excess: int, settings: Set
 
     An excess of NO_PATH says that they have no matching yet.
     """
+    events.clusters.append(members)
     size, costs = _graph(events, members, settings.fold)
     known = NO_PATH
     if excess < NO_PATH:

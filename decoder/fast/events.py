@@ -39,6 +39,7 @@ class Events:
             None while it is loose.
         cycle: The odd cycle of each event that is on one.
         partner: The matching, once odd cycles are opened. An event at the boundary is its own partner.
+        clusters: The members of each cluster that went to the Pfaffians. Only the picture of a shot reads them.
     """
 
     def __init__(self, distances: Distances) -> None:
@@ -47,6 +48,7 @@ class Events:
         self.mate: list[int | None] = [None] * len(distances)
         self.cycle: dict[int, Cycle] = {}
         self.partner = list(self.all)
+        self.clusters: list[list[int]] = []
 
     def is_detour(self, i: int, j: int) -> bool:
         """Whether two events do as well by going to the boundary. No optimum needs such a path."""

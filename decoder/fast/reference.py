@@ -9,7 +9,7 @@ from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status
 from detmatch.decoder.settings import Settings
 
 
-def _match(events: Events, settings: Settings) -> bool:
+def match_events(events: Events, settings: Settings) -> bool:
     """Give every event a partner, and say whether the matching is proved to be the lightest."""
     if settings.potentials:
         set_greedy_potentials(events, settings.first_potential)
@@ -39,7 +39,7 @@ def solve_distances(distances: Distances, settings: Settings) -> Solution:
         return Solution(Status.TOO_LARGE)
     events = Events(distances)
     try:
-        proved = _match(events, settings)
+        proved = match_events(events, settings)
     except Failure as failure:
         return Solution(failure.status)
     ends = [(i, i if events.is_detour(i, j) else j) for i, j in enumerate(events.partner)]

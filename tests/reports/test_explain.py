@@ -6,10 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import stim
-from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, flags, need_simulator
+from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, config, flags, need_simulator
 
 import detmatch
+from detmatch.arch.ledger import Span
+from detmatch.cosim.rig import rig_of
 from detmatch.reports.layout import views_of
+from detmatch.reports.timeline import timeline_figure
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 CHAIN = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2 D3\nerror(0.1) D3"
@@ -55,11 +58,30 @@ def test_awkward_models_can_be_drawn(tmp_path, case):
     assert (drawn.prediction if drawn.status == "ok" else drawn.status) == case["predictions"][-1]
 
 
+def test_fast_marks_the_cycles_and_clusters_that_its_compiled_decoder_counts():
+    workload = Workload.generated(5, p=0.02)
+    software, shots = rig_of(workload.graph, config("fast")).software, next(workload.sample(4000, 1)).events
+    counted = software.statistics_of(software.decode(shots))
+    hard = np.flatnonzero(counted["pfaffians"])[:3]
+    assert len(hard)
+    for row in [*hard, *range(20)]:
+        marks = software.marks(shots[row])
+        rings, links, groups = ([m.events for m in marks if m.shape == shape] for shape in ("ring", "link", "group"))
+        assert [len(ring) % 2 for ring in rings] == [1] * counted["cycles"][row]
+        assert sorted(end for link in links for end in link) == sorted(ring[0] for ring in rings)
+        assert max((len(group) + len(group) % 2 for group in groups), default=0) == counted["largest"][row]
+    assert "Pfaffian cluster" in detmatch.explain(distance=5, p=0.02, seed=1, shot=hard[0], config="fast")._repr_html_()
+
+
 def test_without_coordinates_a_chain_is_laid_out_in_order():
     [view] = views_of(Workload("", {}, stim.DetectorErrorModel(CHAIN)), [0])
     across = view.points[:, 0]
     assert np.abs(np.diff(across)) == pytest.approx([1, 1, 1])
     assert np.sign(view.outward[[0, 3], 0]).tolist() == np.sign(across[[0, 3]] - across.mean()).tolist()
+
+
+def test_a_timeline_with_no_busy_processor_names_its_phases():
+    assert "scan (7)" in timeline_figure([Span(0, 7, "scan", "transfer", 0)], 7)
 
 
 def test_no_detector_covers_another():

@@ -13,9 +13,11 @@ from detmatch.decoder.graph import PathGraph, Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.fast.marks import marks_of
 from detmatch.workloads.fast.workspace import Workspace, local_model
 from detmatch.workloads.path_tables import CACHE_BYTES
 from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.software import Mark
 from detmatch.workloads.table_decoder import TableDecoder
 
 NO_PLAIN_PASS = "--no_perturb is one pass of the paper's decoder. Use it with --config paper."
@@ -57,6 +59,10 @@ class FastSoftware(TableDecoder):
         split = settings.potentials and settings.assignment and settings.walks and settings.split
         whole = not split and solution.status != Status.TOO_LARGE
         return Solution(Status.UNMATCHABLE) if whole and self.tables.is_unmatchable(events) else solution
+
+    def marks(self, shot: Bits) -> list[Mark]:
+        events = self.events(shot)
+        return marks_of(self.tables.distances(events), self.settings) if len(events) <= self.event_limit else []
 
     @classmethod
     def solve_graph(cls, graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solution:
