@@ -53,7 +53,7 @@ def graph(dice: random.Random, vertices: int, heaviest: int) -> PathGraph:
 
 def shots() -> Iterator[bool]:
     for keys, distance, count in (
-        (ADJUGATE | {"processors": 8}, 3, 1000),
+        (ADJUGATE | {"processors": 8, "digit_bits": 128}, 3, 1000),
         (ADJUGATE | {"processors": 8, "max_vertices": 12}, 5, 100),
         (MINORS | {"processors": 5, "max_vertices": 8, "digit_bits": 128}, 3, 200),
     ):
@@ -65,7 +65,7 @@ def shots() -> Iterator[bool]:
 
 def largest() -> Iterator[bool]:
     """The unperturbed pass also compares all 512 bits of the determinant."""
-    keys = ADJUGATE | {"processors": 16, "digit_bits": 128, "sets": 1}
+    keys = ADJUGATE | {"processors": 8, "digit_bits": 64, "sets": 1}
     hardware, subject = hardware_of(load_config("paper", keys)), graph(random.Random(1), 28, 100)
     trials = [graph_trial(hardware, subject, perturb=perturb) for perturb in (True, False)]
     yield compare(keys, "one set of 28 vertices, twice", prepare("verilator", hardware), trials)
