@@ -76,14 +76,14 @@ def _needed_word_bits(workload: Workload, config: Config, shots: int, seed: int)
 
 
 def _pymatching_ns(workload: Workload, kept: bytes, shots: int, seed: int) -> float:
-    """The best of three timed runs on the events at the `kept` detectors, while nothing else of the study runs."""
+    """The best of five runs on the events at the `kept` detectors, in processor time, which other work inflates least."""
     matching, granted = measure.baseline_of(workload).matching, workload.graph.granted_events
     events = (next(workload.sample(shots, seed)).events ^ granted) & np.frombuffer(kept, np.uint8) ^ granted
     times = []
-    for _ in range(3):
-        start = time.perf_counter()
+    for _ in range(5):
+        start = time.thread_time()
         matching.decode_batch(events, bit_packed_shots=True, bit_packed_predictions=True)
-        times.append(time.perf_counter() - start)
+        times.append(time.thread_time() - start)
     return 1e9 * min(times) / len(events)
 
 

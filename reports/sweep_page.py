@@ -62,11 +62,45 @@ def _design(study: Study, row: Row) -> str:
     return keys or f"config = {row['config']}"
 
 
+def _lines(study: Study, rows: Iterable[Row], axis: str) -> dict[str, list[Row]]:
+    """The timed rows in order of a numeric key, under a label for each setting of the others."""
+    lines, varied = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
+    # A name stands for the keys that all its points share.
+    keys = {None: varied} | {
+        name: [key for key in varied if len({p.get(key) for p in study.points if p.get("name") == name}) > 1]
+        for name in {point["name"] for point in study.points if "name" in point}
+    }
+    for row in sorted((r for r in rows if r.get("mean_ns") and type(r[axis]) in (int, float)), key=lambda r: r[axis]):
+        settings = _words((key, row[key]) for key in keys[row.get("name")])
+        lines[", ".join(filter(None, [row.get("name"), settings]))].append(row)
+    return lines
+
+
+def _races(study: Study, rows: Sequence[Row]) -> list[str]:
+    """For each line of the study's one plot, where it is ahead of PyMatching, and where it can be built."""
+    said, axis = [], study.plot
+    for label, line in _lines(
+        study, (row for row in rows if is_ranked(row) and row.get("pymatching_ns")), axis
+    ).items():
+        ahead = [row for row in line if row["mean_ns"] < row["pymatching_ns"]]
+        fitting = [row for row in line if study.device in row["fits"].split("; ")]
+        ahead_at, fitting_at, tried = (
+            f"{axis} {', '.join(str(row[axis]) for row in some)}" if some else "none" for some in (ahead, fitting, line)
+        )
+        said.append(
+            f"{label or 'The design'}, at {tried}: ahead of PyMatching on the same events at {ahead_at}; "
+            f"fits the {study.device} at {fitting_at} (modelled, at an assumed {line[0]['clock_mhz']:g} MHz)."
+        )
+    return said[:_MOST_LINES]
+
+
 def findings(study: Study, rows: Sequence[Row]) -> list[str]:
     said, best = [], {workload_of(row): row for row in rows if row["best_for_device"]}
     workloads = list(dict.fromkeys(workload_of(row) for row in rows if not row.get("extrapolated")))
     if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
         said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
+    if study.plot and study.time_pymatching:
+        said, workloads = said + _races(study, rows), []
     for workload in [workload for workload in workloads if workload in best][:_MOST_WORKLOADS]:
         row = best[workload]
         said.append(
@@ -120,19 +154,14 @@ def _front(study: Study, rows: Sequence[Row]) -> str:
 
 def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
     """Latency along one numeric key, with a line for each setting of the others or else the best of them."""
-    lines, others = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
     usable = [row for row in rows if type(row[axis]) in (int, float) and (is_ranked(row) or row.get("extrapolated"))]
-    for row in sorted((row for row in usable if row.get("mean_ns")), key=lambda row: row[axis]):
-        # A name stands for the keys that its whole grid shares.
-        named = [point for point in study.points if point.get("name") == row.get("name")]
-        own = [key for key in others if not row.get("name") or len({point.get(key) for point in named}) > 1]
-        lines[", ".join(filter(None, [row.get("name"), _words((key, row[key]) for key in own)]))].append(row)
+    lines = _lines(study, usable, axis)
     if len({row[axis] for row in usable}) < 2:
         return None
     if len(lines) > _MOST_LINES:
         fastest = {row[axis]: row for row in sorted(usable, key=lambda row: -row["mean_ns"])}
-        lines = collections.defaultdict(list, {"fastest over the other keys": [fastest[x] for x in sorted(fastest)]})
-    with plot(height=4.6) as drawing:
+        lines = {"fastest over the other keys": [fastest[x] for x in sorted(fastest)]}
+    with plot(height=7 if study.plot else 4.6) as drawing:
         axes = drawing.axes[0]
         curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
         for label, key in _BASELINES.items() if axis == "distance" else ():

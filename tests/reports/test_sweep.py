@@ -187,4 +187,6 @@ def test_a_crossover_study_sizes_its_words_times_equal_events_and_draws_one_plot
     assert small["pymatching_ns"] == small["pymatching_all_events_ns"] == fast["pymatching_all_events_ns"]
     assert fast["pymatching_ns"] != fast["pymatching_all_events_ns"]
     assert "Give word_bits a number" in refused["error"]
-    assert (tmp_path / "o/index.html").read_text().count("<figure>") == 1
+    page = (tmp_path / "o/index.html").read_text()
+    assert page.count("<figure>") == 1
+    assert "paper&#x27;s circuit, at distance 3, 9: ahead of PyMatching" in page
