@@ -76,7 +76,7 @@ def _needed_word_bits(workload: Workload, config: Config, shots: int, seed: int)
 
 
 def _pymatching_ns(workload: Workload, kept: bytes, shots: int, seed: int) -> float:
-    """The best of five runs on the events at the `kept` detectors, in processor time, which other work inflates least."""
+    """The best of five runs on the events at the `kept` detectors, in processor time."""
     matching, granted = measure.baseline_of(workload).matching, workload.graph.granted_events
     events = (next(workload.sample(shots, seed)).events ^ granted) & np.frombuffer(kept, np.uint8) ^ granted
     times = []
