@@ -1,55 +1,94 @@
-"""Long co-simulations, as rows for the manual.
+"""Long co-simulations of the very files that `export` writes, as rows for the manual.
 
-    python benchmarks/long_cosim.py [paper] [fast] [ghdl] [data FOLDER]
+    python benchmarks/long_cosim.py [--data FOLDER] [PATTERN]
 
-FOLDER holds the Sycamore data sets. It exits 1 on any mismatch.
+FOLDER holds the Sycamore data sets, and PATTERN, a regular expression, picks rows by their first two cells. It exits 1
+on any mismatch or missed target.
 """
 
-import json
-import subprocess
+import argparse
+import collections
+import re
 import sys
-import tempfile
-import time
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
+import detmatch
+from detmatch.reports.percentiles import mean, percentile
 
-
-def cosim(preset: str, name: str, shots: int, *arguments: object, predictions: Path | None = None) -> bool:
-    start = time.monotonic()
-    with tempfile.NamedTemporaryFile() as file:
-        flags = [f"--config={preset}", f"--shots={shots}", "--seed=1", f"--json={file.name}", *map(str, arguments)]
-        code = subprocess.run([sys.executable, "-m", "detmatch", "cosim", *flags], stdout=subprocess.DEVNULL).returncode
-        result = json.loads(Path(file.name).read_text())
-    cycles = [shot["rtl_cycles"] for shot in result["per_shot"] if shot["status"] == "ok"]
-    failed = result["shots"] - len(cycles)
-    p99 = np.percentile([*cycles, *[np.inf] * failed], 99, method="inverted_cdf")
-    cells = [f"`{preset}`", name, result["simulator"], f"{result['shots']:,}", failed]
-    cells += [result["output_mismatches"] + result["cycle_mismatches"], f"{np.mean(cycles):,.1f}", f"{p99:,.0f}"]
-    print("|", " | ".join(map(str, cells)), f"| {max(cycles):,} | {time.monotonic() - start:.0f} |", flush=True)
-    if predictions:
-        pairs = zip(result["per_shot"], predictions.read_text().split(), strict=False)
-        print(sum(shot["prediction"] != stored for shot, stored in pairs), "differ from the stored predictions")
-    return code == 0
+#: A run with a target must also decode this share of its shots.
+DECODED = 0.999
 
 
-def main(parts: list[str]) -> int:
-    print("| Preset | Shots from | Simulator | Shots | Not ok | Mismatches | Mean cycles | p99 | Largest | Seconds |")
+class LongRun(NamedTuple):
+    """`source` is a distance and p, or a data set. The targets are cycles that must not be exceeded."""
+
+    preset: str
+    source: tuple[int, float] | str
+    shots: int
+    mean_target: int | None = None
+    tail_target: int | None = None
+    changes: dict[str, Any] | None = None
+
+    @property
+    def name(self) -> str:
+        source = f"`{self.source}`" if isinstance(self.source, str) else "d={}, p = {}".format(*self.source)
+        changes = "".join(f", `{key}={value}`" for key, value in (self.changes or {}).items())
+        return f"`{self.preset}`{changes} | {source}"
+
+
+RUNS = [
+    LongRun("fast", (5, 0.004), 10_000, 80),
+    LongRun("fast", "sycamore-d5-r05", 10_000, 400),
+    LongRun("fast", (9, 0.004), 10_000, 600),
+    LongRun("fast", (13, 0.001), 10_000, 190),
+    LongRun("fast", (9, 0.001), 300_000, 70, 800),
+    LongRun("fast", (13, 0.004), 10_000, 3400, changes={"max_events": 128}),
+    LongRun("fast", (5, 0.001), 300_000, 22),
+    LongRun("fast", (3, 0.001), 1_000_000),
+    LongRun("fast", (3, 0.004), 350_000),
+    LongRun("paper", (5, 0.001), 1000),
+]
+
+
+def row(run: LongRun, data: Path | None) -> bool:
+    cycles = collections.Counter[int]()
+
+    def count(shot: dict[str, Any]) -> None:
+        if shot["status"] == "ok":
+            cycles[shot["rtl_cycles"]] += 1
+
+    if not isinstance(run.source, str):
+        source: dict[str, Any] = {"distance": run.source[0], "p": run.source[1], "seed": 1}
+    elif data is not None:
+        folder = data / run.source
+        source = {"dem": folder / "circuit_detector_error_model.dem", "in_": folder / "detection_events.b8"}
+    else:
+        print(f"| {run.name} | needs --data |")
+        return True
+    result = detmatch.cosimulate(
+        **source, shots=run.shots, config=run.preset, set=run.changes, exact=True, per_shot=count
+    )
+    failed, mismatches = sum(result.failures.values()), result.output_mismatches + result.cycle_mismatches
+    average, tails = mean(cycles) or 0, [percentile(cycles, mark, failed) for mark in ("99", "99.99")]
+    cells = [f"{result.shots:,}", failed, mismatches, f"{average:,.1f}", run.mean_target or ""]
+    cells += [*("" if tail is None else f"{tail:,.0f}" for tail in tails), f"{max(cycles):,}"]
+    print(f"| {run.name} |", " | ".join(map(str, cells)), "|", flush=True)
+    missed = run.mean_target is not None and (average > run.mean_target or failed >= (1 - DECODED) * run.shots)
+    missed |= run.tail_target is not None and (tails[1] is None or tails[1] > run.tail_target)
+    return result.shots == run.shots and not mismatches and not missed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path)
+    parser.add_argument("pattern", nargs="?", default="")
+    arguments = parser.parse_args()
+    print("| Core | Shots from | Shots | Not ok | Mismatches | Mean cycles | Target | p99 | p99.99 | Largest |")
     print("|---" * 10 + "|")
-    passed = []
-    if "paper" in parts:
-        passed.append(cosim("paper", "d=5", 10_000, "--distance=5"))
-    for distance in (5, 7, 9, 11, 13) if "fast" in parts else ():
-        passed.append(cosim("fast", f"d={distance}", 100_000, f"--distance={distance}"))
-    for distance in (5, 9, 13) if "ghdl" in parts else ():
-        passed.append(cosim("fast", f"d={distance}", 100, f"--distance={distance}", "--sim=ghdl"))
-    for preset, name in (("paper", "sycamore-d3-r01"), ("fast", "sycamore-d3-r05")) if "data" in parts else ():
-        folder = Path(parts[parts.index("data") + 1], name)
-        source = "--dem", folder / "circuit_detector_error_model.dem", "--in", folder / "detection_events.b8"
-        stored = folder / "obs_flips_predicted_by_pymatching.01"
-        passed.append(cosim(preset, f"`{name}`", 10_000, *source, predictions=stored))
-    return int(not all(passed))
+    passed = [row(run, arguments.data) for run in RUNS if re.search(arguments.pattern, run.name)]
+    return int(not (passed and all(passed)))
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())
