@@ -24,6 +24,7 @@ from detmatch.reports.workers import TaskError, Workers, WorkItem
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 Row = dict[str, Any]
+_LEAST_RUNS, _LEAST_SECONDS = 5, 0.2
 _EXTRAPOLATED = (
     "detectors",
     "edges",
@@ -76,11 +77,11 @@ def _needed_word_bits(workload: Workload, config: Config, shots: int, seed: int)
 
 
 def _pymatching_ns(workload: Workload, kept: bytes, shots: int, seed: int) -> float:
-    """The best of five runs on the events at the `kept` detectors, in processor time."""
+    """The best of many runs on the events at the `kept` detectors, in processor time."""
     matching, granted = measure.baseline_of(workload).matching, workload.graph.granted_events
     events = (next(workload.sample(shots, seed)).events ^ granted) & np.frombuffer(kept, np.uint8) ^ granted
-    times = []
-    for _ in range(5):
+    times: list[float] = []
+    while len(times) < _LEAST_RUNS or sum(times) < _LEAST_SECONDS:
         start = time.thread_time()
         matching.decode_batch(events, bit_packed_shots=True, bit_packed_predictions=True)
         times.append(time.thread_time() - start)
