@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import stim
 
 from detmatch.arch.config import ConfigSource
@@ -16,6 +17,7 @@ from detmatch.reports.shot_page import shot_facts, shot_files
 from detmatch.studies import options
 from detmatch.studies.results import Facts, StudyResult, beside_json
 from detmatch.terminal import progress
+from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.output import make_folder, write_files
 from detmatch.workloads.workload import Shots
 
@@ -78,7 +80,7 @@ def explain(
     Args:
         workload, seed, in_, config, set: As for `cosimulate`.
         shot: Its number from 0, which is its place in the `per_shot` of `cosimulate`.
-        out: A folder for `index.html` and the pictures. Without it, nothing is written.
+        out: A folder for `index.html`, the pictures and `graph.json`. Without it, nothing is written.
     """
     design = options.config_from(config, set)
     source = options.workload_from(workload, distance, rounds, p, circuit, dem)
@@ -95,6 +97,8 @@ def explain(
         story = story_of(source, rig, events, truth)
         files = shot_files(story, rig.config, title)
     if folder:
+        if (graph := rig.software.path_graph(np.frombuffer(events, np.uint8))) is not None:
+            files["graph.json"] = graph_json(graph)
         write_files(folder, files)
     return ShotResult(
         title=title,

@@ -27,7 +27,10 @@ def test_it_is_the_shot_that_the_rtl_decoded(cli, preset, changes):
     assert cli(command, *flags(preset, changes)).code == 0
     drawn, keys = json.loads(Path("o/shot.json").read_text()), ("detectors", "status", "weight", "prediction")
     assert [drawn[key] for key in (*keys, "model_cycles")] == [shots[number][key] for key in (*keys, "rtl_cycles")]
-    assert {path.name for path in Path("o").iterdir()} == {"index.html", "shot.json", "shot.svg", "timeline.svg"}
+    files = {path.name for path in Path("o").iterdir()}
+    assert files - {"graph.json"} == {"index.html", "shot.json", "shot.svg", "timeline.svg"}
+    if preset == "paper":
+        assert json.loads(cli("solve o/graph.json", *flags(preset, changes)).out)["weight"] == drawn["weight"]
 
 
 def test_a_wrong_shot_is_called_wrong_and_a_name_stays_text(cli, refusal):
