@@ -23,13 +23,13 @@ def first_flag(clk: In, flags: In, index: Out, found: Out) -> Instances:
         gathered = modbv(0)[index_bits:]
         gathered[:] = 0
         earlier = False
-        for group in range(groups):
+        for cohort in range(groups):
             occupied = False
             position[:] = 0
             for member in downrange(size):
-                if flags[group * size + member]:
+                if flags[cohort * size + member]:
                     occupied = True
-                    position[:] = group * size + member
+                    position[:] = cohort * size + member
             if not earlier:
                 gathered[:] = gathered | position
             earlier = earlier or occupied
