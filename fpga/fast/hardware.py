@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator
 
 from detmatch.arch.area import bank_depths
-from detmatch.arch.config import InputError
+from detmatch.arch.config import Config, InputError
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
@@ -16,6 +16,20 @@ from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.shell.layouts import ResultLayout, TableLayout
 from detmatch.rtl.shell.tables import Tables
+
+
+def pfaffian_sizes(config: Config, sizes: EventSizes) -> PfaffianSizes:
+    most = config.max_vertices
+    return PfaffianSizes(
+        max_vertices=most,
+        word_bits=config.word_bits,
+        cost_bits=sizes.cost_bits,
+        pipeline_depth=config.pipeline_depth,
+        sets=config.set_count(most),
+        wmax=config.wmax(most),
+        patience=config.patience,
+        first_shift=config.first_shift,
+    )
 
 
 class FastHardware(ShellHardware):
@@ -51,20 +65,8 @@ class FastHardware(ShellHardware):
         return ResultLayout.of(narrow, {"flips": self.sizes.observables, "partners": self.sizes.partner_bits})
 
     def top(self, tables: Tables | None = None) -> Top:
-        config, most = self.config, self.config.max_vertices
-        pfaffian = PfaffianSizes(
-            max_vertices=most,
-            word_bits=config.word_bits,
-            cost_bits=self.sizes.cost_bits,
-            pipeline_depth=config.pipeline_depth,
-            sets=config.set_count(most),
-            wmax=config.wmax(most),
-            patience=config.patience,
-            first_shift=config.first_shift,
-        )
-        return self._whole_top(
-            fast_core, tables, sizes=self.sizes, pfaffian=pfaffian, banks=bank_depths(self.layout.depth)
-        )
+        pfaffian, banks = pfaffian_sizes(self.config, self.sizes), bank_depths(self.layout.depth)
+        return self._whole_top(fast_core, tables, sizes=self.sizes, pfaffian=pfaffian, banks=banks)
 
     def _entries(self, stored: StoredTables, nodes: int) -> Iterator[int]:
         """Where two events do as well by going to the boundary, their entry is that detour, flagged."""

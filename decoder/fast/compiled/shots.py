@@ -99,11 +99,9 @@ def _take_all(work: Work, k: int, matched: bool) -> None:
 
 
 @pasted
-def _match(work: Work, near: Near, model: Model, parameters: Parameters, k: int) -> tuple[int, bool]:
-    """Give every event a partner. Returns the status, and whether the matching is proved to be the lightest."""
+def match_loose(work: Work, near: Near, model: Model, parameters: Parameters, k: int) -> tuple[int, bool]:
+    """Go on from greedy potentials. Returns the status, and whether the matching is proved to be the lightest."""
     state = work.state[0]
-    if not set_greedy_potentials(work, near, 0, k, parameters.first_potential if parameters.potentials else 0):
-        return OK, True
     assigned = parameters.potentials and parameters.assignment
     if assigned and not set_optimal_potentials(work, near, 0, k):
         return UNMATCHABLE, False
@@ -168,9 +166,9 @@ def decode_shots(work: Work, near: Near, model: Model, parameters: Parameters, s
     state = work.state[0]
     for shot in range(len(shots)):
         k = _list_events(work, near, model, shots, shot)
-        status, proved = TOO_LARGE, False
-        if k <= parameters.event_limit:
-            status, proved = _match(work, near, model, parameters, k)
+        status, proved = (OK, True) if k <= parameters.event_limit else (TOO_LARGE, False)
+        if proved and set_greedy_potentials(work, near, 0, k, parameters.first_potential * parameters.potentials):
+            status, proved = match_loose(work, near, model, parameters, k)
         for byte in range(decoded.flips.shape[1]):
             decoded.flips[shot, byte] = model.flips[GRANTED_ROW, byte]
         decoded.weight[shot] = _add_up(work, near, model, k, decoded.flips, shot) if status == OK else -1
