@@ -11,17 +11,18 @@ import stim
 from numpy.typing import ArrayLike, NDArray
 
 from detmatch.arch.config import Config, ConfigSource, load_config
-from detmatch.arch.registry import software_of
+from detmatch.arch.registry import core_of, software_of, streaming
 from detmatch.decoder.errors import InputError, InputWarning, check_format
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.round_stream import RoundStream
 from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
 from detmatch.workloads.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_arrays import packed_shots, packed_syndrome
 from detmatch.workloads.shot_files import unpack
 from detmatch.workloads.software import Software
-from detmatch.workloads.stim_files import model_of
+from detmatch.workloads.stim_files import exact_text
 from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Workload
 
@@ -44,6 +45,10 @@ class FailedShotsWarning(UserWarning):
 def decoder_config(source: ConfigSource) -> Config:
     """As `load_config`, but a dict that names no preset changes `fast`, the default for decoding."""
     return load_config({"preset": "fast", **source} if isinstance(source, Mapping) else source)
+
+
+def _workloads(config: ConfigSource) -> type[Workload]:
+    return core_of(decoder_config(config)).software.workloads
 
 
 def _kind(value: object) -> str:
@@ -105,16 +110,20 @@ class Decoder:
                 "use Decoder.from_check_matrix."
             )
         elif not isinstance(graph, DetectorGraph):
-            graph = DetectorGraph.from_model(model_of(graph) if isinstance(graph, stim.Circuit) else graph)
+            graph = _workloads(self._config).of(graph).unnamed_graph()
         self._graph: DetectorGraph = graph
         self._quick = software_of(graph, self._config)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": _PICKLE_FORMAT, "graph": vars(self._graph), "config": self._config.as_dict()}
+        state = {"format": _PICKLE_FORMAT, "config": self._config.as_dict()}
+        if self._quick.streams:
+            return state | {"model": exact_text(self._graph.model)}
+        return state | {"graph": {k: v for k, v in vars(self._graph).items() if k not in ("model", "measured_by")}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(state["format"], _PICKLE_FORMAT)
-        Decoder.__init__(self, DetectorGraph(**state["graph"]), Config(**state["config"]))
+        graph = stim.DetectorErrorModel(state["model"]) if "model" in state else DetectorGraph(**state["graph"])
+        Decoder.__init__(self, graph, Config(**state["config"]))
 
     def __repr__(self) -> str:
         return f"<detmatch.Decoder with {self.num_detectors} detectors and {self.num_observables} observables>"
@@ -142,7 +151,7 @@ class Decoder:
     ) -> Self:  # fmt: skip
         """`dem_path` is PyMatching's name for `path`."""
         _refuse_correlations(enable_correlations)
-        workload = Workload.from_model_file(_argument("a path", path=path, dem_path=dem_path))
+        workload = _workloads(config).from_model_file(_argument("a path", path=path, dem_path=dem_path))
         return cls(workload.graph, decoder_config(config))
 
     @classmethod
@@ -152,7 +161,9 @@ class Decoder:
     ) -> Self:  # fmt: skip
         """`stim_circuit_path` is PyMatching's name for `path`."""
         _refuse_correlations(enable_correlations)
-        workload = Workload.from_circuit_file(_argument("a path", path=path, stim_circuit_path=stim_circuit_path))
+        workload = _workloads(config).from_circuit_file(
+            _argument("a path", path=path, stim_circuit_path=stim_circuit_path)
+        )
         return cls(workload.graph, decoder_config(config))
 
     @classmethod
@@ -280,6 +291,20 @@ class Decoder:
             return prediction
         weights = [float(self._weights(status, weight))] if return_weight else []
         return prediction, *weights, *([Status(status)] if return_status else [])
+
+    def stream(self, *, measurements: stim.Circuit | FilePath | None = None) -> RoundStream:
+        """Decode a round at a time, as the preset `stream` does. A periodic model serves runs of any length.
+
+        Args:
+            measurements: The circuit, if the rounds are its raw measurements and not detection events.
+        """
+        software, config = self._quick, streaming(self._config)
+        if measurements is not None or not software.streams:
+            graph = self._graph
+            if measurements is not None and graph.model is not None:
+                graph = _workloads(config).of(graph.model).taking(measurements).unnamed_graph()
+            software = software_of(graph, config)
+        return RoundStream(software.open_run(), self.num_observables, config.too_large_remedy(), FailedShotsWarning)
 
     def _match(self, syndrome: ArrayLike) -> tuple[NDArray[np.int64], Decoded]:
         shots = packed_syndrome(syndrome, self.num_detectors)

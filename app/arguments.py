@@ -55,6 +55,17 @@ def config_of(arguments: argparse.Namespace) -> Config:
     return load_config(arguments.config, parse_overrides(arguments.set))
 
 
+def add_measurements(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--measurements", nargs="?", const=True, default=False, metavar="F.stim",
+        help="for stream: take raw measurements, of the workload's circuit or of this one",
+    )  # fmt: skip
+
+
+def add_sweep(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sweep", metavar="FILE", help="with --measurements: their sweep bits, in the format of --in")
+
+
 def add_workload(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--distance", type=whole_number(2), metavar="D", help="a rotated surface-code memory")
@@ -62,6 +73,7 @@ def add_workload(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusive
     source.add_argument("--dem", metavar="F.dem", help="a detector error model")
     parser.add_argument("--rounds", type=whole_number(1), metavar="R", help="with --distance (default D)")
     parser.add_argument("--p", type=float, help="with --distance: every noise parameter (default 0.001)")
+    add_measurements(parser)
     return source
 
 
@@ -77,6 +89,7 @@ def add_shot_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--in", dest="input", metavar="FILE", help="recorded shots, in place of sampled ones")
     parser.add_argument("--in_format", choices=FORMATS, help="(default: the file's extension)")
     parser.add_argument("--in_includes_appended_observables", action="store_true")
+    add_sweep(parser)
 
 
 def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -97,7 +110,7 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 def refuse_overwriting(arguments: argparse.Namespace) -> None:
     """No output may replace an input or another output."""
     given = {name: path for name, path in vars(arguments).items() if isinstance(path, str) and path != "-"}
-    inputs = ("input", "obs_in", "dem", "circuit", "graph", "study", "config")
+    inputs = ("input", "obs_in", "dem", "circuit", "graph", "study", "config", "measurements", "sweep")
     taken = {os.path.realpath(given[name]) for name in inputs if name in given and os.path.isfile(given[name])}
     outputs = [name for name in ("out", "status_out", "proved_out", "json", "vcd") if getattr(arguments, name, None)]
     if arguments.command == "count_mistakes" and arguments.json == arguments.out == "-":

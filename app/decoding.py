@@ -10,15 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from detmatch.api import NO_CORRELATIONS
-from detmatch.arch.registry import software_of
-from detmatch.arguments import FORMATS, add_config, add_json, config_of, whole_number
+from detmatch.arch.registry import core_of, software_of
+from detmatch.arguments import FORMATS, add_config, add_json, add_measurements, add_sweep, config_of, whole_number
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.terminal import note, progress
 from detmatch.workloads.output import open_output
 from detmatch.workloads.tally import Tally
-from detmatch.workloads.workload import Shots, Workload
+from detmatch.workloads.workload import Shots
 
 _LINES = np.array([f"{status}\n".encode() for status in Status], object)
 
@@ -31,6 +31,8 @@ def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
     parser.add_argument("--in_format", choices=FORMATS, help=f"(default {default_format})")
     parser.set_defaults(default_format=default_format)
     parser.add_argument("--in_includes_appended_observables", action="store_true")
+    add_measurements(parser)
+    add_sweep(parser)
     parser.add_argument("--out", default="-", metavar="FILE", help="(default: standard output)")
     parser.add_argument("--status_out", metavar="FILE", help="write each shot's status, one a line")
     parser.add_argument("--proved_out", metavar="FILE", help="write 1 for each shot proved optimal and 0 for the rest")
@@ -49,7 +51,8 @@ class Decoding:
         if arguments.enable_correlations:
             raise InputError(f"--enable_correlations: {NO_CORRELATIONS}")
         self._arguments, self.config = arguments, config_of(arguments)
-        self.workload = Workload.from_source(vars(arguments))
+        self.workload = core_of(self.config).software.workloads.from_source(vars(arguments))
+        self.workload = self.workload.taking(arguments.measurements, arguments.sweep)
         if arguments.input == "-" and sys.stdin.isatty():
             raise InputError("no shots were given. Add --in FILE, or pipe them to standard input.")
         self.tally, self.proved, self.seconds = Tally(), 0, 0.0

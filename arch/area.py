@@ -7,7 +7,7 @@ coefficients, which `benchmarks/calibrate_area.py` fits to Yosys. Block RAM is c
 import functools
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from detmatch.arch.config import Config
 from detmatch.arch.devices import Resources
@@ -27,6 +27,8 @@ class Capacity(NamedTuple):
     detectors: int
     observables: int
     nodes: int
+    #: Whatever else one core is built for.
+    own: Any = None
 
 
 class Memory(NamedTuple):

@@ -59,6 +59,8 @@ class Config(Settings):
     digit_bits: int | Auto = setting("auto", span=(1, 1 << 22), words=("auto",))
     edges_per_cycle: int | Literal["unlimited"] = setting(1, span=(1, 1 << 20), words=("unlimited",))
     clock_mhz: float = setting(200.0, span=(0.001, 100_000))
+    round_ns: float = setting(1000.0, span=(0.001, 1e9))
+    fifo_rounds: int = setting(500, span=(1, 1 << 16))
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,7 +8,9 @@ import functools
 import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from detmatch.decoder.errors import InputError
 
 if TYPE_CHECKING:
     from detmatch.arch.architecture import Architecture
@@ -33,6 +35,7 @@ class Core:
     architecture_at: str
     hardware_at: str
     rig_at: str
+    report_at: str = "detmatch.reports.latency_page"
 
     @property
     def software(self) -> "type[Software]":
@@ -53,6 +56,11 @@ class Core:
     def rig(self) -> "type[Rig]":
         """The model of a shot, and the trials that set it beside the reference and the hardware."""
         return _load(self.rig_at)
+
+    @property
+    def report(self) -> Any:
+        """The module that measures and writes its latency report. It has the `__all__` of the default one."""
+        return _load(self.report_at)
 
 
 @dataclass(frozen=True)
@@ -100,6 +108,13 @@ def why_mismatched(config: "Config") -> str | None:
     return f"core = {config.core} goes with reduce = {str(reduces).lower()}. Set that, or leave core out."
 
 
+def streaming(config: "Config") -> "Config":
+    """The same keys for the core that takes a round at a time."""
+    if not config.reduce:
+        raise InputError("the paper's decoder takes whole shots. To stream rounds, use config='stream'.")
+    return config.replace(core="stream")
+
+
 def architecture_of(config: "Config") -> "Architecture":
     return core_of(config).architecture(config)
 
@@ -137,6 +152,17 @@ register(
         architecture_at="detmatch.arch.fast.architecture:FastArchitecture",
         hardware_at="detmatch.fpga.fast.hardware:FastHardware",
         rig_at="detmatch.cosim.fast.rig:FastRig",
+    )
+)
+register(
+    Core(
+        "stream",
+        reduces=True,
+        software_at="detmatch.workloads.stream.software:StreamSoftware",
+        architecture_at="detmatch.arch.stream.architecture:StreamArchitecture",
+        hardware_at="detmatch.fpga.stream.hardware:StreamHardware",
+        rig_at="detmatch.cosim.stream.rig:StreamRig",
+        report_at="detmatch.reports.stream.page",
     )
 )
 register(

@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,9 +25,7 @@ from detmatch.workloads.software import Software
 
 def capacity_for(graph: DetectorGraph, config: Config) -> Capacity:
     """The room that an error model needs."""
-    return Capacity(
-        graph.detectors, max(1, graph.observables), int(core_of(config).software.keeps(graph, config).sum())
-    )
+    return core_of(config).rig.capacity(graph, config)
 
 
 def built_for(config: Config, capacity: Capacity, *, roomy: bool = False) -> Hardware:
@@ -50,11 +48,18 @@ class Rig(ABC):
 
     #: How many errors each shot of the exported bench has.
     bench_errors: ClassVar[tuple[int, ...]] = (0, 1, 1, 1, 2, 2)
+    #: For each status that only the hardware has, the one that `runs` gives in its place.
+    counted_as: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
         self.graph, self._roomy = graph, roomy
         self.config = config if config.why_no_model() else config.on_hardware()
         self.trial = functools.lru_cache(maxsize=4096)(self._trial)
+
+    @classmethod
+    def capacity(cls, graph: DetectorGraph, config: Config) -> Capacity:
+        kept = core_of(config).software.keeps(graph, config)
+        return Capacity(graph.detectors, max(1, graph.observables), int(kept.sum()))
 
     @functools.cached_property
     def software(self) -> Software:
@@ -96,13 +101,20 @@ class Rig(ABC):
         return Trial(self.frames(shot), self.vertices(events), reference, model, run.cycles, shot)
 
     def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
-        """The cycles of shots that the compiled decoder has decoded, and with which the model must agree."""
+        """The cycles of shots that the compiled decoder has decoded, and with which the model must agree.
+
+        A shot that only its timing fails, which the compiled decoder cannot see, is marked `too_large` in `decoded`.
+        """
         run_of = functools.cache(self.model)
         for shot, status, weight in zip(shots, decoded.status.tolist(), decoded.weight.tolist(), strict=True):
             run = run_of(shot.tobytes())
             if not run.solution or (run.solution.status, run.solution.weight) != (status, None if status else weight):
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
+
+    def bench_trials(self) -> Iterator[Trial] | None:
+        """The exported bench's, if shots of `bench_errors` errors do not serve."""
+        return None
 
     def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
         """Cases for the data sheet, with their cycles."""

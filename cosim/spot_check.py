@@ -28,5 +28,6 @@ def check_shots(graph: DetectorGraph, config: Config, shots: Sequence[tuple[byte
     rig = rig_of(graph, config, roomy=True)
     trials = [rig.trial(shot) for shot, _, _ in shots]
     agreements = _agreements(rig.hardware, rig.tables, trials)
-    claims = (claim == [trial.cycles, trial.reference.status] for trial, (_, *claim) in zip(trials, shots, strict=True))
+    found = ([trial.cycles, rig.counted_as.get(trial.reference.status, trial.reference.status)] for trial in trials)
+    claims = (claim == own for own, (_, *claim) in zip(found, shots, strict=True))
     return len(shots) - sum(map(all, zip(agreements, claims, strict=False)))

@@ -59,6 +59,10 @@ def plan_export(graph: DetectorGraph | None, config: Config) -> ExportPlan:
         vectors = _vectors(trials)
     else:
         rig = rig_of(graph, config)
-        hardware, tables, vectors = rig.hardware, rig.tables, _vectors(map(rig.trial, _shots(rig)))
+        hardware, tables, vectors = (
+            rig.hardware,
+            rig.tables,
+            _vectors(rig.bench_trials() or map(rig.trial, _shots(rig))),
+        )
         latencies = rig.latencies(vectors)
     return ExportPlan(hardware, tables, vectors, SheetFigures(latencies, modelled_area(config, hardware.capacity)))

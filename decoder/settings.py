@@ -72,6 +72,10 @@ class Settings:
     rescale: bool = setting(True)
     early_stop: bool = setting(True)
 
+    history: int | Auto = setting("auto", span=(1, 128), words=("auto",))
+    stride: int | Auto = setting("auto", span=(1, 128), words=("auto",))
+    band: int | Auto = setting("auto", span=(1, 128), words=("auto",))
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)

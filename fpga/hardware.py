@@ -73,9 +73,9 @@ class Hardware(ABC):
     def sheet_text(self) -> SheetText:
         """The parts of the data sheet that are this core's own."""
 
-    def manifest(self) -> dict[str, int | None]:
+    def manifest(self) -> dict[str, Any]:
         """What `manifest.json` says of the core's room."""
-        room = self.capacity._asdict() if self.capacity else dict.fromkeys(Capacity._fields)
+        room = {name: getattr(self.capacity, name, None) for name in ("detectors", "observables", "nodes")}
         return room | {"table_signature": None}
 
     def unpack_result(self, word: int) -> Result:

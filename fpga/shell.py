@@ -28,7 +28,7 @@ class ShellHardware(Hardware):
 
     def _layout(self, low_bits: int, high_bits: int, node_map_bits: int = 0) -> TableLayout:
         assert self.capacity is not None
-        detectors, observables, nodes = self.capacity
+        detectors, observables, nodes, _ = self.capacity
         meaning = low_bits, high_bits, observables, self.config.low_precision, node_map_bits > 0
         signature = zlib.crc32(repr(meaning).encode()) >> 1
         return TableLayout(detectors, nodes, low_bits, high_bits, observables, node_map_bits, signature)

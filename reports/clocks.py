@@ -4,6 +4,7 @@ import contextlib
 from typing import NamedTuple
 
 from detmatch.arch.config import Config
+from detmatch.arch.registry import core_of
 from detmatch.cosim.cache import cached_synthesis
 from detmatch.cosim.rig import capacity_for, rig_of
 from detmatch.decoder.errors import InputError
@@ -32,7 +33,10 @@ class RoutedClock(NamedTuple):
 
 
 def clock_of(config: Config, graph: DetectorGraph | None, fmax_mhz: float, part: str) -> RoutedClock:
-    if graph is None or rig_of(graph, config).frames(bytes(-(-graph.detectors // 8)))[-1].due is None:
+    rig = graph and rig_of(graph, config)
+    if not rig or not (
+        core_of(config).software.streams or rig.frames(bytes(-(-rig.graph.detectors // 8)))[-1].due is not None
+    ):
         return RoutedClock(fmax_mhz, part, fmax_mhz)
     return RoutedClock(fmax_mhz, part, config.clock_mhz if config.clock_mhz <= fmax_mhz else None)
 

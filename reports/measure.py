@@ -83,6 +83,7 @@ def measure_chunk(source: Portable, keys: dict[str, Any], seed: int, start: int,
     (rig, oracle), chunks = _rig(workload, config), list(workload.sample(count, seed, start=start))
     shots, actual = (np.concatenate(column) for column in zip(*chunks, strict=True))
     decoded, (theirs, they_decoded) = rig.software.decode(shots), baseline_of(workload).predict(shots)
+    runs = list(rig.runs(shots, decoded)) if timed else []
     ok = decoded.status == Status.OK
     result: dict[str, Any] = {"statuses": Tally.of(decoded.status).counts}
     result["counts"] = {
@@ -97,7 +98,7 @@ def measure_chunk(source: Portable, keys: dict[str, Any], seed: int, start: int,
     }
     if timed:
         cycles, phases = np.zeros(count, np.int64), collections.Counter[tuple[str, str]]()
-        for row, run in enumerate(rig.runs(shots, decoded)):
+        for row, run in enumerate(runs):
             cycles[row] = run.cycles
             phases.update(run.ledger.cycles if ok[row] else ())
         result["cycles"] = list(collections.Counter(cycles[ok].tolist()).items())
@@ -123,7 +124,7 @@ def _first_chunk(source: Portable, config: Config, shots: int, seed: int) -> lis
     workload = restored(source)
     (rig, _), events = _rig(workload, config), np.unique(next(workload.sample(shots, seed)).events, axis=0)
     decoded = rig.software.decode(events)
-    rows = zip(events, rig.runs(events, decoded), decoded.status, strict=True)
+    rows = zip(events, list(rig.runs(events, decoded)), decoded.status, strict=True)
     return sorted(((shot.tobytes(), run.cycles, str(Status(status))) for shot, run, status in rows), key=lambda r: r[1])
 
 
@@ -217,7 +218,7 @@ class Totals:
             **{str(status): self.tally.counts[status] for status in Status if status},
             **rate_columns(self.tally),
             **rates,
-            "missed_least_weight": self.counts["missed_least_weight"],
+            "missed_least_weight": None if software.streams else self.counts["missed_least_weight"],
             "proved": self.counts["proved"] if software.proves else None,
             # Every core's rows have these.
             **dict.fromkeys(("pfaffians_per_shot", "largest_cluster", "shots_with_pfaffians", "odd_cycles_per_shot")),

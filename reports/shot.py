@@ -63,14 +63,17 @@ def _along_paths(rig: Rig, pairs: list[Ends], flips: int) -> list[Ends]:
 def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) -> ShotStory:
     """By the readable reference and the model, with the limits of the hardware."""
     graph, software, packed = workload.graph, rig.software, np.frombuffer(shot, np.uint8)
-    fired = np.flatnonzero(np.unpackbits(packed ^ graph.granted_events, bitorder="little")).tolist()
+    if not workload.unrolled:
+        raise InputError(f"the shot has {graph.detectors:,} detectors, too many for a picture. Use fewer rounds.")
+    [events] = workload.detection_events(packed[None])
+    fired = np.flatnonzero(np.unpackbits(events ^ graph.granted_events, bitorder="little")).tolist()
     if len(fired) > MAX_EVENTS:
         raise InputError(f"the shot has {len(fired):,} events, and a picture holds {MAX_EVENTS:,}. Use fewer rounds.")
     kept, (solution, flips) = software.kept[software.events(packed)].tolist(), software.reference(packed)
     pairs = [(kept[i], kept[j] if j < len(kept) else -1) for i, j in solution.matching or () if i < len(kept)]
-    baseline, least = Baseline(workload.model), LeastWeight(software).weights(packed[None])[0]
-    (theirs,), (decoded,) = baseline.predict(packed[None])
-    syndrome = np.unpackbits(packed, count=graph.detectors, bitorder="little")
+    baseline, least = Baseline(workload.model), LeastWeight(software).weights(events[None])[0]
+    (theirs,), (decoded,) = baseline.predict(events[None])
+    syndrome = np.unpackbits(events, count=graph.detectors, bitorder="little")
 
     def text(observables: int) -> str:
         return "".join(str(observables >> bit & 1) for bit in range(graph.observables))

@@ -21,13 +21,17 @@ MODEL_CASES = json.loads((ROOT / "tests/cases/models.json").read_text())
 #: Cores small enough to build in seconds. Tests share them, and so share their builds.
 SMALL_PAPER = {"word_bits": 256, "max_vertices": 8, "processors": 3, "sets": 3}
 SMALL_FAST = {"processors": 8, "max_events": 12}
+SMALL_STREAM = SMALL_FAST | {"history": 2, "stride": 2, "fifo_rounds": 8}
+#: For the event-driven simulators.
+TINY_STREAM = SMALL_STREAM | {"processors": 4, "word_bits": 16, "stride": 1}
 #: The conformance suite needs an entry for each core, by which it changes the preset of that name, and each schedule.
-SMALL_CORES = {"paper": SMALL_PAPER, "fast": SMALL_FAST}
+SMALL_CORES = {"paper": SMALL_PAPER, "fast": SMALL_FAST, "stream": SMALL_STREAM}
 #: The least that each core can be, for proofs and netlists.
 TINY_CORES = {
     "paper": {"word_bits": 8, "max_vertices": 4, "processors": 1, "sets": 1, "low_precision": 1, "high_precision": 2},
     "fast": {"word_bits": 8, "processors": 4, "max_events": 4, "sets": 1, "high_precision": 2},
 }
+TINY_CORES["stream"] = TINY_CORES["fast"] | {"history": 1, "stride": 1, "fifo_rounds": 1}
 _TINY = {"word_bits": 32, "max_vertices": 4, "parallel_sets": 1, "sets": 3}
 SMALL_SCHEDULES = {"work_saving": _TINY, "log_depth": _TINY, "log_depth_adjugate": _TINY | {"processors": 4}}
 

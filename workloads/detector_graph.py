@@ -45,6 +45,8 @@ class DetectorGraph:
         granted_edges: The ends of those errors, a pair a row; None in a pickle of format 1.
         lengths: Edge weights that the user gave, which then count in place of `p`. They are without their
             signs, and multiplied by `unit`.
+        model: What it was made from, for a core that needs coordinates.
+        measured_by: If a shot is raw measurements and then sweep bits, the circuit that makes detectors of them.
     """
 
     detectors: int
@@ -58,6 +60,8 @@ class DetectorGraph:
     granted_edges: NDArray[np.int64] | None = None
     lengths: NDArray[np.float64] | None = None
     unit: float = 1.0
+    model: stim.DetectorErrorModel | None = None
+    measured_by: stim.Circuit | None = None
 
     @classmethod
     def from_model(cls, model: stim.DetectorErrorModel) -> Self:
@@ -90,7 +94,7 @@ class DetectorGraph:
         edges = parts[variants[winners]]
         return cls(
             detectors, model.num_observables, edges["u"].copy(), edges["v"].copy(), p,
-            flips[edges["flips"]], granted_events, granted_flips, granted_edges,
+            flips[edges["flips"]], granted_events, granted_flips, granted_edges, model=model,
         )  # fmt: skip
 
     def is_granted(self) -> NDArray[np.bool_]:

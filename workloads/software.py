@@ -1,5 +1,6 @@
 """What a core gives in software: its readable reference and its compiled decoder, for one error model."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -13,6 +14,30 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.workload import Workload
+
+
+class OpenRun(ABC):
+    """A run that is decoded as its rounds arrive. `so_far` has one row, which after a last round is the result."""
+
+    so_far: Decoded
+
+    @property
+    @abstractmethod
+    def rounds(self) -> int:
+        """How many it has had."""
+
+    @abstractmethod
+    def width(self, last: bool) -> int:
+        """The bits of the next round. It refuses one that cannot come."""
+
+    @abstractmethod
+    def push(self, bits: Bits, last: bool) -> None:
+        """Take one row of so many bits, packed."""
+
+    @abstractmethod
+    def restart(self) -> None:
+        """Go back to before the first round."""
 
 
 class Mark(NamedTuple):
@@ -24,23 +49,32 @@ class Mark(NamedTuple):
 
 
 class Software(ABC):
-    """A shot's events are numbered in order among the detectors that are kept.
-
-    Attributes:
-        kept, kept_mask: The detectors that are decoded, listed and bit-packed.
-        edge_weights, scale: Each edge's integer weight, and the weight of a unit of log-likelihood.
-    """
+    """A shot's events are numbered in order among the detectors that are kept."""
 
     #: Whether it can prove a matching optimal.
     proves: ClassVar[bool] = False
     #: The names of the columns of `Decoded.statistics`.
     statistics: ClassVar[tuple[str, ...]] = ()
+    #: Whether it takes a round at a time. It then reads the graph's `model`, and its weights are not the least's.
+    streams: ClassVar[bool] = False
+    workloads: ClassVar[type[Workload]] = Workload
 
     def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
         self.graph, self.settings = graph, settings
-        keep = self.keeps(graph, settings)
-        self.kept, self.kept_mask = np.flatnonzero(keep), np.packbits(keep, bitorder="little")
         self.edge_weights, self.scale = self._weigh()
+
+    @functools.cached_property
+    def _keep(self) -> NDArray[np.bool_]:
+        return self.keeps(self.graph, self.settings)
+
+    @functools.cached_property
+    def kept(self) -> NDArray[np.int64]:
+        """The detectors that are decoded."""
+        return np.flatnonzero(self._keep)
+
+    @functools.cached_property
+    def kept_mask(self) -> Bits:
+        return np.packbits(self._keep, bitorder="little")
 
     @classmethod
     def keeps(cls, graph: DetectorGraph, settings: Settings) -> NDArray[np.bool_]:
@@ -48,6 +82,7 @@ class Software(ABC):
         return np.ones(graph.detectors, np.bool_)
 
     def _weigh(self) -> tuple[NDArray[np.int64], float]:
+        """Each edge's integer weight, and the weight of a unit of log-likelihood."""
         return self.graph.weights(self.settings.high_precision), self.graph.scale(self.settings.high_precision)
 
     def events(self, shot: Bits) -> list[int]:
@@ -84,6 +119,10 @@ class Software(ABC):
     def marks(self, shot: Bits) -> list[Mark]:
         """What the reference finds on its way to one shot's matching."""
         return []
+
+    def open_run(self) -> OpenRun:
+        """For a core that `streams`."""
+        raise NotImplementedError
 
     def path_graph(self, shot: Bits) -> PathGraph | None:
         """The graph of k events and their k boundary copies, if the core can give it."""

@@ -32,7 +32,7 @@ def _refuse_over(limit: int, count: int, what: str) -> None:
         raise InputError(f"{count:,} {what}, over the limit of {limit:,}. Use a smaller experiment.")
 
 
-def _check_unrolled_size(text: str) -> None:
+def _check_unrolled_size(text: str, limited: bool = True) -> None:
     """Refuse endless or bottomless `repeat` blocks from the text alone, before anything unrolls them."""
     if "{" not in text:
         return
@@ -47,7 +47,7 @@ def _check_unrolled_size(text: str) -> None:
             opening = _REPEAT.search(piece)
             if opening:
                 repeats.append(repeats[-1] * int(opening[1][:20]))
-    _refuse_over(MAX_TARGETS, total, "instructions and targets once repeat blocks are unrolled")
+    _refuse_over(MAX_TARGETS, total if limited else 0, "instructions and targets once repeat blocks are unrolled")
 
 
 def check_size(program: stim.Circuit | stim.DetectorErrorModel) -> str:
@@ -76,15 +76,19 @@ def _first_bad_line(parse: Callable[[str], object], lines: list[str]) -> int:
     return bad
 
 
-def _read(path: str | os.PathLike[str], parse: Callable[[str], Program], kind: str, remedy: str) -> Program:
+def _read(
+    path: str | os.PathLike[str], parse: Callable[[str], Program], kind: str, remedy: str, limited: bool
+) -> Program:
+    """Unless it is `limited`, its size is the caller's to check."""
     # Stim's parser takes ASCII only in some places, and other characters mean nothing to a decoder.
     text = read_text(path, limit=MAX_FILE_BYTES).encode("ascii", "replace").decode()
     lines = [line.strip() for line in text.rstrip().split("\n")]
     text = "\n".join(lines) + "\n"
     try:
-        _check_unrolled_size(text)
+        _check_unrolled_size(text, limited)
         program = parse(text)
-        check_size(program)
+        if limited:
+            check_size(program)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, IndexError) as error:
@@ -95,12 +99,14 @@ def _read(path: str | os.PathLike[str], parse: Callable[[str], Program], kind: s
     return program
 
 
-def read_circuit(path: str | os.PathLike[str]) -> stim.Circuit:
-    return _read(path, stim.Circuit, "circuit", "Correct the line, or use --dem for an error model.")
+def read_circuit(path: str | os.PathLike[str], *, limited: bool = True) -> stim.Circuit:
+    return _read(path, stim.Circuit, "circuit", "Correct the line, or use --dem for an error model.", limited)
 
 
-def read_model(path: str | os.PathLike[str]) -> stim.DetectorErrorModel:
-    return _read(path, stim.DetectorErrorModel, "error model", "Correct the line, or use --circuit for a circuit.")
+def read_model(path: str | os.PathLike[str], *, limited: bool = True) -> stim.DetectorErrorModel:
+    return _read(
+        path, stim.DetectorErrorModel, "error model", "Correct the line, or use --circuit for a circuit.", limited
+    )
 
 
 def _exact_lines(program: stim.Circuit | stim.DetectorErrorModel) -> Iterator[str]:
@@ -132,13 +138,13 @@ def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:
         raise InputError(f"Stim finds no error model: {_one_line(error)}. Correct the circuit.") from None
 
 
-def surface_code(distance: int, rounds: int, p: float) -> stim.Circuit:
+def surface_code(distance: int, rounds: int, p: float, *, limited: bool = True) -> stim.Circuit:
     """A rotated surface-code memory experiment with all four noise parameters at `p`."""
     if distance < 2 or rounds < 1:
         raise InputError(f"distance {distance} with {rounds} rounds is no experiment. Use at least 2 and 1.")
     if not 0 <= p <= 0.5:
         raise InputError(f"p = {p} is out of range. Use a probability from 0 to 0.5.")
-    _refuse_over(MAX_DETECTORS, (distance**2 - 1) * rounds, f"detectors at distance {distance}")
+    _refuse_over(MAX_DETECTORS, (distance**2 - 1) * (rounds if limited else 1), f"detectors at distance {distance}")
     return stim.Circuit.generated(
         "surface_code:rotated_memory_z",
         distance=distance,

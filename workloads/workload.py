@@ -4,7 +4,7 @@ import functools
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import stim
@@ -40,24 +40,37 @@ class Workload:
     model: stim.DetectorErrorModel
     circuit: stim.Circuit | None = None
 
+    #: Whether the limits on size count every turn of a repeat block.
+    limited: ClassVar[bool] = True
+
+    @staticmethod
+    def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+        return stim_files.model_of(circuit)
+
+    @classmethod
+    def of(cls, program: stim.Circuit | stim.DetectorErrorModel) -> Self:
+        if isinstance(program, stim.Circuit):
+            return cls("the circuit", {"circuit": "<stim.Circuit>"}, cls.model_of(program), program)
+        return cls("the error model", {"dem": "<stim.DetectorErrorModel>"}, program)
+
     @classmethod
     def generated(cls, distance: int, rounds: int | None = None, p: float = DEFAULT_P) -> Self:
         rounds = distance if rounds is None else rounds
-        circuit = stim_files.surface_code(distance, rounds, p)
+        circuit = stim_files.surface_code(distance, rounds, p, limited=cls.limited)
         name = f"surface code d={distance}, {rounds} round{'s' if rounds != 1 else ''}, p={p:g}"
-        return cls(name, {"distance": distance, "rounds": rounds, "p": p}, stim_files.model_of(circuit), circuit)
+        return cls(name, {"distance": distance, "rounds": rounds, "p": p}, cls.model_of(circuit), circuit)
 
     @classmethod
     def from_circuit_file(cls, path: str | os.PathLike[str]) -> Self:
-        circuit = stim_files.read_circuit(path)
+        circuit = stim_files.read_circuit(path, limited=cls.limited)
         try:
-            return cls(str(path), {"circuit": str(path)}, stim_files.model_of(circuit), circuit)
+            return cls(str(path), {"circuit": str(path)}, cls.model_of(circuit), circuit)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
     @classmethod
     def from_model_file(cls, path: str | os.PathLike[str]) -> Self:
-        return cls(str(path), {"dem": str(path)}, stim_files.read_model(path))
+        return cls(str(path), {"dem": str(path)}, stim_files.read_model(path, limited=cls.limited))
 
     @classmethod
     def from_source(cls, source: Mapping[str, Any]) -> Self:
@@ -70,16 +83,53 @@ class Workload:
             source["distance"], source.get("rounds"), DEFAULT_P if source.get("p") is None else source["p"]
         )
 
+    def taking(self, measurements: object, sweep: str | None = None) -> Self:
+        """As the flags `--measurements` and `--sweep` say. The first is False, True, a circuit or its file."""
+        if measurements is False and sweep is not None:
+            raise InputError("--sweep goes with raw measurements. Add --measurements, or leave it out.")
+        if isinstance(measurements, str | os.PathLike):
+            measurements = stim_files.read_circuit(measurements, limited=self.limited)
+        if isinstance(measurements, stim.Circuit):
+            return self._measured(measurements, sweep)
+        if not isinstance(measurements, bool):
+            raise InputError(f"measurements is of type {type(measurements).__name__}. Give True, a circuit or a path.")
+        return self._measured(None, sweep) if measurements else self
+
+    def _measured(self, circuit: stim.Circuit | None, sweep: str | None) -> Self:
+        """The same experiment, with shots that are the raw measurements of its own circuit or of this one."""
+        raise InputError("this core takes detection events. For --measurements, use --config stream.")
+
+    def detection_events(self, shots: Bits) -> Bits:
+        """Those of shots as they are sampled or recorded."""
+        return shots
+
+    @property
+    def unrolled(self) -> bool:
+        """Whether `graph` has its edges, and PyMatching can be given the model."""
+        return True
+
+    def abridged(self) -> "Workload":
+        """One that is `unrolled` and has detection events for shots, and is otherwise the same."""
+        return self
+
+    def unnamed_graph(self) -> DetectorGraph:
+        """A new `graph`, with errors that do not name the workload."""
+        return DetectorGraph.from_model(self.model)
+
     @functools.cached_property
     def graph(self) -> DetectorGraph:
         try:
-            return DetectorGraph.from_model(self.model)
+            return self.unnamed_graph()
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
+    @staticmethod
+    def chunk_seed(seed: int, index: int) -> int:
+        return int(np.random.SeedSequence([seed, index]).generate_state(1, np.uint64)[0])
+
     def sample_chunk(self, seed: int, index: int) -> tuple[Bits, Bits]:
         """The events and flips of chunk `index`."""
-        chunk_seed = int(np.random.SeedSequence([seed, index]).generate_state(1, np.uint64)[0])
+        chunk_seed = self.chunk_seed(seed, index)
         if self.circuit is None:
             return self.model.compile_sampler(seed=chunk_seed).sample(CHUNK_SHOTS, bit_packed=True)[:2]
         sampler = self.circuit.compile_detector_sampler(seed=chunk_seed)

@@ -98,7 +98,10 @@ class CosimResult(StudyResult):
         if self.pymatching_agreements is not None:
             rows.append(("PyMatching", f"same prediction on {self.pymatching_agreements:,} of {shots:,}"))
         if self.logical_errors is not None:
-            rows.append(("Logical errors", f"{self.logical_errors:,} (PyMatching {self.pymatching_logical_errors:,})"))
+            theirs = (
+                "" if self.pymatching_logical_errors is None else f" (PyMatching {self.pymatching_logical_errors:,})"
+            )
+            rows.append(("Logical errors", f"{self.logical_errors:,}{theirs}"))
         unmet = [("Clock", self._clock.why_unused())] if self._clock and not self._clock.mhz else []
         return rows + self._latency() + unmet
 
@@ -155,6 +158,8 @@ def cosimulate(
     circuit: stim.Circuit | options.FilePath | None = None,
     dem: stim.DetectorErrorModel | options.FilePath | None = None,
     graph: options.FilePath | None = None,
+    measurements: options.Measurements = False,
+    sweep: options.FilePath | None = None,
     shots: int | None = None,
     seed: int = 0,
     in_: options.FilePath | None = None,
@@ -176,6 +181,8 @@ def cosimulate(
         workload: A Stim circuit or error model, or a .stim or .dem file. `distance` with `rounds` and `p`,
             `circuit`, `dem` or `graph` can stand in its place.
         shots, seed: What to sample; 100 shots by default. `in_` is a file of recorded shots to take instead.
+        measurements, sweep: Shots are raw measurements, of the workload's circuit if True or else of this one; and
+            the file of their sweep bits.
         sim, vcd: The simulator, and a file for the waveform.
         exact: Run the very files that `export` writes. Otherwise Verilator runs a roomier core, whose build serves
             many workloads, and loads its tables at run time.
@@ -184,7 +191,7 @@ def cosimulate(
             grow with the shots.
     """
     design, shot_run = options.config_from(config, set), None
-    source = options.workload_from(workload, distance, rounds, p, circuit, dem)
+    source = options.workload_from(design, workload, distance, rounds, p, circuit, dem, measurements, sweep)
     shots, seed = options.whole_or_none("shots", shots, 1), options.seed_from(seed)
     if (source is None) == (graph is None):
         problem = "a graph goes with no workload. Give only one of" if source else "nothing to simulate. Add"
@@ -193,7 +200,7 @@ def cosimulate(
         raise InputError("--graph is one graph, and takes no shots. Leave out --in and --shots.")
     if source is not None and no_perturb:
         raise InputError("--no_perturb applies to one graph. Use it with --graph, or leave it out.")
-    if vcd := vcd and _waveform_path(vcd, workload, circuit, dem, graph, in_, config):
+    if vcd := vcd and _waveform_path(vcd, workload, circuit, dem, graph, in_, config, measurements, sweep):
         shots = shots or (None if in_ is None else MAX_WAVEFORM_SHOTS)
         if (shots or 0) > MAX_WAVEFORM_SHOTS:
             raise InputError(f"--vcd records at most {MAX_WAVEFORM_SHOTS} shots. Lower --shots.")
@@ -233,7 +240,9 @@ def cosimulate(
     seconds, mismatches = time.monotonic() - start, []
     switches = ["--no_perturb"] * bool(no_perturb) + ["--exact"] * bool(exact)
     for number, comparison in findings.first_mismatches:
-        subject = (shot_run.workload, rig.software, comparison.trial.shot or b"") if shot_run else path_graph
+        subject = (
+            (shot_run.workload, rig.software, shot_run.events_of(comparison).tobytes()) if shot_run else path_graph
+        )
         saved = save_replay(number, design, ["--sim", name, *switches], subject)
         heading = f"Mismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else "")
         mismatches.append(Mismatch(heading, differences(comparison), *saved))

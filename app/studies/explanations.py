@@ -66,6 +66,8 @@ def explain(
     p: float | None = None,
     circuit: stim.Circuit | options.FilePath | None = None,
     dem: stim.DetectorErrorModel | options.FilePath | None = None,
+    measurements: options.Measurements = False,
+    sweep: options.FilePath | None = None,
     shot: int = 0,
     seed: int = 0,
     in_: options.FilePath | None = None,
@@ -78,12 +80,12 @@ def explain(
     """Draw one shot: its events, the core's correction beside PyMatching's, and its timeline through the core.
 
     Args:
-        workload, seed, in_, config, set: As for `cosimulate`.
+        workload, measurements, sweep, seed, in_, config, set: As for `cosimulate`.
         shot: Its number from 0, which is its place in the `per_shot` of `cosimulate`.
         out: A folder for `index.html`, the pictures and `graph.json`. Without it, nothing is written.
     """
     design = options.config_from(config, set)
-    source = options.workload_from(workload, distance, rounds, p, circuit, dem)
+    source = options.workload_from(design, workload, distance, rounds, p, circuit, dem, measurements, sweep)
     if source is None:
         raise InputError("no shot to explain. Add --distance D, --circuit F or --dem F.")
     shot, seed = options.whole("shot", shot, 0), options.seed_from(seed)

@@ -79,6 +79,7 @@ def export(
     p: float | None = None,
     circuit: stim.Circuit | options.FilePath | None = None,
     dem: stim.DetectorErrorModel | options.FilePath | None = None,
+    measurements: options.Measurements = False,
     out: options.FilePath,
     hdl: str = "vhdl",
     route: bool = False,
@@ -89,15 +90,13 @@ def export(
     """Write a core as VHDL or Verilog, with its bench, its project files and its data sheet.
 
     Args:
-        workload: As for `cosimulate`. Without one, the core takes graphs and has no tables.
+        workload, measurements: As for `cosimulate`. Without a workload, the core takes graphs and has no tables.
         out, hdl: The folder to write, and `vhdl` or `verilog`.
         route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock.
         config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
     """
-    chosen, source = (
-        options.config_from(config, set),
-        options.workload_from(workload, distance, rounds, p, circuit, dem),
-    )
+    chosen = options.config_from(config, set)
+    source = options.workload_from(chosen, workload, distance, rounds, p, circuit, dem, measurements)
     out, hdl = options.path_from("out", out), options.one_of("hdl", hdl, LANGUAGES)
     if part and not route:
         raise InputError("--part names what to route for. Add --route, or leave it out.")
@@ -106,7 +105,8 @@ def export(
         hardware, tables, vectors, figures = plan_export(graph, chosen)
         folder = make_folder(out)
     if route:
-        routed = synthesise(source.model if source else None, route=True, part=part, config=chosen)
+        raw = (graph and graph.measured_by) or False
+        routed = synthesise(source and source.model, measurements=raw, route=True, part=part, config=chosen)
         assert routed.fmax_mhz and routed.part
         clock = clock_of(chosen, graph, routed.fmax_mhz, routed.part)
         if clock.mhz is None:
@@ -116,8 +116,10 @@ def export(
         measured.append(("Clock", str(clock)))
     if source:
         with progress("decoding shots for the failure rate"):
-            tally = sampled_statuses(source, chosen)
+            tally = sampled_statuses(short := source.abridged(), chosen)
         words = _failures(tally, hardware.config)
+        if not source.unrolled:
+            words += f" These shots were cut short, to {short.graph.detectors:,} detectors."
         figures = figures._replace(failures=f"{_METHOD}\n{words}")
         found |= {"shots": tally.shots, "failures": tally.failures, **rate_columns(tally)}
         measured.append(("Failure rate", f"{words} Decoded in software, with this core's limits."))

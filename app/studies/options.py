@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 import stim
 
 from detmatch.arch.config import Config, ConfigSource, load_config, parse_overrides
+from detmatch.arch.registry import core_of
 from detmatch.arguments import DEFAULT_SHOTS, FORMATS
 from detmatch.decoder.errors import InputError, suggest
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 FilePath = str | os.PathLike[str]
 WorkloadSource = stim.Circuit | stim.DetectorErrorModel | FilePath
+#: True for the raw measurements of the workload's own circuit, or else the circuit.
+Measurements = bool | stim.Circuit | FilePath
 Overrides = Mapping[str, Any] | Sequence[str] | None
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -141,8 +144,9 @@ def _key_for(workload: object) -> str:
 
 
 def workload_from(
-    workload: object, distance: object, rounds: object, p: object, circuit: object, dem: object
-) -> "Workload | None":
+    config: Config, workload: object, distance: object, rounds: object, p: object, circuit: object, dem: object,
+    measurements: object = False, sweep: object = None,
+) -> "Workload | None":  # fmt: skip
     """The workload that is given first or under a keyword, if there is one."""
     named = {"workload": workload, "distance": distance, "circuit": circuit, "dem": dem}
     given = {key: value for key, value in named.items() if value is not None}
@@ -150,23 +154,22 @@ def workload_from(
         raise InputError(f"{' and '.join(given)} each name a workload. Give one.")
     if distance is None and (rounds is not None or p is not None):
         raise InputError("--rounds and --p shape a generated code. Add --distance, or leave them out.")
+    if not given and measurements is not False:
+        raise InputError("--measurements are those of a workload. Add --distance D, --circuit F or --dem F.")
     if not given:
         return None
-    from detmatch.workloads.stim_files import model_of
-    from detmatch.workloads.workload import Workload
-
-    [(key, value)] = given.items()
+    workloads, [(key, value)] = core_of(config).software.workloads, given.items()
     key = _key_for(value) if key == "workload" else key
     if key == "distance":
         shape = {"rounds": whole_or_none("rounds", rounds, 1), "p": None if p is None else probability(p)}
-        return Workload.from_source({key: whole(key, value, 2), **shape})
-    if not isinstance(value, stim.Circuit | stim.DetectorErrorModel):
-        return Workload.from_source({key: path_from(key, value)})
-    if key != _key_for(value):
+        found = workloads.from_source({key: whole(key, value, 2), **shape})
+    elif not isinstance(value, stim.Circuit | stim.DetectorErrorModel):
+        found = workloads.from_source({key: path_from(key, value)})
+    elif key != _key_for(value):
         raise InputError(f"{key} is {kind_of(value)}. Give it as the first argument, or as {_key_for(value)}=.")
-    if isinstance(value, stim.Circuit):
-        return Workload("the circuit", {key: "<stim.Circuit>"}, model_of(value), value)
-    return Workload("the error model", {key: "<stim.DetectorErrorModel>"}, value)
+    else:
+        found = workloads.of(value)
+    return found.taking(measurements, None if sweep is None else path_from("sweep", sweep))
 
 
 def shots_from(

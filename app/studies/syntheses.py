@@ -67,6 +67,7 @@ def synthesise(
     p: float | None = None,
     circuit: stim.Circuit | options.FilePath | None = None,
     dem: stim.DetectorErrorModel | options.FilePath | None = None,
+    measurements: options.Measurements = False,
     family: str | None = None,
     route: bool = False,
     part: str | None = None,
@@ -76,15 +77,13 @@ def synthesise(
     """Synthesise a core with Yosys, and route it with nextpnr. Results are cached.
 
     Args:
-        workload: As for `cosimulate`. Without one, the core takes graphs and has no tables.
+        workload, measurements: As for `cosimulate`. Without a workload, the core takes graphs and has no tables.
         family: `xcup`, or `ecp5`, which is the default with `route`.
         route, part: Place and route on an ECP5-85F, which takes minutes.
         config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
     """
-    design, source = (
-        options.config_from(config, set),
-        options.workload_from(workload, distance, rounds, p, circuit, dem),
-    )
+    design = options.config_from(config, set)
+    source = options.workload_from(design, workload, distance, rounds, p, circuit, dem, measurements)
     family = options.one_of("family", family or ("ecp5" if route else "xcup"), FAMILIES)
     if route and family != "ecp5":
         raise InputError("--route needs nextpnr, which has no UltraScale+ back end here. Use --family ecp5.")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cocotb_tools.runner import get_results, get_runner
-from support import SMALL_CORES, config, flags, need
+from support import SMALL_CORES, TINY_STREAM, config, flags, need
 
 from detmatch.arch.registry import CORES
 from detmatch.cosim.rig import rig_of
@@ -17,6 +17,7 @@ ROUNDS = 9
 CHEAP = {
     "paper": {"word_bits": 128, "max_vertices": 6, "processors": 2, "sets": 1},
     "fast": {"word_bits": 16, "processors": 4, "max_events": 8},
+    "stream": TINY_STREAM,
 }
 
 

@@ -1,0 +1,1 @@
+"""The levels of the `stream` core side by side."""

@@ -1,0 +1,133 @@
+"""The levels of the `stream` core side by side."""
+
+import functools
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import ClassVar
+
+from detmatch.arch.area import Capacity
+from detmatch.arch.config import Config
+from detmatch.arch.stream.model import StreamRun, response_bound, run_rounds
+from detmatch.arch.stream.room import Room, due_cycles
+from detmatch.cosim.fast.rig import FastRig
+from detmatch.cosim.rig import Rig
+from detmatch.cosim.stream.bench import bench_rounds
+from detmatch.cosim.trials import GraphTrial, Trial
+from detmatch.decoder.graph import Solution, Status
+from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.stream.reference import SlidingWindow
+from detmatch.decoder.stream.tables import LAST
+from detmatch.fpga.export import Vector
+from detmatch.fpga.frames import Frame, Result
+from detmatch.fpga.stream.hardware import StreamHardware, round_frame
+from detmatch.rtl.stream.sizes import BandContents, frame_words
+from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.stream.plan import prepared
+from detmatch.workloads.stream.software import StreamSoftware
+
+#: The reference knows no time, so it is the model alone that says when to expect this.
+OVERRUN = Result("overrun", 0, events=0, flips=0)
+
+
+class StreamRig(Rig):
+    """`config` also has numbers for the keys that are left to the error model. A shot is a whole run."""
+
+    software: StreamSoftware
+    bench_errors = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12)
+    counted_as: ClassVar[Mapping[str, str]] = {OVERRUN.status: str(Status.TOO_LARGE)}
+
+    def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
+        super().__init__(graph, config)
+        self.prepared = prepared(graph, config)
+        self.plan = self.prepared.plan(config, on_core=not config.why_no_model())
+        self.config = Room.of(self.plan).keys(self.config)
+        self.trial = functools.lru_cache(maxsize=4096 // self.prepared.rounds)(self._trial)
+
+    @classmethod
+    def capacity(cls, graph: DetectorGraph, config: Config) -> Capacity:
+        return Room.of(prepared(graph, config).plan(config, on_core=True)).capacity(graph.observables)
+
+    @classmethod
+    def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
+        """An estimate is of the Pfaffian array, which is that of `fast`."""
+        return FastRig.on_size(config.replace(core="fast", processors=config.processor_budget or "unlimited"), vertices)
+
+    @functools.cached_property
+    def hardware(self) -> StreamHardware:
+        return StreamHardware(self.config, Room.of(self.plan).capacity(self.graph.observables))
+
+    @functools.cached_property
+    def tables(self) -> BandContents:
+        return self.hardware.pack_tables(self.plan)
+
+    def model(self, shot: bytes, *, timeline: bool = False, flat_out: bool = False) -> StreamRun:
+        rounds, count = self.prepared.split(shot), self.prepared.rounds
+        return run_rounds(rounds, count, self.plan, self.config, timeline=timeline, flat_out=flat_out)
+
+    def timed_frames(self, rounds: Iterable[int], count: int, config: Config | None = None) -> Iterator[Frame]:
+        wiring, dues = self.plan.wiring, due_cycles(config or self.config)
+        for bits, kind, due in zip(rounds, wiring.course.kinds(count), dues, strict=False):
+            yield round_frame(bits, wiring.kinds[kind].bits, last=kind == LAST, due=due)
+
+    def frames(self, shot: bytes) -> tuple[Frame, ...]:
+        return tuple(self.timed_frames(self.prepared.split(shot), self.prepared.rounds))
+
+    def result(self, solution: Solution, events: int, flips: int) -> Result:
+        if solution.status != Status.OK:
+            return Result(str(solution.status), 0, events=0, flips=self.plan.wiring.granted_flips)
+        return Result(str(solution.status), (solution.weight or 0) % (1 << 32), events=events % (1 << 16), flips=flips)
+
+    def expected(self, rounds: Iterable[int], count: int) -> Result:
+        """The reference's answer to a run of any length."""
+        window = SlidingWindow(self.plan, self.config)
+        for number, bits in enumerate(rounds, 1):
+            window.push(bits, number == count)
+        flips = window.flips ^ self.plan.wiring.granted_flips
+        return self.result(Solution(window.status, window.weight), window.events, flips)
+
+    def modelled(self, run: StreamRun) -> Result:
+        assert run.solution is not None and run.flips is not None
+        return OVERRUN if run.overrun else self.result(run.solution, run.events, run.flips)
+
+    def _trial_of(self, rounds: Sequence[int], config: Config, shot: bytes | None = None) -> Trial:
+        run, frames = run_rounds(rounds, len(rounds), self.plan, config), self.timed_frames(rounds, len(rounds), config)
+        reference = OVERRUN if run.overrun else self.expected(rounds, len(rounds))
+        return Trial(tuple(frames), 0, reference, self.modelled(run), run.cycles, shot)
+
+    def _trial(self, shot: bytes) -> Trial:
+        return self._trial_of(list(self.prepared.split(shot)), self.config, shot)
+
+    def runs(self, shots: Bits, decoded: Decoded) -> Iterator[StreamRun]:
+        run_of = functools.cache(self.model)
+        for row, shot in enumerate(shots):
+            if (run := run_of(shot.tobytes())).overrun:
+                decoded.status[row], decoded.weight[row] = Status.TOO_LARGE, -1
+            status = Status(decoded.status[row])
+            if run.solution != Solution(status, None if status else decoded.weight[row]):
+                raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
+            yield run
+
+    def _bench_runs(self) -> Iterator[list[int]]:
+        """A periodic model's are long enough for the window to slide twice, whatever the workload's length."""
+        model, wiring, dice = self.prepared.model, self.plan.wiring, random.Random(1)
+        count, period = model.rounds, model.period * wiring.course.period
+        if period:
+            least = self.plan.history + 2 * self.plan.stride + len(wiring.kinds) + model.lead
+            count = least + (count - least) % period
+        return (list(bench_rounds(model, wiring, count, errors, dice)) for errors in self.bench_errors)
+
+    def bench_trials(self) -> Iterator[Trial]:
+        """Rounds come as quickly as they can be sent, which works the FIFO and spares a slow simulator idle cycles."""
+        cycles = frame_words(self.plan.wiring.widest) + 1
+        hurried = self.config.replace(round_ns=1000 * cycles / self.config.clock_mhz)
+        return (self._trial_of(rounds, hurried) for rounds in self._bench_runs())
+
+    def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
+        cycles = [run_rounds(rounds, len(rounds), self.plan, self.config).cycles for rounds in self._bench_runs()]
+        apart = f"rounds {self.config.round_ns:g} ns apart"
+        return [
+            (f"response with no event, {apart}", cycles[0]),
+            (f"slowest response to the bench's runs, {apart}", max(cycles)),
+            ("bound by construction, far above any response seen", response_bound(self.hardware.room, self.config)),
+        ]

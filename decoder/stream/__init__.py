@@ -1,0 +1,1 @@
+"""The `stream` decoder: the engine of `fast` in a sliding window of rounds."""

@@ -1,0 +1,1 @@
+"""What the host and the tools see of the `stream` core."""

@@ -1,0 +1,83 @@
+"""Adds up a run, and answers it."""
+
+from myhdl import always, always_comb, modbv
+
+from detmatch.rtl.blocks import block
+from detmatch.rtl.fast.ports import Conclusion
+from detmatch.rtl.shell.codes import BAD_FRAME, OK
+from detmatch.rtl.shell.layouts import ResultLayout
+from detmatch.rtl.shell.ports import Stream
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
+from detmatch.rtl.stream.ports import Progress, Round
+from detmatch.rtl.stream.sizes import STATUS_BITS
+from detmatch.rtl.stream.window_control import RunEnd
+
+
+@block
+def run_sender(
+    clk: In, rst: In, offered: In[Round], waiting: In, empty: In, found: In, retired: In, weight: In, flips: In,
+    conclusion: In[Conclusion], ending: In[RunEnd], idle: Out, progress: Out[Progress], m_axis: Out[Stream],
+    *, result: ResultLayout, granted_flips: int,
+) -> Instances:  # fmt: skip
+    """Count a run's rounds and events, add up the paths that it retires, and offer its result with the last solve's.
+
+    Ports: `offered`, `waiting` and `empty` (in), the FIFO; `found` (in), an event; `retired` (in), a path of this
+    `weight` and these `flips` (in); `conclusion` and `ending` (in); `idle` (out), no round or result is in the core but
+    those in the window; `progress` and `m_axis` (out).
+    Latency: 1 from `ending`. Throughput: one result in 2 cycles.
+    """
+    result_bits, (events_top, events_at) = result.bits, result.span("events")
+    (weight_top, weight_at), (flips_top, flips_at) = result.span("weight"), result.span("flips")
+    events, total, sending = bits(events_top - events_at), bits(weight_top - weight_at), bit()
+    sent_status, sent_events, sent_weight, sent_flips = like([ending.status, events, total, flips])
+
+    @always_comb
+    def pack() -> None:
+        word = modbv(0)[result_bits:]
+        word[:] = 0
+        word[STATUS_BITS:0] = sent_status
+        word[events_top:events_at] = sent_events
+        word[weight_top:weight_at] = sent_weight
+        word[flips_top:flips_at] = sent_flips
+        m_axis.tdata.next = word
+        m_axis.tvalid.next = sending
+        m_axis.tlast.next = sending
+        ending.taken.next = not sending
+        idle.next = waiting and empty and not sending
+        progress.status.next = ending.status
+
+    @always(clk.posedge)
+    def add() -> None:
+        answering = ending.valid and not sending
+        if waiting:
+            progress.stamp.next = offered.stamp
+        if waiting and offered.valid:
+            progress.rounds.next = progress.rounds + 1
+        if found:
+            events.next = events + 1
+        if retired:
+            total.next = total + weight
+            progress.flips.next = progress.flips ^ flips
+        if not sending:
+            sent_status.next = ending.status
+            sent_events.next = events
+            sent_weight.next = total
+            sent_flips.next = progress.flips
+            if ending.solved:
+                sent_weight.next = total + conclusion.weight
+                sent_flips.next = progress.flips ^ conclusion.flips
+            if ending.status != OK:
+                sent_events.next = 0
+                sent_weight.next = 0
+                sent_flips.next = 0
+                if ending.status < BAD_FRAME:
+                    sent_flips.next = granted_flips
+        progress.answered.next = answering and not rst
+        sending.next = (answering or (sending and not m_axis.tready)) and not rst
+        if rst or answering:
+            progress.rounds.next = 0
+            progress.flips.next = granted_flips
+            events.next = 0
+            total.next = 0
+
+    return pack, add

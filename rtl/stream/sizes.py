@@ -1,0 +1,126 @@
+"""The parameters of the stream shell's blocks."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from detmatch.rtl.shell.codes import BEAT_BITS, STATUS_NAMES
+from detmatch.rtl.signals import width_for
+
+STREAM_STATUS_NAMES = (*STATUS_NAMES, "overrun")
+OVERRUN, STATUS_BITS = len(STATUS_NAMES), 4
+#: A round's frame opens with a byte of flags.
+FLAG_BITS, LAST_FLAG, PATIENT_FLAG = 8, 0, 1
+#: A word of a table frame names one of these memories and an address in it, above its data.
+COURSE, POINTERS, BOUNDARIES, ENTRIES = range(4)
+ADDRESS_AT, MEMORY_AT = 32, 60
+#: A word of the course has a flag that the run may end, the reach, and the next kind. The top reach has no limit.
+REACH_AT, FOLLOWING_AT, ANY_REACH = 1, 3, 3
+#: The FIFO keeps this many places beyond its limit, for last rounds and for those on their way in.
+FIFO_SPARE = 8
+
+
+class Network(NamedTuple):
+    """A kind of round. Each node's event is the parity of its `taps`, which count bits from the newest round back."""
+
+    bits: int
+    taps: tuple[tuple[int, ...], ...]
+    inverted: int
+
+
+@dataclass(frozen=True)
+class Former:
+    """What is wired in: the kinds of round, which can follow each, and how many rounds the taps span."""
+
+    networks: tuple[Network, ...]
+    following: tuple[int, ...]
+    may_end: tuple[int, ...]
+    depth: int
+
+    @property
+    def widest(self) -> int:
+        return max(1, *(network.bits for network in self.networks))
+
+
+def frame_words(round_bits: int) -> int:
+    return -(-(FLAG_BITS + round_bits) // BEAT_BITS)
+
+
+@dataclass(frozen=True)
+class BandSizes:
+    """The room in the tables.
+
+    Attributes:
+        nodes, kinds, band: The nodes of a round, the kinds of round, and the most rounds that a path can span.
+        banks: The entries in each bank.
+        offset_bits: The width of an address within a bank. The bank's number is above it.
+        high_bits, observables: The widths of a path's weight and of its flips.
+        signature: Opens a table frame, so that tables made for another core are refused.
+    """
+
+    nodes: int
+    kinds: int
+    band: int
+    banks: tuple[int, ...]
+    offset_bits: int
+    high_bits: int
+    observables: int
+    signature: int
+
+    @property
+    def node_bits(self) -> int:
+        return width_for(self.nodes - 1)
+
+    @property
+    def kind_bits(self) -> int:
+        return width_for(self.kinds - 1)
+
+    @property
+    def back_bits(self) -> int:
+        return width_for(self.band)
+
+    @property
+    def pointer_bits(self) -> int:
+        return self.offset_bits + width_for(len(self.banks) - 1)
+
+    @property
+    def path_bits(self) -> int:
+        """A weight, all ones for no path, and the flips above it."""
+        return self.high_bits + self.observables
+
+    @property
+    def depths(self) -> tuple[int, ...]:
+        """Of each memory that a table frame can name."""
+        entries = (len(self.banks) - 1 << self.offset_bits) + self.banks[-1]
+        return self.kinds, self.kinds << self.back_bits, self.kinds << self.node_bits, entries
+
+
+@dataclass(frozen=True)
+class WindowSizes:
+    """The window, and what is before it.
+
+    Attributes:
+        horizons: For each round of a full window, the weight of a path to the future.
+        stride: The rounds that are retired at a time.
+        fifo_rounds: A round that finds this many waiting is an overrun.
+        encode_latency: The cycles that it takes to number an event.
+        granted_flips: What goes with every result.
+    """
+
+    horizons: tuple[int, ...]
+    stride: int
+    fifo_rounds: int
+    encode_latency: int
+    granted_flips: int
+
+    @property
+    def place_bits(self) -> int:
+        return width_for(len(self.horizons) - 1)
+
+
+class BandContents(NamedTuple):
+    """What the memories hold for one error model."""
+
+    course: tuple[int, ...] = ()
+    pointers: tuple[int, ...] = ()
+    boundaries: tuple[int, ...] = ()
+    banks: tuple[tuple[int, ...], ...] = ()

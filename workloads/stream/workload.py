@@ -1,0 +1,144 @@
+"""Workloads that only `stream` takes: periodic ones past the limit on detectors, and raw measurements."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import stim
+
+from detmatch.decoder.errors import InputError
+from detmatch.workloads import stim_files
+from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import Bits, ShotReader, pack, unpack
+from detmatch.workloads.stream.folding import shortened
+from detmatch.workloads.stream.sampling import SampledRun
+from detmatch.workloads.workload import CHUNK_SHOTS, Shots, Workload
+
+#: A command holds a shot's bits at once. `Decoder.stream` does not, and has no such limit.
+MAX_SHOT_BITS = 50_000_000
+
+
+def _can_unroll(program: stim.Circuit | stim.DetectorErrorModel) -> bool:
+    try:
+        stim_files.check_size(program)
+    except InputError:
+        return False
+    return True
+
+
+def converted(circuit: stim.Circuit, records: Bits) -> Shots:
+    """By Stim, the detection events and the observables of rows of measurements and then sweep bits."""
+    bits, measured = unpack(records, circuit.num_measurements + circuit.num_sweep_bits) > 0, circuit.num_measurements
+    events, flips = circuit.compile_m2d_converter().convert(
+        measurements=bits[:, :measured], sweep_bits=bits[:, measured:], separate_observables=True, bit_packed=True
+    )
+    return Shots(events, flips)
+
+
+@dataclass(frozen=True, eq=False)
+class StreamWorkload(Workload):
+    """With `measured_by`, a shot is that circuit's measurements and then its sweep bits, from the file `sweep`."""
+
+    measured_by: stim.Circuit | None = None
+    sweep: str | None = None
+    limited = False
+
+    @staticmethod
+    def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+        # Stim folds the long circuit as quickly as the short one, if it folds that at all.
+        if _can_unroll(circuit) or "{" not in str(stim_files.model_of(shortened(circuit).program)):
+            return stim_files.model_of(circuit)
+        return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+
+    @functools.cached_property
+    def unrolled(self) -> bool:
+        return _can_unroll(self.model)
+
+    def unnamed_graph(self) -> DetectorGraph:
+        """Past the limit it has the detectors and no edge."""
+        if self.unrolled:
+            return dataclasses.replace(super().unnamed_graph(), measured_by=self.measured_by)
+        short, detectors = DetectorGraph.from_model(shortened(self.model).program), self.model.num_detectors
+        return DetectorGraph(
+            detectors, short.observables, short.u[:0], short.v[:0], short.p[:0], short.flips[:0],
+            np.broadcast_to(np.uint8(0), -(-detectors // 8)), short.granted_flips, model=self.model,
+            measured_by=self.measured_by,
+        )  # fmt: skip
+
+    def _measured(self, circuit: stim.Circuit | None, sweep: str | None) -> Self:
+        if (circuit := self.circuit if circuit is None else circuit) is None:
+            raise InputError(f"{self.name} does not say what is measured. Give its circuit: --measurements F.stim.")
+        if (circuit.num_detectors, circuit.num_observables) != (self.model.num_detectors, self.model.num_observables):
+            raise InputError(
+                f"the circuit has {circuit.num_detectors:,} detectors and {circuit.num_observables} observables, and "
+                f"{self.name} has {self.model.num_detectors:,} and {self.model.num_observables}. Give one experiment's."
+            )
+        return dataclasses.replace(self, source=self.source | {"measurements": True}, measured_by=circuit, sweep=sweep)
+
+    def abridged(self) -> Workload:
+        if self.unrolled:
+            return self if self.measured_by is None else Workload.of(self.model)
+        return Workload.of(shortened(self.model).program)
+
+    def detection_events(self, shots: Bits) -> Bits:
+        return shots if self.measured_by is None else converted(self.measured_by, shots).events
+
+    def _refuse_long(self) -> None:
+        if self.model.num_detectors > MAX_SHOT_BITS:
+            raise InputError(
+                f"a shot of {self.model.num_detectors:,} detectors is over the limit of {MAX_SHOT_BITS:,}. Use fewer "
+                "rounds, or give them one by one to Decoder.stream."
+            )
+
+    def sample_chunk(self, seed: int, index: int) -> tuple[Bits, Bits]:
+        if self.measured_by is None:
+            return super().sample_chunk(seed, index)
+        measured = self.measured_by.compile_sampler(seed=self.chunk_seed(seed, index)).sample(CHUNK_SHOTS)
+        records = pack(np.pad(measured, ((0, 0), (0, self.measured_by.num_sweep_bits))))
+        flips = converted(self.measured_by, records).flips
+        assert flips is not None
+        return records, flips
+
+    def sample(self, shots: int, seed: int, *, start: int = 0) -> Iterator[Shots]:
+        self._refuse_long()
+        if self.measured_by is not None and (self.sweep or not self.unrolled or self.measured_by != self.circuit):
+            raise InputError(
+                f"measurements are sampled only from the workload's own circuit, of at most "
+                f"{stim_files.MAX_DETECTORS:,} detectors, with no sweep bits set. Give recorded ones with --in."
+            )
+        if self.unrolled:
+            return super().sample(shots, seed, start=start)
+        runs = (SampledRun(self.model, seed, number) for number in range(start, start + shots))
+        return (Shots(pack(run.events()[None]), pack(run.flips[None])) for run in runs)
+
+    def recorded(
+        self, path: str, format: str, *, limit: int | None = None, appended: bool = False, assumed: bool = False
+    ) -> Iterator[Shots]:
+        self._refuse_long()
+        if (circuit := self.measured_by) is None:
+            yield from super().recorded(path, format, limit=limit, appended=appended, assumed=assumed)
+            return
+        measured, sweeps = circuit.num_measurements, circuit.num_sweep_bits
+        if appended or format == "dets":
+            raise InputError("measurements have no detectors or appended observables. Check the --in_ flags.")
+        if bool(sweeps) != bool(self.sweep):
+            remedy = "Give them with --sweep FILE" if sweeps else "Leave out --sweep"
+            raise InputError(f"the circuit has {sweeps} sweep bits. {remedy}.")
+        chunks = ShotReader(self.sweep, format, detectors=sweeps, assumed=assumed).chunks(limit) if self.sweep else None
+        waiting, taken = np.zeros((0, sweeps), np.uint8), 0
+        for rows in ShotReader(path, format, detectors=measured, assumed=assumed).chunks(limit):
+            while len(waiting) < len(rows):
+                if (more := next(chunks, None) if chunks else rows[:, :0]) is None:
+                    raise InputError(self._uneven(taken + len(waiting), "the sweep bits end, and the shots go on"))
+                waiting = np.concatenate([waiting, unpack(more, sweeps)])
+            (own, waiting), taken = np.split(waiting, [len(rows)]), taken + len(rows)
+            records = pack(np.column_stack([unpack(rows, measured), own]))
+            yield Shots(records, converted(circuit, records).flips)
+        if chunks and (len(waiting) or next(chunks, None) is not None):
+            raise InputError(self._uneven(taken, "the shots end, and the sweep bits go on"))
+
+    def _uneven(self, shot: int, cause: str) -> str:
+        return f"{self.sweep}, shot {shot}: {cause}. Check that the two files belong together, and have one format."
