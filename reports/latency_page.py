@@ -8,7 +8,7 @@ import numpy as np
 
 from detmatch.arch.ledger import CAUSES, Span
 from detmatch.reports.failure_rate import rate_in_words
-from detmatch.reports.latency import Latencies
+from detmatch.reports.latency import Latencies, measure_latencies
 from detmatch.reports.measure import TOLERATED_FAILURES, is_finite
 from detmatch.reports.page import Page, csv_text, json_text, number
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_TERMS
@@ -16,6 +16,8 @@ from detmatch.reports.percentiles import SUPPORT
 from detmatch.reports.plots import COLOURS, plot
 from detmatch.reports.timeline import timeline_figure
 from detmatch.workloads.tally import remedies
+
+__all__ = ["add_headline", "findings", "measure_latencies", "overview_figure", "report_files", "title_of"]
 
 Row = Mapping[str, Any]
 

@@ -29,3 +29,13 @@ MICRO_BLOSSOM_TERMS = (
     "on the earlier rounds. Micro Blossom is exact at 4-bit weights and uses no block RAM. We are "
     "randomised and use block RAM. Our clock is assumed, or where a part is named, routed on that ECP5."
 )
+#: Its mean in stream mode, with rounds 1 us apart, by noise and distance.
+MICRO_BLOSSOM_STREAM_NS = {
+    MICRO_BLOSSOM_P: {distance: row.stream_mean_ns for distance, row in MICRO_BLOSSOM.items()},
+    0.00398: {3: 182, 5: 395, 7: 1_102, 9: 2_465, 11: 5_626, 13: 12_690},
+}
+MICRO_BLOSSOM_STREAM_TERMS = (
+    "Micro Blossom's figures are quoted from Wu, Liyanage and Zhong (arXiv:2502.14787). They were measured on a Versal "
+    "VM1802 with its Arm core, with rounds 1,000 ns apart, and leave out input transfer. It is exact on the whole run, "
+    "at 4-bit weights. We keep a window of rounds, and use block RAM."
+)

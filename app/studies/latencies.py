@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from detmatch.arch.config import ConfigSource
+from detmatch.arch.registry import core_of
 from detmatch.decoder.errors import InputError
-from detmatch.reports import latency_page
-from detmatch.reports.latency import Latencies, measure_latencies
+from detmatch.reports.latency import Latencies
 from detmatch.reports.page import Page
 from detmatch.reports.provenance import provenance
 from detmatch.reports.workers import Workers
@@ -36,7 +36,8 @@ class LatencyResult(StudyResult):
 
     def _show(self, page: Page) -> None:
         page.finding(self.findings)
-        latency_page.add_headline(page, self._report, latency_page.overview_figure(self._report))
+        pages = core_of(self._report.config).report
+        pages.add_headline(page, self._report, pages.overview_figure(self._report))
 
 
 @options.explains_keywords
@@ -69,12 +70,13 @@ def latency_report(
     design, where = options.config_from(config, set), options.workers_from(workers, scheduler)
     sample = options.probability(p), options.whole("shots", shots, 1, 10**9), options.seed_from(seed)
     design.require_model()
+    pages = core_of(design).report
     folder = None if out is None else make_folder(options.path_from("out", out))
     with Workers(*where) as pool, progress("measuring") as advance:
-        report = measure_latencies(design, ordered, *sample, pool, advance, check=not no_check)
+        report = pages.measure_latencies(design, ordered, *sample, pool, advance, check=not no_check)
     name = " ".join([options.design_name(config), *options.overrides_in_words(set)])
     record = provenance("report", report.config, sample[2])
     if folder:
-        write_files(folder, latency_page.report_files(report, name, record))
-    title, findings = latency_page.title_of(report, name), latency_page.findings(report)
+        write_files(folder, pages.report_files(report, name, record))
+    title, findings = pages.title_of(report, name), pages.findings(report)
     return LatencyResult(title=title, rows=report.rows, findings=findings, _report=report, **record)

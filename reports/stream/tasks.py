@@ -1,0 +1,72 @@
+"""The tasks of a stream's report that no other core has."""
+
+import collections
+import functools
+from typing import Any
+
+import numpy as np
+
+from detmatch.arch.config import Config
+from detmatch.arch.registry import software_of
+from detmatch.arch.stream.model import StreamRun, run_rounds
+from detmatch.cosim.stream.rig import StreamRig
+from detmatch.reports import measure
+from detmatch.workloads.stream.sampling import SampledRun
+from detmatch.workloads.stream.workload import StreamWorkload
+from detmatch.workloads.tally import is_mistake
+
+#: Enough for Stim to fold the model, whatever the distance.
+_ENDLESS = 10**6
+
+
+@functools.lru_cache(maxsize=2)
+def _endless_rig(distance: int, p: float, config: Config) -> StreamRig:
+    return StreamRig(StreamWorkload.generated(distance, _ENDLESS, p).graph, config)
+
+
+def _status(run: StreamRun) -> str:
+    assert run.solution is not None
+    return "overrun" if run.overrun else str(run.solution.status)
+
+
+def long_run(distance: int, p: float, keys: dict[str, Any], rounds: int, seed: int) -> Any:
+    """One run of so many rounds: on time for its backlog, and flat out for the cycles that a round takes."""
+    rig, model = _endless_rig(distance, p, Config(**keys)), StreamWorkload.generated(distance, rounds - 1, p).model
+    timed, hurried = (
+        run_rounds(
+            SampledRun(model, seed).rounds(rig.prepared.widths(rounds)), rounds, rig.plan, rig.config, flat_out=flat
+        )
+        for flat in (False, True)
+    )
+    # A run that fails stops decoding, so it says nothing of the rate.
+    cycles = hurried.elapsed / rounds if _status(hurried) == "ok" else None
+    return {"status": _status(timed), "backlog": timed.backlog, "cycles_a_round": cycles}
+
+
+def steady_response(distance: int, p: float, keys: dict[str, Any], shots: int, seed: int) -> Any:
+    """Responses after the window has slid twice or more, with the last round evenly at each place in its stride."""
+    rig, cycles, failures = _endless_rig(distance, p, Config(**keys)), collections.Counter[int](), 0
+    plan = rig.plan
+    for rounds in range(plan.history + 2 * plan.stride + 1, plan.history + 3 * plan.stride + 1):
+        own = rig.prepared._replace(rounds=rounds)
+        for chunk in StreamWorkload.generated(distance, rounds - 1, p).sample(-(-shots // plan.stride), seed):
+            for shot in chunk.events:
+                run = run_rounds(own.split(shot.tobytes()), rounds, plan, rig.config)
+                cycles[run.cycles] += _status(run) == "ok"
+                failures += _status(run) != "ok"
+    return {"cycles": list((+cycles).items()), "failures": failures}
+
+
+def history_errors(
+    source: measure.Portable, keys: dict[str, Any], histories: list[int], seed: int, start: int, count: int
+) -> Any:
+    """Logical errors on the same shots: PyMatching's on the whole run, and then one count for each history."""
+    workload = measure.restored(source)
+    shots, actual = (np.concatenate(column) for column in zip(*workload.sample(count, seed, start=start), strict=True))
+    theirs, decoded = measure.baseline_of(workload).predict(shots)
+    errors = [int(is_mistake(~decoded, theirs, actual).sum())]
+    for history in histories:
+        config = StreamRig(workload.graph, Config(**keys).replace(history=history)).config
+        ours = software_of(workload.graph, config).decode(shots)
+        errors.append(int(is_mistake(ours.status, ours.flips, actual).sum()))
+    return errors
