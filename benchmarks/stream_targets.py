@@ -1,0 +1,186 @@
+"""The figures of docs/stream.md, each beside its target.
+
+    python benchmarks/stream_targets.py PART... [--distances 5,9,13] [--data FOLDER]
+
+Run `route` first: it takes minutes for each distance, and records the clocks that the other parts and the reports use.
+FOLDER holds sycamore-d5-r25. It exits 1 if a target is missed.
+"""
+
+import argparse
+import itertools
+import resource
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import detmatch
+from detmatch.arch.config import load_config
+from detmatch.arch.stream.model import run_rounds
+from detmatch.cosim.cache import cached_synthesis
+from detmatch.cosim.simulators import prepare
+from detmatch.cosim.stream.long_run import check_long_run
+from detmatch.cosim.stream.rig import StreamRig
+from detmatch.fpga.bench import actions
+from detmatch.reports.peers import MICRO_BLOSSOM
+from detmatch.reports.stream.clocks import StreamClock, record, stream_clock
+from detmatch.workloads.oracle import Baseline
+from detmatch.workloads.stream.sampling import SampledRun
+from detmatch.workloads.stream.workload import StreamWorkload
+from detmatch.workloads.tally import is_mistake
+
+PART, STREAM = "LFE5UM5G-85F-8", load_config("stream")
+#: Of the runs that go through the RTL, so many also go through the reference and the model.
+ALL_LEVELS = 200
+Checks = Iterator[tuple[bool, str]]
+
+
+def rig_at_its_clock(distance: int, p: float = 0.001) -> tuple[StreamRig, StreamClock]:
+    """The core that `route` routes, with the tables of this noise."""
+    config, graph = (
+        StreamRig(StreamWorkload.generated(distance).graph, STREAM).config,
+        StreamWorkload.generated(distance, p=p).graph,
+    )
+    clock = stream_clock(config, graph)
+    return StreamRig(graph, config.replace(clock_mhz=float(clock.mhz))), clock
+
+
+def route(options: argparse.Namespace) -> Checks:
+    for distance in options.distances or (5, 9, 13):
+        hardware = StreamRig(StreamWorkload.generated(distance).graph, STREAM).hardware
+        found = cached_synthesis(hardware, "ecp5", part=PART)
+        record(hardware, f"d={distance}", found.fmax_mhz, PART)
+        yield True, f"d={distance}: {found.fmax_mhz:.1f} MHz, {found.area}; through {', '.join(found.critical_path)}"
+
+
+def through_the_rtl(rig: StreamRig, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Each run's response and flips, and whether all were ok and equal to the compiled decoder's.
+
+    The first few also go through the reference and the model, which take far longer.
+    """
+    hardware, decoded = rig.hardware, rig.software.decode(shots)
+    simulator = prepare("verilator", hardware, rig.tables)
+    frames = (frame for shot in shots for frame in rig.frames(shot.tobytes()))
+    _, *replies = simulator.run(actions(itertools.chain([hardware.table_frame(rig.tables)], frames)), cycle_cap=10**6)
+    results = [hardware.unpack_result(reply.word) for reply in replies]
+    compiled = [("ok", *row) for row in zip(decoded.weight.tolist(), decoded.flips[:, 0].tolist(), strict=True)]
+    sound = compiled == [(result.status, result.weight, result.flips) for result in results]
+    for shot, reply, result in zip(shots[:ALL_LEVELS], replies, results, strict=False):
+        trial = rig.trial(shot.tobytes())
+        sound &= trial.reference == trial.model == result and trial.cycles == reply.cycles
+    return np.array([reply.cycles for reply in replies]), np.array([result.flips for result in results]), sound
+
+
+def response(options: argparse.Namespace) -> Checks:
+    for distance in options.distances or (5, 9, 13):
+        (rig, clock), count = rig_at_its_clock(distance), {9: 40_000, 13: 4_000}.get(distance, 10_000)
+        shots = np.concatenate([chunk.events for chunk in StreamWorkload.generated(distance).sample(count, 1)])
+        cycles, _, sound = through_the_rtl(rig, shots)
+        times, peer = 1000 * cycles / clock.mhz, MICRO_BLOSSOM[distance].stream_mean_ns
+        p99, tail = np.percentile(times, [99, 99.99], method="inverted_cdf")
+        yield sound and clock.part is not None and times.mean() < peer and (distance != 9 or tail < 7700), (
+            f"d={distance} at {clock}, {count:,} runs in RTL, {'all' if sound else 'NOT ALL'} right: mean "
+            f"{cycles.mean():.1f} cycles, {times.mean():.0f} ns (Micro Blossom {peer}); p99 {p99:.0f} ns; "
+            + (f"p99.99 {tail:.0f} ns; " if count >= 30_000 else "") + f"largest {times.max():.0f} ns"
+        )  # fmt: skip
+
+
+def area(options: argparse.Namespace) -> Checks:
+    for distance in options.distances or (13, 21):
+        found = detmatch.synthesise(distance=distance, config="stream")
+        fits = (
+            (found.luts <= 20_000 and found.brams <= 100) if distance <= 13 else any("ZU28DR" in d for d in found.fits)
+        )
+        yield fits, f"d={distance}: {found.luts:,} LUTs, {found.ffs:,} flip-flops, {found.brams:g} block RAMs"
+
+
+def _pace(rig: StreamRig, clock: StreamClock, workload: StreamWorkload, rounds: int) -> tuple[bool, str]:
+    bits = SampledRun(workload.model, 1).rounds(rig.prepared.widths(rounds))
+    run = run_rounds(bits, rounds, rig.plan, rig.config, flat_out=True)
+    shortest = 1000 * run.elapsed / rounds / clock.mhz
+    return shortest < 1000 and not run.solution.status, f"{workload.name} at {clock}: a round takes {shortest:.0f} ns"
+
+
+def long(options: argparse.Namespace) -> Checks:
+    """Each core is the one that is built for d rounds. The first run sets the peak memory, which must then stay."""
+    peaks = []
+    for distance, p, rounds in ((5, 0.001, 10_000), (5, 0.001, 100_000), (9, 0.003, 10_000)):
+        if distance in (options.distances or (5, 9)):
+            rig, clock = rig_at_its_clock(distance, p)
+            workload = StreamWorkload.generated(distance, rounds - 1, p)
+            agree, rtl, run = check_long_run(rig, workload.model, rounds, seed=1)
+            peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10)
+            early, late = (int(np.median(half)) for half in np.array_split(run.backlog, 2))
+            steady = late <= early + 1 and (rounds != 100_000 or peaks[-1] <= peaks[0] + 2)
+            yield agree and rtl.status == "ok" and steady, (
+                f"{workload.name} at {clock}: {'no mismatch' if agree else 'MISMATCH'}, {rtl and rtl.status}; the "
+                f"backlog of a typical stretch is {early} rounds in the first half and {late} in the second, and at "
+                f"most {max(run.backlog)}; peak memory {peaks[-1]} MB"
+            )  # fmt: skip
+            if rounds != 100_000:
+                yield _pace(rig, clock, workload, rounds)
+
+
+def pace(options: argparse.Namespace) -> Checks:
+    for distance in options.distances or (13, 21):
+        rig, clock = rig_at_its_clock(distance)
+        yield _pace(rig, clock, StreamWorkload.generated(distance, 1999), 2000)
+
+
+def accuracy(options: argparse.Namespace) -> Checks:
+    for distance in options.distances or (5, 7, 9):
+        workload, ours, theirs, failed, runs = StreamWorkload.generated(distance, 4 * distance, 0.003), 0, 0, 0, 0
+        decoder, baseline = StreamRig(workload.graph, STREAM).software, Baseline(workload.model)
+        for shots, actual in workload.sample(10**9, 2):
+            decoded, (predicted, they_decoded) = decoder.decode(shots), baseline.predict(shots)
+            ours += is_mistake(decoded.status, decoded.flips, actual).sum()
+            theirs += is_mistake(~they_decoded, predicted, actual).sum()
+            failed, runs = failed + np.count_nonzero(decoded.status), runs + len(shots)
+            if min(ours, theirs) >= 2000:
+                break
+        yield ours <= 1.03 * theirs, (
+            f"d={distance}, history {decoder.plan.history}, {runs:,} runs: {ours:,} logical errors with {failed} "
+            f"failed runs, PyMatching {theirs:,}, {ours / theirs - 1:+.1%}"
+        )  # fmt: skip
+
+
+def sycamore(options: argparse.Namespace) -> Checks:
+    data = Path(options.data, "sycamore-d5-r25")
+    actual = np.loadtxt(data / "obs_flips_actual.01", int)
+    for name, count in (("circuit_detector_error_model.dem", None), ("pij_from_even_for_odd.dem", 2000)):
+        workload = StreamWorkload.from_model_file(data / name).taking(
+            data / "circuit_ideal.stim", str(data / "sweep.b8")
+        )
+        shots = np.concatenate(
+            [chunk.events for chunk in workload.recorded(str(data / "measurements.b8"), "b8", limit=count)]
+        )
+        rig, truth = StreamRig(workload.graph, STREAM), actual[: len(shots)]
+        cycles, flips, sound = through_the_rtl(rig, shots)
+        theirs = np.count_nonzero(Baseline(workload.model).predict(workload.detection_events(shots))[0][:, 0] != truth)
+        each = np.mean([rig.model(shot.tobytes(), flat_out=True).elapsed for shot in shots[:100]]) / rig.prepared.rounds
+        mistakes = np.count_nonzero(flips != truth)
+        yield sound and mistakes <= 1.01 * theirs and each < STREAM.clock_mhz, (
+            f"{name}, {len(shots):,} runs in RTL at an assumed {STREAM.clock_mhz:g} MHz, "
+            f"{'all' if sound else 'NOT ALL'} right: {mistakes:,} mistakes, PyMatching {theirs:,}; response mean "
+            f"{cycles.mean():.0f} cycles, p99 {np.percentile(cycles, 99):.0f}, largest {cycles.max():,}; a round takes "
+            f"{each:.0f} cycles"
+        )  # fmt: skip
+
+
+def main() -> int:
+    parts = {part.__name__: part for part in (route, response, area, long, pace, accuracy, sycamore)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--distances", type=lambda text: [int(word) for word in text.split(",")])
+    parser.add_argument("--data", default="../shared/data")
+    options, missed = parser.parse_args(), 0
+    for name in options.parts:
+        for met, text in parts[name](options):
+            print(f"{name}: {'met' if met else 'MISSED'}: {text}", flush=True)
+            missed += not met
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
