@@ -1,6 +1,7 @@
 """Enumeration, random inputs and tool checks that the tests share."""
 
 import csv
+import itertools
 import json
 import os
 import shutil
@@ -29,7 +30,7 @@ SMALL_CORES = {"paper": SMALL_PAPER, "fast": SMALL_FAST, "stream": SMALL_STREAM}
 #: The least that each core can be, for proofs and netlists.
 TINY_CORES = {
     "paper": {"word_bits": 8, "max_vertices": 4, "processors": 1, "sets": 1, "low_precision": 1, "high_precision": 2},
-    "fast": {"word_bits": 8, "processors": 4, "max_events": 4, "sets": 1, "high_precision": 2},
+    "fast": {"word_bits": 8, "processors": 4, "max_events": 4, "sets": 1, "high_precision": 4},
 }
 TINY_CORES["stream"] = TINY_CORES["fast"] | {"history": 1, "stride": 1, "fifo_rounds": 1}
 _TINY = {"word_bits": 32, "max_vertices": 4, "parallel_sets": 1, "sets": 3}
@@ -113,3 +114,18 @@ def awkward_model(dice):
     lines += [f"error(0.05) D{d} D{d + 1}" for d in range(50, 59)] + ["error(0.05) D50"]
     lines += [f"error(0.08) D{60 + d} D{60 + (d + 1) % 9} L2" for d in range(9)]
     return stim.DetectorErrorModel("\n".join([*lines, "error(0.9) D7 L1", "detector D69"]))
+
+
+def knots(dice, density, boundaries):
+    """Tight triangles, pairs and single events, joined at random. It is no metric, so walks double back."""
+    sizes = [3] * 14 + [2] * 8 + [1] * 4
+    numbers = iter(dice.sample(range(sum(sizes)), sum(sizes)))
+    groups = [[next(numbers) for _ in range(size)] for size in sizes]
+    table = [[NO_PATH] * sum(sizes) for _ in range(sum(sizes))]
+    for i, j in itertools.combinations_with_replacement(range(len(table)), 2):
+        if dice.random() < (boundaries if i == j else density):
+            table[i][j] = table[j][i] = dice.choice([dice.randrange(60, 400), 10 * dice.randrange(9, 16)])
+    for group in groups:
+        for i, j in itertools.combinations(group, 2):
+            table[i][j] = table[j][i] = dice.choice([0, 50, 50, 70, dice.randrange(100)])
+    return groups, table

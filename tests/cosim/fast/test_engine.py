@@ -6,7 +6,7 @@ import itertools
 import random
 
 import pytest
-from support import SMALL_FAST, config, need_simulator
+from support import SMALL_FAST, config, knots, need_simulator
 
 from detmatch.cosim.fast.rig import FastRig, TableRig
 from detmatch.cosim.harness import cross_check
@@ -14,7 +14,7 @@ from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import matching_of
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.graph import NO_PATH, Edge, PathGraph
+from detmatch.decoder.graph import Edge, PathGraph
 from detmatch.workloads.workload import Workload
 
 #: Searches that often fail, on an array of an awkward size.
@@ -29,21 +29,6 @@ def assert_agreement(simulator, hardware, tables, trials):
     assert [trial.model for trial in trials] == [trial.reference for trial in trials]
     comparisons = cross_check(prepare(simulator, hardware, tables), trials)
     assert [(c.rtl, c.rtl_cycles) for c in comparisons] == [(trial.reference, trial.cycles) for trial in trials]
-
-
-def knots(dice, density, boundaries):
-    """Tight triangles, pairs and single events, joined at random. It is no metric, so walks double back."""
-    sizes = [3] * 14 + [2] * 8 + [1] * 4
-    numbers = iter(dice.sample(range(sum(sizes)), sum(sizes)))
-    groups = [[next(numbers) for _ in range(size)] for size in sizes]
-    table = [[NO_PATH] * sum(sizes) for _ in range(sum(sizes))]
-    for i, j in itertools.combinations_with_replacement(range(len(table)), 2):
-        if dice.random() < (boundaries if i == j else density):
-            table[i][j] = table[j][i] = dice.choice([dice.randrange(60, 400), 10 * dice.randrange(9, 16)])
-    for group in groups:
-        for i, j in itertools.combinations(group, 2):
-            table[i][j] = table[j][i] = dice.choice([0, 50, 50, 70, dice.randrange(100)])
-    return groups, table
 
 
 @functools.cache
