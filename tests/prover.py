@@ -29,10 +29,12 @@ def verdict(folder, files, ports, properties, *, cycles=None, **defines):
         "endmodule",
     ]
     files = files | {"proof.sv": "\n".join(harness), "abc.sh": (FORMAL / "abc.sh").read_text()}
+    # Merging equal registers first settles a pipeline quickly, and is too slow for a whole core.
+    unbounded = "pdr" if properties == "top" else "scorr; pdr"
     job = [
         f"[options]\nmode {'bmc' if cycles else 'prove'}\ndepth {cycles or 1}",
         "aigsmt none\nvcd off\nexpect pass,fail\ntimeout 3000",
-        f"[engines]\nabc {'bmc3' if cycles else 'pdr'}",
+        f"[engines]\nabc {'bmc3' if cycles else unbounded}",
         f"[script]\nread_verilog {' '.join(name for name in files if name.endswith('.v'))}",
         "read_verilog -formal -sv proof.sv\nprep -flatten -top proof",
         "[files]",

@@ -100,7 +100,10 @@ def tiny(name):
 @pytest.mark.parametrize("name", [*CORES, None])
 def test_a_top_keeps_the_rules_of_its_handshakes_and_registers(prove, name):
     design, defines = tiny(name)
-    bugs = [("sender", " && m_axis_tready)", ")"), ("detmatch_registers", "(!s_axil_rready)", "0")]
+    bugs = [
+        ("sender", "m_axis_tlast = ", "m_axis_tlast = m_axis_tready && "),
+        ("detmatch_registers", "(!s_axil_rready)", "0"),
+    ]
     prove(design, "top", *bugs[: 2 if name else 1], **defines)
 
 
