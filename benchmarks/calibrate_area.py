@@ -61,7 +61,7 @@ HELD_OUT: list[Design] = [
     ("paper", None, f"{_ADJUGATE} max_vertices=16 processors=16 digit_bits=32 link_latency=2"),
     ("paper", None, f"{_ADJUGATE} max_vertices=16 processors=5"),
 ]
-#: The blocks of each part. Any other belongs to `reduction` in the reduced core, and else to `control`.
+#: The blocks of each part. Any other belongs to `reduction` in `fast`, and else to `control`.
 PARTS = {
     "processors": "processor",
     "perturbation": "exponent_unit",
