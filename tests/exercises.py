@@ -16,6 +16,7 @@ from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import Status
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.rtl.shell.tables import Tables
+from detmatch.rtl.stream.sizes import PATIENT_FLAG
 from detmatch.workloads.workload import Workload
 
 DETECTORS, OKAY, SLVERR = 90, 0, 2
@@ -262,18 +263,23 @@ def _lost_memory(rig, good):
 
 def stream_exercises(count):
     """Runs that are light, heavy and more than the core keeps up with."""
-    settings = config("stream", **CORES["fast"], history=2, stride=2, fifo_rounds=3, round_ns=600)
-    rig = rig_of(Workload.generated(3, rounds=8, p=0.01).graph, settings)
-    samples = (next(Workload.generated(3, rounds=8, p=p).sample(count, 1)).events for p in (0.003, 0.02, 0.06))
+    settings = config("stream", **CORES["fast"] | {"max_events": 24}, history=2, stride=2, fifo_rounds=3, round_ns=600)
+    rig = rig_of(Workload.generated(5, rounds=6, p=0.01).graph, settings)
+    samples = (next(Workload.generated(5, rounds=6, p=p).sample(count, 1)).events for p in (0.001, 0.004, 0.02))
     script, trials = Script(rig.hardware), [rig.trial(shot.tobytes()) for shots in samples for shot in shots]
     script.longest = 20_000
     for trial in trials:
         script.shot(trial)
+    # Patient rounds are never lost, so these runs reach the engine's rarer steps.
+    for shot in next(Workload.generated(5, rounds=6, p=0.012).sample(10 * count, 2)).events:
+        script.expect(rig.expected(rig.prepared.split(shot.tobytes()), rig.prepared.rounds))
+        for frame in rig.frames(shot.tobytes()):
+            script.send(Frame((frame.words[0] | 1 << PATIENT_FLAG,)))
     script.audit(worst=False, clear=False)
     _registers(script)
     for name in ("run_status", "rounds", "flips", "backlog", "worst_backlog"):
         script.read(name, 0)
-    script.read("capacity", 1 << 16 | 8)
+    script.read("capacity", 1 << 16 | 24)
     _resets(script, trials[:count], 40, worst=False)
 
     tables, run = rig.hardware.table_frame(rig.tables), trials[0].frames

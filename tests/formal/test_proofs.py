@@ -90,7 +90,9 @@ def tiny(name):
     if name is None:
         design = cached_design(hardware_of(config(**TINY_CORES["paper"])), "verilog")
         return (design.files, design.ports), {}
-    model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\ndetector(0, 0) D0\ndetector(0, 1) D1"
+    edges = ("D0 L0", "D0 D1", "D1", "D0 D2", "D1 D3", "D2 L0", "D2 D3", "D3")
+    places = (f"detector({d % 2}, {d // 2}) D{d}" for d in range(4))
+    model = "\n".join([*(f"error(0.1) {edge}" for edge in edges), *places])
     rig = rig_of(graph_of(model), config(name, **TINY_CORES[name]))
     design = cached_design(rig.hardware, "verilog", rig.tables)
     return (design.files, design.ports), {"WHOLE": 1}

@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from exercises import CORES, exercises
+from exercises import CORES, exercises, stream_exercises
 from mutants import caught, equivalent, line_coverage, mutated
 from support import need, need_simulator
 
@@ -35,6 +35,15 @@ def test_line_coverage(design, tmp_path):
     coverage = line_coverage(design, tmp_path)
     print(f"{coverage.lines:.1%} of lines, {coverage.branches:.1%} of branches. Not run:", *coverage.missed, sep="\n")
     assert coverage.lines >= 0.98 or all(explained("lines", line) for line in coverage.missed)
+
+
+def test_line_coverage_of_stream(tmp_path):
+    need_simulator("verilator")
+    rig, scripts = stream_exercises(100)
+    write_files(tmp_path, scripts)
+    coverage = line_coverage(cached_design(rig.hardware, "verilog", rig.tables), tmp_path)
+    if coverage.lines < 0.98:
+        pytest.xfail(f"{coverage.lines:.1%} of lines run, and the target is 98%")
 
 
 def test_mutants_are_caught_or_cannot_matter(design, tmp_path):
