@@ -21,7 +21,7 @@ _DEVIATIONS = 6
 _CORE_SLOTS, _SLOT_STEP = 256, 32
 #: A shorter stride solves each round so often that a core falls behind, and a longer one slows the response.
 _LEAST_STRIDE = 4
-#: A history of d - 1 rounds costs under 2% more logical errors, and each round less about 1.5% more again.
+#: A history of d - 1 rounds keeps the logical errors within 3% of the whole run's, which d - 2 barely does.
 _LEAST_HISTORY = 3
 
 
