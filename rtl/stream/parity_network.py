@@ -30,8 +30,12 @@ def parity_network(source: In, parities: Out, *, taps: tuple[tuple[int, ...], ..
 
     rows = [[*own, one if inverted >> n & 1 else zero] for n, own in enumerate(taps)]
     rows = [row + [zero] * (max(2, *map(len, rows)) - len(row)) for row in rows]
-    shadows = {at: padded(at) for at in sorted({at for row in rows for at in row})}
-    total, *terms = (ConcatSignal(*(shadows[at] for at in reversed(column))) for column in zip(*rows, strict=True))
+    shadows = {at: padded(at) for at in sorted({at for row in rows for at in row}) if len(rows) > 1}
+    # MyHDL concatenates two signals or more, so one bit is a slice.
+    total, *terms = (
+        ConcatSignal(*(shadows[at] for at in reversed(column))) if len(rows) > 1 else padded(column[0] + 1, column[0])
+        for column in zip(*rows, strict=True)
+    )
     parts = [pad]
     while terms:
         term, following = terms.pop(), like(parities) if terms else parities

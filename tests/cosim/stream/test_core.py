@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+import stim
 from stream_models import awkward_models, fitted, sample, swept_circuit
 from support import SMALL_STREAM, TINY_STREAM, config, flags, need_simulator
 
@@ -55,6 +56,20 @@ def test_models_with_no_boundary_or_likely_errors_in_many_banks(name, monkeypatc
     found = statuses("icarus", StreamWorkload.of(model), shots, round_ns=20, fifo_rounds=20)
     assert found["ok"] >= 4
     assert name != "ring" or len(found) > 1
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "ghdl"])
+@pytest.mark.filterwarnings("ignore::detmatch.InputWarning")
+def test_one_detector_a_round(simulator):
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory",
+        distance=2,
+        rounds=8,
+        before_round_data_depolarization=0.2,
+        before_measure_flip_probability=0.1,
+    )
+    model = circuit.detector_error_model(decompose_errors=True)
+    assert statuses(simulator, StreamWorkload.of(model), sample(model, 4)[0], round_ns=200)["ok"] == 4
 
 
 def test_raw_measurements_through_the_command(cli, tmp_path):
