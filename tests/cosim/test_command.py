@@ -72,7 +72,7 @@ def test_a_hung_design_hits_the_cycle_cap(cli, plant):
 
 
 def test_a_mismatching_shot_is_saved_and_replays(cli, plant):
-    plant("match_sender", r"weight \+ answer_weight", "weight + answer_weight + 1")
+    plant("match_sender", r"(= .*conclusion_weight.*);", r"\1 + 1;")
     code, out, _ = cli("cosim --distance 3 --p 0.01 --shots 10 --sim icarus", *FAST)
     replay = shlex.split(out.splitlines()[-1])
     assert code == 1

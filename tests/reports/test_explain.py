@@ -28,7 +28,7 @@ def test_it_is_the_shot_that_the_rtl_decoded(cli, preset, changes):
     drawn, keys = json.loads(Path("o/shot.json").read_text()), ("detectors", "status", "weight", "prediction")
     assert [drawn[key] for key in (*keys, "model_cycles")] == [shots[number][key] for key in (*keys, "rtl_cycles")]
     files = {path.name for path in Path("o").iterdir()}
-    assert files - {"graph.json"} == {"index.html", "shot.json", "shot.svg", "timeline.svg"}
+    assert files == {"graph.json", "index.html", "shot.json", "shot.svg", "timeline.svg"}
     if preset == "paper":
         assert json.loads(cli("solve o/graph.json", *flags(preset, changes)).out)["weight"] == drawn["weight"]
 
