@@ -34,8 +34,14 @@ def assert_agreement(level, hardware, trials, tables=None):
     assert [trial.model for trial in trials] == [trial.reference for trial in trials]
 
 
-@pytest.mark.parametrize("word_bits", sorted({case["word_bits"] for case in GRAPH_CASES}))
-@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize(
+    ("level", "word_bits"),
+    [
+        pytest.param(level, bits, marks=[pytest.mark.slow] if (level, bits) == ("myhdl", 512) else [])
+        for bits in sorted({case["word_bits"] for case in GRAPH_CASES})
+        for level in LEVELS
+    ],
+)
 def test_graph_cases(level, word_bits):
     cases = [case for case in GRAPH_CASES if case["word_bits"] == word_bits]
     size = max(case["graph"]["vertices"] for case in cases)
@@ -76,7 +82,9 @@ def test_cycles_agree_over_a_spread_of_arrays(changes):
     assert_agreement("verilator", hardware, trials)
 
 
-@pytest.mark.parametrize(("level", "size"), [("verilator", 8), ("ghdl", 4), ("icarus", 4), ("myhdl", 4)])
+@pytest.mark.parametrize(
+    ("level", "size"), [pytest.param("verilator", 8, marks=pytest.mark.slow), ("ghdl", 4), ("icarus", 4), ("myhdl", 4)]
+)
 def test_the_log_depth_circuit(level, size):
     hardware, dice = (
         hardware_of(config(schedule="log_depth", word_bits=32, max_vertices=size, parallel_sets=1, sets=3)),

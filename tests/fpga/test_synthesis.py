@@ -25,6 +25,7 @@ def test_synth_counts_cells_and_the_area_model_is_near(cli):
     assert modelled_area(config(**TINY))[:2] == pytest.approx((result["luts"], result["ffs"]), rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_report_uses_a_synthesised_area_where_there_is_one(cli):
     synthesised = json.loads(cli("synth --distance 3 --json -", *flags("fast", TINY_FAST)).out)
     out = cli(
@@ -51,7 +52,11 @@ def test_the_fastest_part_routes_faster(cli):
     assert quick["fmax_mhz"] > 1.2 * slow["fmax_mhz"]
 
 
-@pytest.mark.parametrize("design", [flags("paper", TINY), flags("fast", TINY_FAST)], ids=["paper", "fast"])
+@pytest.mark.parametrize(
+    "design",
+    [flags("paper", TINY), pytest.param(flags("fast", TINY_FAST), marks=pytest.mark.slow)],
+    ids=["paper", "fast"],
+)
 def test_the_synthesised_netlist_has_no_latch_and_passes_the_bench(cli, design):
     need("iverilog")
     assert cli("export --hdl verilog --distance 3 --out .", *design).code == 0
