@@ -34,7 +34,8 @@ def graph_receiver(
     low_bits, high_bits = sizes.exponent_bits, sizes.high_bits
     absent, heaviest = (1 << low_bits) - 1, (1 << high_bits) - 1
     high_top = 32 + high_bits
-    wmax_rom, sets_rom, gain_rom = plan.wmax, plan.sets, plan.gain
+    # A job has an even number of vertices.
+    wmax_rom, sets_rom, gain_rom = plan.wmax[::2], plan.sets[::2], plan.gain[::2]
     gain = bits(width_for(max(gain_rom)))
     scaled_bits = low_bits + len(gain)
 
@@ -96,14 +97,16 @@ def graph_receiver(
 
     @always(clk.posedge)
     def look_up() -> None:
+        pairs = modbv(0)[size_bits:]
+        pairs[:] = job.vertices >> 1
         if single:
             job.wmax.next = 0
             job.sets.next = 1
             gain.next = 1
         else:
-            job.wmax.next = wmax_rom[int(job.vertices)]
-            job.sets.next = sets_rom[int(job.vertices)]
-            gain.next = gain_rom[int(job.vertices)]
+            job.wmax.next = wmax_rom[int(pairs)]
+            job.sets.next = sets_rom[int(pairs)]
+            gain.next = gain_rom[int(pairs)]
 
     @always(clk.posedge)
     def store() -> None:
