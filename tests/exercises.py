@@ -4,6 +4,7 @@ Results come from the reference decoder, cycles from the model, and registers fr
 """
 
 import collections
+import copy
 import dataclasses
 import itertools
 import random
@@ -13,7 +14,7 @@ from support import config, graph_of, knots
 
 from detmatch.cosim.fast.rig import TableRig
 from detmatch.cosim.rig import rig_of
-from detmatch.decoder.graph import Status
+from detmatch.decoder.graph import NO_PATH, Status
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.rtl.shell.tables import Tables
 from detmatch.rtl.stream.sizes import PATIENT_FLAG
@@ -261,6 +262,30 @@ def _lost_memory(rig, good):
     return script.text()
 
 
+def _patient_runs(script, rig, shots):
+    """Patient rounds are never lost, so these runs reach the engine's rarer steps."""
+    for shot in shots:
+        script.expect(rig.expected(rig.prepared.split(shot.tobytes()), rig.prepared.rounds))
+        for frame in rig.frames(shot.tobytes()):
+            script.send(Frame((frame.words[0] | 1 << PATIENT_FLAG,)))
+
+
+def _knotted_band(rig, density, boundaries):
+    """The same core with a table of no metric, in which most paths are missing."""
+    dice, band, other = np.random.default_rng(1), rig.plan.band, copy.copy(rig)
+
+    def drawn(like, share):
+        return np.where(dice.random(like.shape) < share, dice.choice([50, 50, 70, 120, 300], like.shape), NO_PATH)
+
+    weights = drawn(band.weights, density)
+    weights = np.triu(weights) + np.triu(weights, 1).swapaxes(1, 2)
+    knotted = dataclasses.replace(
+        band, weights=weights, boundary=drawn(band.boundary, boundaries), reach=band.blocks.shape[1]
+    )
+    other.plan = rig.plan._replace(band=knotted)
+    return other
+
+
 def stream_exercises(count):
     """Runs that are light, heavy and more than the core keeps up with."""
     settings = config("stream", **CORES["fast"] | {"max_events": 24}, history=2, stride=2, fifo_rounds=3, round_ns=600)
@@ -270,11 +295,9 @@ def stream_exercises(count):
     script.longest = 20_000
     for trial in trials:
         script.shot(trial)
-    # Patient rounds are never lost, so these runs reach the engine's rarer steps.
-    for shot in next(Workload.generated(5, rounds=6, p=0.012).sample(10 * count, 2)).events:
-        script.expect(rig.expected(rig.prepared.split(shot.tobytes()), rig.prepared.rounds))
-        for frame in rig.frames(shot.tobytes()):
-            script.send(Frame((frame.words[0] | 1 << PATIENT_FLAG,)))
+    dense = next(Workload.generated(5, rounds=6, p=0.012).sample(10 * count, 2)).events
+    _patient_runs(script, rig, dense)
+    _patient_runs(script, rig, next(Workload.generated(5, rounds=6, p=0.2).sample(5, 2)).events)
     script.audit(worst=False, clear=False)
     _registers(script)
     for name in ("run_status", "rounds", "flips", "backlog", "worst_backlog"):
@@ -287,6 +310,10 @@ def stream_exercises(count):
     script.answered(Frame((0,), tables=True), "bad_frame")
     script.answered(Frame(tables.words[:-1], tables=True), "bad_frame")
     script.shot(dataclasses.replace(trials[0], reference=Result("no_tables"), cycles=0))
+    for density, boundaries in ((0.15, 0), (0.15, 0.3), (0.4, 0.1)):
+        other = _knotted_band(rig, density, boundaries)
+        script.answered(rig.hardware.table_frame(rig.hardware.pack_tables(other.plan)), "tables_loaded")
+        _patient_runs(script, other, dense[: 3 * count])
     script.answered(tables, "tables_loaded", gaps=(0, 0, 1))
     script.shot(trials[0], hold=3)
     script.audit(worst=False)

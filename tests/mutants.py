@@ -119,7 +119,7 @@ def line_coverage(design, folder):
     """Of the script in `folder`."""
     write_files(folder, design.memories)
     program = _program(design, {name: design.files[name] for name in design.sources}, "--coverage-line")
-    assert play(program, folder) is None
+    assert (fault := play(program, folder)) is None, fault
     hits, lines = collections.Counter(), collections.defaultdict(set)
     for keys, count in re.findall(r"^C '(.*)' (\d+)$", (folder / "coverage.dat").read_text(), re.MULTILINE):
         point = dict(pair.split("\2") for pair in keys.split("\1")[1:])

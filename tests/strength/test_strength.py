@@ -19,8 +19,8 @@ HARMLESS = tomllib.loads(Path(__file__).with_name("harmless.toml").read_text())
 scripted = functools.cache(exercises)
 
 
-def explained(kind, text):
-    return any(re.search(entry["pattern"], text, re.DOTALL) for entry in HARMLESS[kind])
+def explained(mutant):
+    return any(re.search(entry["pattern"], mutant, re.DOTALL) for entry in HARMLESS["mutants"])
 
 
 @pytest.fixture(params=CORES)
@@ -34,7 +34,7 @@ def design(request, tmp_path):
 def test_line_coverage(design, tmp_path):
     coverage = line_coverage(design, tmp_path)
     print(f"{coverage.lines:.1%} of lines, {coverage.branches:.1%} of branches. Not run:", *coverage.missed, sep="\n")
-    assert coverage.lines >= 0.98 or all(explained("lines", line) for line in coverage.missed)
+    assert coverage.lines >= 0.98
 
 
 def test_line_coverage_of_stream(tmp_path):
@@ -42,8 +42,8 @@ def test_line_coverage_of_stream(tmp_path):
     rig, scripts = stream_exercises(100)
     write_files(tmp_path, scripts)
     coverage = line_coverage(cached_design(rig.hardware, "verilog", rig.tables), tmp_path)
-    if coverage.lines < 0.98:
-        pytest.xfail(f"{coverage.lines:.1%} of lines run, and the target is 98%")
+    print(f"{coverage.lines:.1%} of lines, {coverage.branches:.1%} of branches. Not run:", *coverage.missed, sep="\n")
+    assert coverage.lines >= 0.98
 
 
 def test_mutants_are_caught_or_cannot_matter(design, tmp_path):
@@ -57,7 +57,7 @@ def test_mutants_are_caught_or_cannot_matter(design, tmp_path):
             fates[f"caught by {fault.split(':')[0]}"].append(mutant)
         elif equivalent(rtlil, mutant, tmp_path):
             fates["proved equivalent"].append(mutant)
-        elif explained("mutants", description):
+        elif explained(description):
             fates["harmless, by a stated reason"].append(mutant)
         else:
             fates["unexplained"].append(mutant)
