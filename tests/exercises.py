@@ -253,6 +253,28 @@ def _ties(script, settings):
     script.audit()
 
 
+def _crowds(script, rig):
+    """Shots of every number of events, so that each bit of their count is seen alone."""
+    script.part("crowds")
+    for events in range(DETECTORS + 1):
+        fired = np.zeros(DETECTORS, np.uint8)
+        fired[script.dice.sample(range(DETECTORS), events)] = 1
+        script.shot(rig.trial((np.packbits(fired, bitorder="little") ^ rig.graph.granted_events).tobytes()))
+
+
+def _close_calls(script, rig, shots, count):
+    """Shots whose answer the perturbation decides, each under a new seed."""
+    script.part("close_calls")
+    usual = rig.software.decode(shots)
+    for _ in range(count):
+        script.step("finish")
+        script.write("seed", seed := script.dice.getrandbits(32))
+        seeded = rig_of(rig.graph, rig.config.replace(perturbation_seed=seed))
+        ours = seeded.software.decode(shots)
+        for shot in shots[(ours.status != usual.status) | (ours.weight != usual.weight)][:4]:
+            script.shot(seeded.trial(shot.tobytes()))
+
+
 def _lost_memory(rig, good):
     script = Script(rig.hardware)
     script.part("lost_memory")
@@ -368,4 +390,10 @@ def exercises(name, count):
         load(other.tables, trials_of(other, groups, dice, count // 4))
     _ties(script, settings)
     _bare_tables(script, rig.tables, rig.trial(rig.graph.granted_events.tobytes()).reference)
+    script.answered(rig.hardware.table_frame(rig.tables), "tables_loaded")
+    script.step("finish")
+    script.reset()
+    _crowds(script, rig)
+    _resets(script, first, 400)
+    _close_calls(script, rig, slowest, 60)
     return rig, {"script.txt": script.text(), "lost.txt": _lost_memory(rig, good)}
