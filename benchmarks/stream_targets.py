@@ -7,6 +7,7 @@ FOLDER holds sycamore-d5-r25. It exits 1 if a target is missed.
 """
 
 import argparse
+import functools
 import itertools
 import resource
 import sys
@@ -104,10 +105,10 @@ def _pace(rig: StreamRig, clock: StreamClock, workload: StreamWorkload, rounds: 
 
 def long(options: argparse.Namespace) -> Checks:
     """Each core is the one that is built for d rounds. The first run sets the peak memory, which must then stay."""
-    peaks = []
+    peaks, rig_for = [], functools.cache(rig_at_its_clock)
     for distance, p, rounds in ((5, 0.001, 10_000), (5, 0.001, 100_000), (9, 0.003, 10_000)):
         if distance in (options.distances or (5, 9)):
-            rig, clock = rig_at_its_clock(distance, p)
+            rig, clock = rig_for(distance, p)
             workload = StreamWorkload.generated(distance, rounds - 1, p)
             agree, rtl, run = check_long_run(rig, workload.model, rounds, seed=1)
             peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10)
@@ -118,7 +119,7 @@ def long(options: argparse.Namespace) -> Checks:
                 f"backlog of a typical stretch is {early} rounds in the first half and {late} in the second, and at "
                 f"most {max(run.backlog)}; peak memory {peaks[-1]} MB"
             )  # fmt: skip
-            if rounds != 100_000:
+            if (distance, rounds) != (5, 10_000):
                 yield _pace(rig, clock, workload, rounds)
 
 
