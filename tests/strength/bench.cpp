@@ -1,4 +1,4 @@
-// Plays a script into detmatch_top and exits 1 at the first thing that is wrong. tests/exercises.py has the steps.
+// Plays a script into detmatch_top and exits 1 at the first thing that is wrong. tests/exercises/ has the steps.
 // Arguments: the number of a mutant, and the script. Inputs that are not valid carry noise.
 #include <cstdio>
 #include <cstdlib>

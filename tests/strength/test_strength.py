@@ -7,7 +7,8 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from exercises import CORES, exercises, stream_exercises
+from exercises.shots import CORES, exercises
+from exercises.stream import stream_exercises
 from mutants import caught, equivalent, line_coverage, mutated
 from support import need, need_simulator
 
