@@ -45,6 +45,40 @@ endmodule
 `define LITE(p) p``_awaddr, p``_awvalid, p``_awready, p``_wdata, p``_wstrb, p``_wvalid, p``_wready, p``_bresp, \
     p``_bvalid, p``_bready, p``_araddr, p``_arvalid, p``_arready, p``_rdata, p``_rresp, p``_rvalid, p``_rready
 
+// OURS is the array of `paper`. Launched only when idle, on a size that then stands, it is silent between volleys.
+module volley_rules #(parameter OURS = 1) (input clk, rst, launch, input [2:0] vertices, input checked, determinant);
+    reg busy = 0;
+    reg [2:0] launched;
+    always @(posedge clk) begin
+        busy <= !rst && (launch || busy && !checked);
+        if (launch) launched <= vertices;
+    end
+    wire used_well = rst || (launch ? !busy && (vertices == 2 || vertices == 4) : !busy || vertices == launched);
+    wire silent = rst || busy || !checked && !determinant;
+    always @* if (OURS) assume (used_well); else assert (used_well);
+    always @* if (OURS) assert (silent); else assume (silent);
+endmodule
+
+// OURS is the engine of `fast`. Given one shot at a time, it concludes once, and then leaves its answer alone.
+module shot_rules #(parameter OURS = 1) (input clk, rst, opened, filed, ready, acting, done, input [15:0] answer);
+    reg open = 0, stirred = 0, solving = 0, answered = 0, standing = 0;
+    reg [15:0] held;
+    always @(posedge clk) begin
+        open <= !rst && (opened || open && !ready);
+        stirred <= !rst && (filed || ready || stirred && !done);
+        solving <= !rst && (ready || solving && !done);
+        answered <= !rst && !opened && (answered || done);
+        standing <= !rst && !opened && answered;
+        held <= answer;
+    end
+    wire in_turn = opened ? !stirred && !filed && !ready : open || !filed && !ready;
+    // The status, which is the top of the answer, stands from `done`, and the rest from the cycle after.
+    wire still = (!answered || answer[15:13] == held[15:13]) && (!standing || answer == held);
+    wire silent = rst || (solving || !done) && (stirred || !acting) && still;
+    always @* if (OURS) assume (rst || in_turn); else assert (rst || in_turn);
+    always @* if (OURS) assert (silent); else assume (silent);
+endmodule
+
 // What `in` was CYCLES ago, and whether that many cycles have passed.
 module earlier #(parameter CYCLES = 1, WIDTH = 1) (input clk, input [WIDTH-1:0] in, output [WIDTH-1:0] out, output known);
     reg [(WIDTH+1)*(CYCLES+1)-1:0] line = 0;
