@@ -2,10 +2,13 @@
 
 import collections
 import re
-import shutil
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
+
+from aiger import read_netlist
+from equivalence import TO_GATES, equivalent
+from prover import COUNTER_CYCLES, verdict
 
 from detmatch.cosim.cache import cached_folder, digest
 from detmatch.cosim.verilator import compiled_bench
@@ -16,12 +19,7 @@ BENCH = Path(__file__).with_name("strength") / "bench.cpp"
 SELECT_BITS = 10
 #: The hierarchy is kept, so a mutant is in every instance of its block, as a slip in the source would be.
 TRIM = "prep -top detmatch_top", "opt -full", "wreduce", "setundef -zero -params", "opt_clean -purge"
-#: Gates and registers that start at zero. The ports of all but the smallest memories become the design's own.
-TO_GATES = (
-    "flatten", "opt_clean", "memory_nordff", "memory_map t:$mem_v2 r:SIZE<=8 %i", "expose -evert t:$mem_v2", "techmap",
-    "opt -fast -nodffe -nosdff", "dffunmap", "setundef -zero -undriven -init", "aigmap", "opt_clean",
-    "write_aiger -zinit -symbols mutated.aig",
-)  # fmt: skip
+NOISY_STARTS = 40
 
 
 class Mutant(NamedTuple):
@@ -34,9 +32,8 @@ class Mutant(NamedTuple):
 
 def _program(design, sources, *options, defines=""):
     flags = f"-DRESULT_BITS={design.hardware.result.bits} {defines}"
-    common = (
-        "--cc --exe --build -Wno-fatal -Wno-lint -Wno-style --x-initial 0 --top-module detmatch_top --output-split 0"
-    )
+    # Only the bench may catch a mutant, and not a check that Verilator puts into a `case`.
+    common = "--cc --exe --build -Wno-fatal -Wno-lint -Wno-style --no-assert --top-module detmatch_top --output-split 0"
     make = ["-MAKEFLAGS", "CFG_CXXFLAGS_PCH_I=-include", "-MAKEFLAGS", "OPT_FAST=-O1", "-CFLAGS", flags]
     return compiled_bench(sources | {"bench.cpp": BENCH.read_text()}, [*common.split(), *make, *options])
 
@@ -47,10 +44,11 @@ def play(program, folder, mutant=0, script="script.txt", *options):
     return (done.stdout.strip() or "a crash") if done.returncode else None
 
 
-def caught(program, design, folder, mutant):
-    """What a mutant does wrong: with each memory's contents lost in turn, and then with them all."""
-    runs = [*(("lost.txt", f"+lose={Path(name).stem};") for name in design.memories), ()]
-    return next(filter(None, (play(program, folder, mutant, *run) for run in runs)), None)
+def faults(program, design, folder, mutant):
+    """What goes wrong with each memory's contents lost in turn, from starts with noise, and in the long script."""
+    lost = (("lost.txt", f"+lose={Path(name).stem};") for name in design.memories)
+    noisy = (("noise.txt", "+verilator+rand+reset+2", f"+verilator+seed+{k + 1}") for k in range(NOISY_STARTS))
+    return filter(None, (play(program, folder, mutant, *run) for run in (*lost, *noisy, ())))
 
 
 def _lines(design, places):
@@ -59,52 +57,50 @@ def _lines(design, places):
     return tuple(f"{name[9:-2]}: {text}" for name, text in texts if not text.startswith("detmatch_"))
 
 
-def mutated(design, count, seed):
-    """A program whose argument selects a mutant, from 1, or with 0 the core as it is; the mutants; and its RTLIL."""
-    steps = (
-        f"mutate -list {count} -seed {seed} -ctrl mutant {SELECT_BITS} 1 -o mutants.ys",
-        "script mutants.ys",
-        "opt_clean",
-        "write_verilog -noattr mutated.v",
-        "write_rtlil mutated.il",
-    )
-    job = ToolRun(design.files, (yosys_step(design, *TRIM, *steps),), ("mutants.ys", "mutated.v", "mutated.il"))
-    folder = cached_folder("mutants", digest(job, tool_version("yosys")), job.run)
-    commands = (folder / "mutants.ys").read_text().splitlines()
-    mutants = [
-        Mutant(number, re.sub(r"^.* -mode | -src \S+", "", command), _lines(design, command))
-        for number, command in enumerate(commands, 1)
-    ]
-    text = (folder / "mutated.v").read_text()
-    # A run can then leave out the contents of any one memory.
+def _forgetful(design, text):
+    """The Verilog, such that a run can leave out the contents of any one memory."""
     for name in (Path(name).stem for name in design.memories):
         opening = rf"(module {name}\((?:(?!endmodule).)*?initial) begin"
-        text, found = re.subn(
-            opening, rf'\1 if (!$test$plusargs("lose={name};")) begin', text, count=1, flags=re.DOTALL
-        )
+        guarded = rf'\1 if (!$test$plusargs("lose={name};")) begin'
+        text, found = re.subn(opening, guarded, text, count=1, flags=re.DOTALL)
         assert found, name
-    return (
-        _program(design, {"mutated.v": text}, "-O3", defines="-DMUTANTS"),
-        mutants,
-        (folder / "mutated.il").read_text(),
-    )
+    return text
 
 
-def equivalent(rtlil, mutant, folder):
-    """Whether ABC proves that a mutant changes no output, register or memory port, from any state."""
-    if "CLK" in mutant.change:
-        return False
-    job = ToolRun({"mutated.il": rtlil}, (("yosys", "-q", "-p", "; ".join(TO_GATES), "mutated.il"),), ("mutated.aig",))
-    shutil.copy(cached_folder("mutants", digest(job, tool_version("yosys")), job.run) / "mutated.aig", folder)
+class Mutants:
+    """Some mutants of a design, all in one program that plays the scripts in `folder`. Number 0 is the design."""
 
-    def selected(number):
-        ties = "; ".join(f"cof mutant[{bit}] {number >> bit & 1}" for bit in range(SELECT_BITS))
-        return f"read mutated.aig; logic; {ties}; strash; write {number}.aig"
+    def __init__(self, design, count, seed, folder):
+        steps = (
+            f"mutate -list {count} -seed {seed} -ctrl mutant {SELECT_BITS} 1 -o mutants.ys", "script mutants.ys",
+            "opt_clean", "write_verilog -noattr mutated.v", *TO_GATES,
+        )  # fmt: skip
+        job = ToolRun(design.files, (yosys_step(design, *TRIM, *steps),), ("mutants.ys", "mutated.v", "gates.aag"))
+        built = cached_folder("mutants", digest(job, tool_version("yosys")), job.run)
+        self.drawn = [
+            Mutant(number, re.sub(r"^.* -mode | -src \S+", "", command), _lines(design, command))
+            for number, command in enumerate((built / "mutants.ys").read_text().splitlines(), 1)
+        ]
+        self._design, self._folder, self._text = design, folder, (built / "mutated.v").read_text()
+        self._netlist = read_netlist((built / "gates.aag").read_text())
+        self._program = _program(design, {"mutated.v": _forgetful(design, self._text)}, "-O3", defines="-DMUTANTS")
 
-    check = f"{selected(0)}; {selected(mutant.number)}; cec -n 0.aig {mutant.number}.aig"
-    said = subprocess.check_output(["berkeley-abc", "-q", check], cwd=folder, text=True)
-    assert "Networks are" in said, said
-    return "Networks are equivalent" in said
+    def fault(self, number):
+        """What the bench finds wrong first, or None."""
+        return next(faults(self._program, self._design, self._folder, number), None)
+
+    def miscounts(self, number):
+        """Whether it fails the proof of the counters, whose upper bits no simulation reaches."""
+        [text] = re.findall(r"^module detmatch_registers\(.*?^endmodule", self._text, re.MULTILINE | re.DOTALL)
+        files = {"detmatch_registers.v": re.sub(r"initial begin.*?end\n", "", text, flags=re.DOTALL)}
+        found = verdict(
+            self._folder / "proof", files, "counters", block="registers", cycles=COUNTER_CYCLES, MUTANT=number
+        )
+        return found == "FAIL"
+
+    def equivalent(self, number):
+        # The netlist has one clock, whatever a mutant does to it.
+        return "CLK" not in self.drawn[number - 1].change and equivalent(self._netlist, number, self._folder)
 
 
 class Coverage(NamedTuple):

@@ -49,7 +49,9 @@ class Script:
         if trial.frames[0].due is not None:
             self.step("finish")
         self.expect(trial.reference, trial.cycles * (gaps == (0,)), hold)
-        self.worst, self.longest = max(self.worst, trial.cycles), max(self.longest, trial.cycles)
+        self.longest = max(self.longest, trial.cycles)
+        if trial.reference.status != "bad_frame":
+            self.worst = max(self.worst, trial.cycles)
         for frame in trial.frames:
             self.send(frame, gaps=gaps, timed=True)
 

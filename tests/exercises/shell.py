@@ -2,7 +2,8 @@
 
 import itertools
 
-from detmatch.fpga.frames import Frame, split
+from detmatch.cosim.trials import Trial
+from detmatch.fpga.frames import Frame, Result, split
 from detmatch.rtl.shell.tables import Tables
 from exercises.script import SLVERR, Script
 
@@ -84,6 +85,16 @@ def bad_frames(script, tables, good):
     script.audit()
 
 
+def long_frames(script, quiet):
+    """Words beyond a shot's length take a cycle each, and are not scanned. `quiet` is a shot with no event."""
+    script.part("long_frames")
+    for extra in range(1, 9):
+        surplus = [script.dice.getrandbits(64) for _ in range(extra)]
+        frame = Frame((*quiet.frames[0].words, *surplus))
+        script.shot(Trial((frame,), 0, Result("bad_frame"), Result("bad_frame"), quiet.cycles + extra))
+    script.audit()
+
+
 def bare_tables(script, like, quiet):
     """Tables of every size, with no path. `quiet` is the result of a shot with no event."""
     script.part("bare_tables")
@@ -108,4 +119,15 @@ def lost_memory(rig, good):
     script.answered(good.frames[0], "no_tables")
     script.answered(rig.hardware.table_frame(rig.tables), "tables_loaded")
     script.shot(good)
+    return script.text()
+
+
+def power_up(rig, good):
+    """One cycle of reset must do, even if the first frame comes at once."""
+    script = Script(rig.hardware)
+    script.part("power_up")
+    script.shot(good)
+    script.step("idle", 100)
+    script.read("seed", rig.config.perturbation_seed)
+    script.audit()
     return script.text()

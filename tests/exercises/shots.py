@@ -9,8 +9,9 @@ from support import config, graph_of
 from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import Status
 from exercises.models import knotted_tables, tangle, trials_of
+from exercises.paper import any_weights, brinks, near_overflow
 from exercises.script import Script
-from exercises.shell import DETECTORS, bad_frames, bare_tables, lost_memory, registers, resets
+from exercises.shell import DETECTORS, bad_frames, bare_tables, long_frames, lost_memory, power_up, registers, resets
 
 #: Small, with every field in use and searches that often fail.
 CORES = {
@@ -57,7 +58,10 @@ def _close_calls(script, rig, shots, count):
 
 
 def exercises(name, count):
-    """A rig of a small core, and its scripts by file name. lost.txt is for a core that lacks a memory's contents."""
+    """A rig of a small core, and its scripts by file name.
+
+    lost.txt is for a core that lacks a memory's contents, and noise.txt for one whose registers start with noise.
+    """
     dice, settings = random.Random(1), config(name, **CORES[name])
     graph, groups = tangle(dice, DETECTORS, 20)
     rig = rig_of(graph, settings)
@@ -73,7 +77,9 @@ def exercises(name, count):
         script.shot(trial, gaps=(0, 0, 1, 2, 9), hold=dice.choice((0, 1, 2, 40)))
     script.audit(worst=False)
     good = min((t for t in first if t.reference.status == "ok" and t.reference.weight), key=lambda t: t.cycles)
+    quiet = rig.trial(rig.graph.granted_events.tobytes())
     bad_frames(script, rig.hardware.table_frame(rig.tables), good)
+    long_frames(script, quiet)
     resets(script, first, 100)
 
     script.part("seeds")
@@ -102,12 +108,16 @@ def exercises(name, count):
         script.write("seed", seed := dice.getrandbits(32))
         other = rig_of(graph, settings.replace(perturbation_seed=seed))
         load(other.tables, trials_of(other, groups, dice, count // 4))
+    if name == "paper":
+        any_weights(script, settings, count // 2)
+        near_overflow(script, settings, 2 * count)
+        brinks(script, settings, count // 5)
     _ties(script, settings)
-    bare_tables(script, rig.tables, rig.trial(rig.graph.granted_events.tobytes()).reference)
+    bare_tables(script, rig.tables, quiet.reference)
     script.answered(rig.hardware.table_frame(rig.tables), "tables_loaded")
     script.step("finish")
     script.reset()
     _crowds(script, rig)
     resets(script, first, 400)
     _close_calls(script, rig, slowest, 60)
-    return rig, {"script.txt": script.text(), "lost.txt": lost_memory(rig, good)}
+    return rig, {"script.txt": script.text(), "lost.txt": lost_memory(rig, good), "noise.txt": power_up(rig, good)}

@@ -89,6 +89,8 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     top = new Vdetmatch_top(&context);
+    top->s_axis_tvalid = top->s_axil_awvalid = top->s_axil_wvalid = top->s_axil_arvalid = 0;
+    top->s_axil_bready = top->s_axil_rready = 0;
 #ifdef MUTANTS
     top->mutant = std::atoi(argv[1]);
 #endif

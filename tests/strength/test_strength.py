@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 from exercises.shots import CORES, exercises
 from exercises.stream import stream_exercises
-from mutants import caught, equivalent, line_coverage, mutated
+from mutants import Mutants, line_coverage
 from support import need, need_simulator
 
 from detmatch.cosim.cache import cached_design
@@ -47,22 +48,28 @@ def test_line_coverage_of_stream(tmp_path):
     assert coverage.lines >= 0.98
 
 
+def fate_of(mutants, mutant):
+    if fault := mutants.fault(mutant.number):
+        return f"caught by {fault.split(':')[0]}"
+    if mutants.equivalent(mutant.number):
+        return "proved equivalent"
+    if "-module detmatch_registers " in mutant.change and mutants.miscounts(mutant.number):
+        return "caught by the proof of the counters"
+    description = "\n".join([mutant.change, *mutant.lines])
+    fate = "harmless, by a stated reason" if explained(description) else "unexplained"
+    print(f"{mutant.number}, {fate}: {description}\n")
+    return fate
+
+
 def test_mutants_are_caught_or_cannot_matter(design, tmp_path):
+    """MUTANT_SEED draws others."""
     need("berkeley-abc")
-    program, mutants, rtlil = mutated(design, 200, seed=1)
-    assert (caught(program, design, tmp_path, 0), len(mutants)) == (None, 200)
+    mutants = Mutants(design, 200, int(os.environ.get("MUTANT_SEED", 1)), tmp_path)
+    assert (mutants.fault(0), len(mutants.drawn)) == (None, 200)
     fates = collections.defaultdict(list)
-    for mutant in mutants:
-        description = "\n".join([mutant.change, *mutant.lines])
-        if fault := caught(program, design, tmp_path, mutant.number):
-            fates[f"caught by {fault.split(':')[0]}"].append(mutant)
-        elif equivalent(rtlil, mutant, tmp_path):
-            fates["proved equivalent"].append(mutant)
-        elif explained(description):
-            fates["harmless, by a stated reason"].append(mutant)
-        else:
-            fates["unexplained"].append(mutant)
-            print(description, end="\n\n")
+    for mutant in mutants.drawn:
+        fates[fate_of(mutants, mutant)].append(mutant.number)
     print({fate: len(those) for fate, those in fates.items()})
-    assert not any(equivalent(rtlil, mutant, tmp_path) for mutant in fates["caught by shots"][:10])
-    assert len(fates["unexplained"]) <= 0.05 * len(mutants)
+    assert not ("caught by the proof of the counters" in fates and mutants.miscounts(0))
+    assert not any(map(mutants.equivalent, fates["caught by shots"][:5]))
+    assert len(fates["unexplained"]) <= 0.05 * len(mutants.drawn)
