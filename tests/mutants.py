@@ -57,6 +57,19 @@ def _lines(design, places):
     return tuple(f"{name[9:-2]}: {text}" for name, text in texts if not text.startswith("detmatch_"))
 
 
+def _yosys(design, steps, results, files):
+    job = ToolRun(design.files | files, (yosys_step(design, *TRIM, *steps),), results)
+    return cached_folder("mutants", digest(job, tool_version("yosys")), job.run)
+
+
+def _drawn(design, count, seed):
+    """Yosys's commands. It also picks the clock and reset pins of unclocked read ports, and spares replace those."""
+    steps = f"mutate -list {count} -seed {seed} -o first.ys", f"mutate -list 20 -seed {seed + 1000} -o spare.ys"
+    folder = _yosys(design, steps, names := ("first.ys", "spare.ys"), {})
+    commands = (command for name in names for command in (folder / name).read_text().splitlines())
+    return [command for command in commands if not re.search(r"-port RD_(CLK|EN|ARST|SRST) ", command)][:count]
+
+
 def _forgetful(design, text):
     """The Verilog, such that a run can leave out the contents of any one memory."""
     for name in (Path(name).stem for name in design.memories):
@@ -71,15 +84,13 @@ class Mutants:
     """Some mutants of a design, all in one program that plays the scripts in `folder`. Number 0 is the design."""
 
     def __init__(self, design, count, seed, folder):
-        steps = (
-            f"mutate -list {count} -seed {seed} -ctrl mutant {SELECT_BITS} 1 -o mutants.ys", "script mutants.ys",
-            "opt_clean", "write_verilog -noattr mutated.v", *TO_GATES,
-        )  # fmt: skip
-        job = ToolRun(design.files, (yosys_step(design, *TRIM, *steps),), ("mutants.ys", "mutated.v", "gates.aag"))
-        built = cached_folder("mutants", digest(job, tool_version("yosys")), job.run)
+        commands = _drawn(design, count, seed)
+        script = "".join(f"{command} -ctrl mutant {SELECT_BITS} {k}\n" for k, command in enumerate(commands, 1))
+        steps = "script mutants.ys", "opt_clean", "write_verilog -noattr mutated.v", *TO_GATES
+        built = _yosys(design, steps, ("mutated.v", "gates.aag"), {"mutants.ys": script})
         self.drawn = [
-            Mutant(number, re.sub(r"^.* -mode | -src \S+", "", command), _lines(design, command))
-            for number, command in enumerate((built / "mutants.ys").read_text().splitlines(), 1)
+            Mutant(number, re.sub(r"^.*-mode | -src \S+", "", command), _lines(design, command))
+            for number, command in enumerate(commands, 1)
         ]
         self._design, self._folder, self._text = design, folder, (built / "mutated.v").read_text()
         self._netlist = read_netlist((built / "gates.aag").read_text())

@@ -1,13 +1,11 @@
-"""Error models and tables that are hard to match, and shots for them."""
+"""Error models that are hard to match, and shots and seeds for them."""
 
-import collections
 import itertools
-import random
 
 import numpy as np
-from support import graph_of, knots
+from support import graph_of
 
-from detmatch.cosim.fast.rig import TableRig
+from detmatch.decoder.isolation import noise
 
 
 def tangle(dice, detectors, spread):
@@ -43,15 +41,8 @@ def trials_of(rig, groups, dice, count):
     return [rig.trial(shot.tobytes()) for shot in shots[np.sort(np.concatenate(picked))]]
 
 
-def knotted_tables(settings, count):
-    """Tables of no metric, which take the engine of `fast` through its rarest steps."""
-    dice = random.Random(1)
-    for density, boundaries in ((0.15, 0), (0.15, 0.3), (0.6, 0.1)):
-        groups, table = knots(dice, density, boundaries)
-        rig = TableRig(table, settings, roomy=False)
-        shots = (sorted(itertools.chain(*dice.sample(groups, dice.randint(2, 7)))) for _ in range(4 * count))
-        # One shot for each set of steps, and then a second, and so on.
-        kinds = collections.defaultdict(list)
-        for trial, run in map(rig.run, shots):
-            kinds[trial.reference.status, trial.reference.proved, frozenset(run.ledger.by_phase())].append(trial)
-        yield rig.tables, [*filter(None, itertools.chain(*itertools.zip_longest(*kinds.values())))][:count]
+def brink_seeds(pair, wmax, step):
+    """Seeds under which adding `step` to an edge's random bits would change its perturbation in the first set."""
+    seeds = np.arange(1 << 20) * 4093
+    drawn = noise(seeds, 0, *pair)
+    return seeds[((drawn + step) * wmax >> 16 != drawn * wmax >> 16) & ((drawn + step) >> 16 == 0)].tolist()

@@ -9,9 +9,9 @@ from detmatch.arch.paper.model import time_shot
 from detmatch.arch.shell import StoredTables
 from detmatch.cosim.trials import Trial, partners_of
 from detmatch.decoder.graph import Edge, PathGraph, Solution, Status
-from detmatch.decoder.isolation import noise
 from detmatch.decoder.paper.reference import solve
 from detmatch.fpga.frames import Frame, Result, split
+from exercises.models import brink_seeds
 
 
 class LooseTables:
@@ -85,15 +85,17 @@ def brinks(script, settings, count):
     """Ties, under seeds at which the least change to an edge's random bits changes its perturbation."""
     script.part("brinks")
     paths = {(a, b): (0, 0, script.dice.getrandbits(1)) for a in range(4) for b in range(a, 4)}
-    tables, seeds = LooseTables(script, paths, [range(4)]), np.arange(1 << 20) * 4093
-    for events in (2, 4):
-        wmax = settings.wmax(2 * events)
+    tables = LooseTables(script, paths, [range(4)])
+    for events, step in itertools.product((2, 4), (-1, 1)):
         for i in range(events):
-            drawn = noise(seeds, 0, i, events + i)
-            for step in (-1, 1):
-                on_brink = ((drawn + step) * wmax >> 16 != drawn * wmax >> 16) & ((drawn + step) >> 16 == 0)
-                for seed in seeds[on_brink][: count * 4 // events**2].tolist():
-                    script.step("finish")
-                    script.write("seed", seed)
-                    script.shot(tables.trial(range(events), settings.replace(perturbation_seed=seed)))
+            for seed in brink_seeds((i, events + i), settings.wmax(2 * events), step)[: count * 4 // events**2]:
+                script.step("finish")
+                script.write("seed", seed)
+                script.shot(tables.trial(range(events), settings.replace(perturbation_seed=seed)))
     script.audit()
+
+
+def vectors(script, settings, count):
+    any_weights(script, settings, count // 2)
+    near_overflow(script, settings, 2 * count)
+    brinks(script, settings, count // 5)

@@ -8,8 +8,8 @@ from support import config, graph_of
 
 from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import Status
-from exercises.models import knotted_tables, tangle, trials_of
-from exercises.paper import any_weights, brinks, near_overflow
+from exercises import fast, paper
+from exercises.models import tangle, trials_of
 from exercises.script import Script
 from exercises.shell import DETECTORS, bad_frames, bare_tables, long_frames, lost_memory, power_up, registers, resets
 
@@ -18,6 +18,7 @@ CORES = {
     "paper": {"word_bits": 40, "max_vertices": 8, "processors": 6, "parallel_sets": 2, "sets": 3, "low_precision": 2},
     "fast": {"word_bits": 12, "sets": 3, "patience": 2, "processors": 8, "max_events": 16, "perturbation_range": 3},
 }
+OWN_VECTORS = {"paper": paper.vectors, "fast": fast.vectors}
 
 
 def _ties(script, settings):
@@ -94,24 +95,16 @@ def exercises(name, count):
     script.audit()
     script.write("seed", settings.perturbation_seed)
 
-    def load(tables, trials):
-        script.answered(rig.hardware.table_frame(tables), "tables_loaded")
-        for trial in trials:
-            script.shot(trial)
-        script.audit()
-
     script.part("other_tables")
-    for tables, trials in knotted_tables(settings, count // 2) if name == "fast" else ():
-        load(tables, trials)
     for detectors, spread in ((64, 3), (23, 1e5), (65, 1e9), (16, 1)):
         graph, groups = tangle(dice, detectors, spread)
         script.write("seed", seed := dice.getrandbits(32))
         other = rig_of(graph, settings.replace(perturbation_seed=seed))
-        load(other.tables, trials_of(other, groups, dice, count // 4))
-    if name == "paper":
-        any_weights(script, settings, count // 2)
-        near_overflow(script, settings, 2 * count)
-        brinks(script, settings, count // 5)
+        script.answered(rig.hardware.table_frame(other.tables), "tables_loaded")
+        for trial in trials_of(other, groups, dice, count // 4):
+            script.shot(trial)
+        script.audit()
+    OWN_VECTORS[name](script, settings, count)
     _ties(script, settings)
     bare_tables(script, rig.tables, quiet.reference)
     script.answered(rig.hardware.table_frame(rig.tables), "tables_loaded")

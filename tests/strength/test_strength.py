@@ -21,14 +21,19 @@ HARMLESS = tomllib.loads(Path(__file__).with_name("harmless.toml").read_text())
 scripted = functools.cache(exercises)
 
 
-def explained(mutant):
-    return any(re.search(entry["pattern"], mutant, re.DOTALL) for entry in HARMLESS["mutants"])
+def explained(core, mutant):
+    return any(re.search(entry["pattern"], mutant, re.DOTALL) for entry in HARMLESS[core])
 
 
 @pytest.fixture(params=CORES)
-def design(request, tmp_path):
+def core(request):
+    return request.param
+
+
+@pytest.fixture
+def design(core, tmp_path):
     need_simulator("verilator")
-    rig, scripts = scripted(request.param, 100)
+    rig, scripts = scripted(core, 100)
     write_files(tmp_path, scripts)
     return cached_design(rig.hardware, "verilog", rig.tables)
 
@@ -48,7 +53,7 @@ def test_line_coverage_of_stream(tmp_path):
     assert coverage.lines >= 0.98
 
 
-def fate_of(mutants, mutant):
+def fate_of(core, mutants, mutant):
     if fault := mutants.fault(mutant.number):
         return f"caught by {fault.split(':')[0]}"
     if mutants.equivalent(mutant.number):
@@ -56,19 +61,19 @@ def fate_of(mutants, mutant):
     if "-module detmatch_registers " in mutant.change and mutants.miscounts(mutant.number):
         return "caught by the proof of the counters"
     description = "\n".join([mutant.change, *mutant.lines])
-    fate = "harmless, by a stated reason" if explained(description) else "unexplained"
+    fate = "harmless, by a stated reason" if explained(core, description) else "unexplained"
     print(f"{mutant.number}, {fate}: {description}\n")
     return fate
 
 
-def test_mutants_are_caught_or_cannot_matter(design, tmp_path):
+def test_mutants_are_caught_or_cannot_matter(core, design, tmp_path):
     """MUTANT_SEED draws others."""
     need("berkeley-abc")
     mutants = Mutants(design, 200, int(os.environ.get("MUTANT_SEED", 1)), tmp_path)
     assert (mutants.fault(0), len(mutants.drawn)) == (None, 200)
     fates = collections.defaultdict(list)
     for mutant in mutants.drawn:
-        fates[fate_of(mutants, mutant)].append(mutant.number)
+        fates[fate_of(core, mutants, mutant)].append(mutant.number)
     print({fate: len(those) for fate, those in fates.items()})
     assert not ("caught by the proof of the counters" in fates and mutants.miscounts(0))
     assert not any(map(mutants.equivalent, fates["caught by shots"][:5]))
