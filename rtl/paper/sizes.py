@@ -3,31 +3,17 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
-from detmatch.rtl.signals import Instances, width_for
+from detmatch.rtl.lib.sizes import MatrixSizes
+from detmatch.rtl.signals import Instances
 
 
 @dataclass(frozen=True)
-class GraphSizes:
+class GraphSizes(MatrixSizes):
     """The largest graph and its numbers: the width of an edge's high-precision weight, of Wmax and of a set."""
 
-    max_vertices: int
-    word_bits: int
     high_bits: int
     wmax_bits: int
     set_bits: int
-
-    @property
-    def vertex_bits(self) -> int:
-        return width_for(self.max_vertices - 1)
-
-    @property
-    def size_bits(self) -> int:
-        return width_for(self.max_vertices)
-
-    @property
-    def exponent_bits(self) -> int:
-        """All ones is at least `word_bits`, so it stands for the ring's zero: no edge."""
-        return width_for(self.word_bits)
 
     @property
     def weight_bits(self) -> int:
