@@ -34,6 +34,8 @@ from detmatch.workloads.tally import is_mistake
 PART, STREAM = "LFE5UM5G-85F-8", load_config("stream")
 #: Of the runs that go through the RTL, so many also go through the reference and the model.
 ALL_LEVELS = 200
+#: Each model of the data set, and how many of its runs are decoded. None is all.
+SYCAMORE_RUNS = {"circuit_detector_error_model.dem": None, "pij_from_even_for_odd.dem": 2000}
 Checks = Iterator[tuple[bool, str]]
 
 
@@ -47,12 +49,21 @@ def rig_at_its_clock(distance: int, p: float = 0.001) -> tuple[StreamRig, Stream
     return StreamRig(graph, config.replace(clock_mhz=float(clock.mhz))), clock
 
 
+def on_sycamore(options: argparse.Namespace, model: str) -> StreamWorkload:
+    data = Path(options.data, "sycamore-d5-r25")
+    return StreamWorkload.from_model_file(data / model).taking(data / "circuit_ideal.stim", str(data / "sweep.b8"))
+
+
 def route(options: argparse.Namespace) -> Checks:
-    for distance in options.distances or (5, 9, 13):
-        hardware = StreamRig(StreamWorkload.generated(distance).graph, STREAM).hardware
+    """Without --distances, the cores for Sycamore too."""
+    workloads = {f"d={distance}": StreamWorkload.generated(distance) for distance in options.distances or (5, 9, 13)}
+    if not options.distances:
+        workloads |= {f"Sycamore, {model}": on_sycamore(options, model) for model in SYCAMORE_RUNS}
+    for name, workload in workloads.items():
+        hardware = StreamRig(workload.graph, STREAM).hardware
         found = cached_synthesis(hardware, "ecp5", part=PART)
-        record(hardware, f"d={distance}", found.fmax_mhz, PART)
-        yield True, f"d={distance}: {found.fmax_mhz:.1f} MHz, {found.area}; through {', '.join(found.critical_path)}"
+        record(hardware, name, found.fmax_mhz, PART)
+        yield True, f"{name}: {found.fmax_mhz:.1f} MHz, {found.area}; through {', '.join(found.critical_path)}"
 
 
 def through_the_rtl(rig: StreamRig, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -149,20 +160,19 @@ def accuracy(options: argparse.Namespace) -> Checks:
 def sycamore(options: argparse.Namespace) -> Checks:
     data = Path(options.data, "sycamore-d5-r25")
     actual = np.loadtxt(data / "obs_flips_actual.01", int)
-    for name, count in (("circuit_detector_error_model.dem", None), ("pij_from_even_for_odd.dem", 2000)):
-        workload = StreamWorkload.from_model_file(data / name).taking(
-            data / "circuit_ideal.stim", str(data / "sweep.b8")
-        )
+    for name, count in SYCAMORE_RUNS.items():
+        workload = on_sycamore(options, name)
         shots = np.concatenate(
             [chunk.events for chunk in workload.recorded(str(data / "measurements.b8"), "b8", limit=count)]
         )
-        rig, truth = StreamRig(workload.graph, STREAM), actual[: len(shots)]
+        clock = stream_clock(StreamRig(workload.graph, STREAM).config, workload.graph)
+        rig, truth = StreamRig(workload.graph, STREAM.replace(clock_mhz=float(clock.mhz))), actual[: len(shots)]
         cycles, flips, sound = through_the_rtl(rig, shots)
         theirs = np.count_nonzero(Baseline(workload.model).predict(workload.detection_events(shots))[0][:, 0] != truth)
         each = np.mean([rig.model(shot.tobytes(), flat_out=True).elapsed for shot in shots[:100]]) / rig.prepared.rounds
         mistakes = np.count_nonzero(flips != truth)
-        yield sound and mistakes <= 1.01 * theirs and each < STREAM.clock_mhz, (
-            f"{name}, {len(shots):,} runs in RTL at an assumed {STREAM.clock_mhz:g} MHz, "
+        yield sound and mistakes <= 1.01 * theirs and each < clock.mhz, (
+            f"{name}, {len(shots):,} runs in RTL at {clock}, "
             f"{'all' if sound else 'NOT ALL'} right: {mistakes:,} mistakes, PyMatching {theirs:,}; response mean "
             f"{cycles.mean():.0f} cycles, p99 {np.percentile(cycles, 99):.0f}, largest {cycles.max():,}; a round takes "
             f"{each:.0f} cycles"
