@@ -129,7 +129,7 @@ def prepare(
         return Simulator(name, hardware, myhdl, vcd)
     hdl = design or cached_design(hardware, "vhdl" if name == "ghdl" else "verilog", None if loads else tables)
     if name == "verilator":
-        program = str(build_verilator(hdl, trace, noise=not exact))
+        program = str(build_verilator(hdl, trace))
 
         def compiled(folder: Path, stall: int, cap: int) -> list[str]:
             write_files(folder, hdl.memories)

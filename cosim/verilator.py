@@ -41,12 +41,8 @@ def why_no_verilator() -> str | None:
     )
 
 
-def build_verilator(design: Design, trace: bool, *, noise: bool = True) -> Path:
-    """The program that plays stimulus.txt into a design. It reads any memory files when it starts.
-
-    Its registers start with `noise`, or at zero as an FPGA's do. Tables in memory need that, because a write enable
-    that starts high would spoil a word at the first edge of the reset.
-    """
+def build_verilator(design: Design, trace: bool) -> Path:
+    """The program that plays stimulus.txt into a design. It reads any memory files when it starts."""
     files = {name: design.files[name] for name in design.sources}
     files |= {"bench.cpp": Path(__file__).with_name("verilator_bench.cpp").read_text()}
     defines = f"-DRESULT_BITS={design.hardware.result.bits}"
@@ -60,8 +56,6 @@ def build_verilator(design: Design, trace: bool, *, noise: bool = True) -> Path:
     ]  # fmt: skip
     if trace:
         options.append("--trace")
-    if not noise:
-        options += ["--x-initial", "0"]
     if design.hardware.repetitive:
         # The copies of a block then share one translation.
         options.append("-fno-inline")
