@@ -81,6 +81,30 @@ def near_overflow(script, settings, count):
     script.audit()
 
 
+def heavy_pairs(script, settings, count):
+    """Many shots of two events, whose products fill every bit of a word."""
+    script.part("heavy_pairs")
+    dice, half, pairs = script.dice, settings.word_bits // 2, [*itertools.combinations(range(60), 2)]
+    lows = [0, 0, 1, *range(half)]
+    paths = {pair: (dice.choice(lows), dice.getrandbits(8), 0) for pair in (*pairs, *((d, d) for d in range(60)))}
+    tables = LooseTables(script, paths, [range(60)])
+    for events in dice.sample(pairs, count):
+        script.shot(tables.trial(events, settings))
+    script.audit()
+
+
+def closed_parts(script, settings):
+    """Every shot on two parts with no boundary, which lie among one that has."""
+    script.part("closed_parts")
+    parts = [0, 7], [1, 3, 4, 6], [2, 5]
+    pairs = [(0, 0), (7, 7), *(pair for part in parts for pair in itertools.combinations(part, 2))]
+    tables = LooseTables(script, dict.fromkeys(pairs, (1, 1, 1)), parts)
+    for count in range(1, 5):
+        for events in itertools.combinations(range(8), count):
+            script.shot(tables.trial(events, settings))
+    script.audit()
+
+
 def brinks(script, settings, count):
     """Ties, under seeds at which the least change to an edge's random bits changes its perturbation."""
     script.part("brinks")
@@ -98,4 +122,6 @@ def brinks(script, settings, count):
 def vectors(script, settings, count):
     any_weights(script, settings, count // 2)
     near_overflow(script, settings, 2 * count)
+    heavy_pairs(script, settings, 10 * count)
+    closed_parts(script, settings)
     brinks(script, settings, count // 5)

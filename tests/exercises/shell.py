@@ -56,6 +56,20 @@ def resets(script, trials, count, *, worst=True):
     script.audit(worst=worst)
 
 
+def reset_in_every_cycle(script, victim, good):
+    """Nothing that was on its way may come out afterwards, or spoil a shot that follows at once."""
+    script.part("reset_in_every_cycle")
+    for cycle, pause in itertools.product(range(victim.cycles), (0, 40)):
+        script.step("finish")
+        script.expect(victim.reference, hold=1 << 20)
+        script.send(*victim.frames)
+        script.step("idle", cycle)
+        script.reset()
+        script.step("idle", pause)
+        script.shot(good)
+    script.audit()
+
+
 def bad_frames(script, tables, good):
     script.part("bad_frames")
     hardware, dice, (header, *body), (shot,) = script.hardware, script.dice, tables.words, good.frames

@@ -11,7 +11,17 @@ from detmatch.decoder.graph import Status
 from exercises import fast, paper
 from exercises.models import tangle, trials_of
 from exercises.script import Script
-from exercises.shell import DETECTORS, bad_frames, bare_tables, long_frames, lost_memory, power_up, registers, resets
+from exercises.shell import (
+    DETECTORS,
+    bad_frames,
+    bare_tables,
+    long_frames,
+    lost_memory,
+    power_up,
+    registers,
+    reset_in_every_cycle,
+    resets,
+)
 
 #: Small, with every field in use and searches that often fail.
 CORES = {
@@ -82,6 +92,8 @@ def exercises(name, count):
     bad_frames(script, rig.hardware.table_frame(rig.tables), good)
     long_frames(script, quiet)
     resets(script, first, 100)
+    solved = (trial for trial in first if trial.reference.status == "ok" and trial.cycles < 400)
+    reset_in_every_cycle(script, max(solved, key=lambda trial: trial.cycles), good)
 
     script.part("seeds")
     slowest = np.array([np.frombuffer(t.shot, np.uint8) for t in sorted(first, key=lambda t: -t.cycles)[:30]])
