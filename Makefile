@@ -26,7 +26,7 @@ quick: $(VENV)/installed-dev
 # The checks that are too slow for CI.
 verify: $(VENV)/installed-dev
 	@sh scripts/debian_packages.sh $(TEST_TOOLS)
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow --numprocesses auto --dist worksteal
 
 # mypy and import-linter cannot follow the package map of setup.cfg, so they get links laid out as the wheel is.
 lint: $(VENV)/installed-dev
