@@ -47,9 +47,12 @@ def brinks(script, settings, count):
     script.part("brinks")
     _, table, shots = _loaded(script, settings, 0.6, 0.1, int)
 
+    def nudged(edge, step):
+        return min(max(isolation.noise(*edge) + step, 0), 0xFFFF)
+
     def solution(events, seed, step=0):
         distances = [[table[a][b] for b in events] for a in events]
-        with mock.patch.object(isolation, "_remembered_noise", lambda *edge: isolation.noise(*edge) + step):
+        with mock.patch.object(isolation, "_remembered_noise", lambda *edge: nudged(edge, step)):
             return solve_distances(distances, settings.replace(perturbation_seed=seed))
 
     close = [*itertools.islice((shot for shot in shots if len({solution(shot, s).matching for s in range(3)}) > 1), 12)]
