@@ -49,6 +49,10 @@ def stream_exercises(count):
     script.longest = 20_000
     for trial in trials:
         script.shot(trial)
+    hurried = rig_of(rig.graph, settings.replace(round_ns=10))
+    for trial in trials[count::10]:
+        script.shot(hurried.trial(trial.shot))
+    assert script.counts["overrun"]
     dense = next(Workload.generated(5, rounds=6, p=0.012).sample(10 * count, 2)).events
     _patient_runs(script, rig, dense)
     _patient_runs(script, rig, next(Workload.generated(5, rounds=6, p=0.2).sample(5, 2)).events)
