@@ -99,6 +99,14 @@ def bad_frames(script, tables, good):
     script.audit()
 
 
+def oversized_tables(script, header, good):
+    """A header with any number of detectors or nodes beyond the core's room leaves the tables as they are."""
+    script.part("oversized_tables")
+    for lowest, count in itertools.product((0, 16), range(DETECTORS + 1, 128)):
+        script.answered(Frame((header & ~(0xFFFF << lowest) | count << lowest,), tables=True), "bad_frame")
+    script.shot(good)
+
+
 def long_frames(script, quiet):
     """Words beyond a shot's length take a cycle each, and are not scanned. `quiet` is a shot with no event."""
     script.part("long_frames")

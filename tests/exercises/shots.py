@@ -17,6 +17,7 @@ from exercises.shell import (
     bare_tables,
     long_frames,
     lost_memory,
+    oversized_tables,
     power_up,
     registers,
     reset_in_every_cycle,
@@ -125,4 +126,7 @@ def exercises(name, count):
     _crowds(script, rig)
     resets(script, first, 400)
     _close_calls(script, rig, slowest, 60)
+    script.step("finish")
+    script.reset()
+    oversized_tables(script, rig.hardware.table_frame(rig.tables).words[0], good)
     return rig, {"script.txt": script.text(), "lost.txt": lost_memory(rig, good), "noise.txt": power_up(rig, good)}
