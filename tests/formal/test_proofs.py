@@ -140,7 +140,11 @@ PARTS = {
 @pytest.mark.parametrize("name", PARTS)
 def test_a_top_holds_a_waiting_result(prove, name):
     rules, block, bug = PARTS[name]
-    prove(tiny(name), f"top {rules}", bug, engine="pdr -t", loose=[block], DATA=1)
+    shaky = (
+        ("sender", "m_axis_tlast = ", "m_axis_tlast = m_axis_tready && "),
+        ("sender", "m_axis_tdata = ", "m_axis_tdata = m_axis_tready ^ "),
+    )
+    prove(tiny(name), f"top {rules}", bug, *shaky, engine="pdr -t", loose=[block], DATA=1)
 
 
 @slow

@@ -76,5 +76,5 @@ def test_mutants_are_caught_or_cannot_matter(core, design, tmp_path):
         fates[fate_of(core, mutants, mutant)].append(mutant.number)
     print({fate: len(those) for fate, those in fates.items()})
     assert not ("caught by the proof of the counters" in fates and mutants.miscounts(0))
-    assert not any(map(mutants.equivalent, fates["caught by shots"][:5]))
+    assert not any(map(mutants.equivalent, fates["caught by shots"][:10]))
     assert len(fates["unexplained"]) <= 0.05 * len(mutants.drawn)
