@@ -26,12 +26,13 @@ from detmatch.cosim.stream.rig import StreamRig
 from detmatch.fpga.bench import actions
 from detmatch.reports.peers import MICRO_BLOSSOM
 from detmatch.reports.stream.clocks import StreamClock, record, stream_clock
+from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.oracle import Baseline
 from detmatch.workloads.stream.sampling import SampledRun
 from detmatch.workloads.stream.workload import StreamWorkload
 from detmatch.workloads.tally import is_mistake
 
-PART, STREAM = "LFE5UM5G-85F-8", load_config("stream")
+PART, SYCAMORE, STREAM = "LFE5UM5G-85F-8", "sycamore-d5-r25", load_config("stream")
 #: Of the runs that go through the RTL, so many also go through the reference and the model.
 ALL_LEVELS = 200
 #: Each model of the data set, and how many of its runs are decoded. None is all.
@@ -39,25 +40,26 @@ SYCAMORE_RUNS = {"circuit_detector_error_model.dem": None, "pij_from_even_for_od
 Checks = Iterator[tuple[bool, str]]
 
 
-def rig_at_its_clock(distance: int, p: float = 0.001) -> tuple[StreamRig, StreamClock]:
-    """The core that `route` routes, with the tables of this noise."""
-    config, graph = (
-        StreamRig(StreamWorkload.generated(distance).graph, STREAM).config,
-        StreamWorkload.generated(distance, p=p).graph,
-    )
+def at_its_clock(graph: DetectorGraph, built_for: DetectorGraph) -> tuple[StreamRig, StreamClock]:
+    """The core that `route` routes for one model, with the tables of `graph`."""
+    config = StreamRig(built_for, STREAM).config
     clock = stream_clock(config, graph)
     return StreamRig(graph, config.replace(clock_mhz=float(clock.mhz))), clock
 
 
+def rig_at_its_clock(distance: int, p: float = 0.001) -> tuple[StreamRig, StreamClock]:
+    return at_its_clock(StreamWorkload.generated(distance, p=p).graph, StreamWorkload.generated(distance).graph)
+
+
 def on_sycamore(options: argparse.Namespace, model: str) -> StreamWorkload:
-    data = Path(options.data, "sycamore-d5-r25")
+    data = Path(options.data, SYCAMORE)
     return StreamWorkload.from_model_file(data / model).taking(data / "circuit_ideal.stim", str(data / "sweep.b8"))
 
 
 def route(options: argparse.Namespace) -> Checks:
-    """Without --distances, the cores for Sycamore too."""
+    """Without --distances, the cores for Sycamore too, where FOLDER holds it."""
     workloads = {f"d={distance}": StreamWorkload.generated(distance) for distance in options.distances or (5, 9, 13)}
-    if not options.distances:
+    if not options.distances and Path(options.data, SYCAMORE).is_dir():
         workloads |= {f"Sycamore, {model}": on_sycamore(options, model) for model in SYCAMORE_RUNS}
     for name, workload in workloads.items():
         hardware = StreamRig(workload.graph, STREAM).hardware
@@ -158,15 +160,14 @@ def accuracy(options: argparse.Namespace) -> Checks:
 
 
 def sycamore(options: argparse.Namespace) -> Checks:
-    data = Path(options.data, "sycamore-d5-r25")
+    data = Path(options.data, SYCAMORE)
     actual = np.loadtxt(data / "obs_flips_actual.01", int)
     for name, count in SYCAMORE_RUNS.items():
         workload = on_sycamore(options, name)
         shots = np.concatenate(
             [chunk.events for chunk in workload.recorded(str(data / "measurements.b8"), "b8", limit=count)]
         )
-        clock = stream_clock(StreamRig(workload.graph, STREAM).config, workload.graph)
-        rig, truth = StreamRig(workload.graph, STREAM.replace(clock_mhz=float(clock.mhz))), actual[: len(shots)]
+        (rig, clock), truth = at_its_clock(workload.graph, workload.graph), actual[: len(shots)]
         cycles, flips, sound = through_the_rtl(rig, shots)
         theirs = np.count_nonzero(Baseline(workload.model).predict(workload.detection_events(shots))[0][:, 0] != truth)
         each = np.mean([rig.model(shot.tobytes(), flat_out=True).elapsed for shot in shots[:100]]) / rig.prepared.rounds
