@@ -74,9 +74,9 @@ class Circuit:
     def differ(self, firsts, seconds):
         return self.any(self.choice(a, b ^ 1, b) for a, b in zip(firsts, seconds, strict=True) if a != b)
 
-    def binary(self, outputs):
-        """The AIGER file of all that these literals depend on."""
-        seen, pending = {FALSE}, list(outputs)
+    def binary(self, output):
+        """The AIGER file of all that a literal depends on."""
+        seen, pending = {FALSE}, [output]
         while pending:
             if (node := pending.pop() & ~1) not in seen:
                 seen.add(node)
@@ -91,8 +91,8 @@ class Circuit:
         def placed(literal):
             return places[literal & ~1] | literal & 1
 
-        header = f"aig {len(nodes)} {len(inputs)} {len(latches)} {len(outputs)} {len(gates)}"
-        lines = [header, *(str(placed(literal)) for literal in [*map(self.following.get, latches), *outputs]), ""]
+        header = f"aig {len(nodes)} {len(inputs)} {len(latches)} 1 {len(gates)}"
+        lines = [header, *(str(placed(literal)) for literal in [*map(self.following.get, latches), output]), ""]
         data = bytearray("\n".join(lines), "ascii")
         for gate in gates:
             low, high = sorted(map(placed, self.nodes[gate // 2]))

@@ -93,7 +93,7 @@ class Copy:
 
 def _never(circuit, literal, folder):
     """Whether ABC proves that a literal is never high."""
-    (folder / "miter.aig").write_bytes(circuit.binary([literal]))
+    (folder / "miter.aig").write_bytes(circuit.binary(literal))
     steps = f"read miter.aig; scleanup; pdr -t -T {SECONDS}"
     return "Property proved" in subprocess.check_output(["berkeley-abc", "-c", steps], cwd=folder, text=True)
 

@@ -20,7 +20,7 @@ def planted(files, module, old, new):
 
 
 def _harness(files, block, properties, defines):
-    [text] = (text for name, text in files.items() if name == f"detmatch_{block}.v")
+    text = files[f"detmatch_{block}.v"]
     ports = re.findall(r"^ *(input|output) ((?:\[\d+:0\] )?\w+)", text, re.MULTILINE)
     return [
         *(f"`define {name} {value}" for name, value in defines.items()),

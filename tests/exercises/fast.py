@@ -55,15 +55,19 @@ def brinks(script, settings, count):
         with mock.patch.object(isolation, "_remembered_noise", lambda *edge: nudged(edge, step)):
             return solve_distances(distances, settings.replace(perturbation_seed=seed))
 
+    def telling(seeds, step):
+        """The first close shot that the step changes, for each seed that has one."""
+        for seed in seeds:
+            if shot := next((c for c in close if solution(c, seed) != solution(c, seed, step)), None):
+                yield shot, seed
+
     close = [*itertools.islice((shot for shot in shots if len({solution(shot, s).matching for s in range(3)}) > 1), 12)]
     for step in (-1, 1):
         pairs = itertools.combinations(range(6), 2)
         seeds = [seed for pair in pairs for seed in brink_seeds(pair, settings.perturbation_range, step)]
         script.dice.shuffle(seeds)
-        telling = ((next((c for c in close if solution(c, s) != solution(c, s, step)), None), s) for s in seeds)
-        for shot, seed in itertools.islice(filter(lambda found: found[0], telling), count):
-            script.step("finish")
-            script.write("seed", seed)
+        for shot, seed in itertools.islice(telling(seeds, step), count):
+            script.reseed(seed)
             script.shot(TableRig(table, settings.replace(perturbation_seed=seed), roomy=False).run(shot)[0])
     script.audit()
 

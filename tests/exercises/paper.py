@@ -113,8 +113,7 @@ def brinks(script, settings, count):
     for events, step in itertools.product((2, 4), (-1, 1)):
         for i in range(events):
             for seed in brink_seeds((i, events + i), settings.wmax(2 * events), step)[: count * 4 // events**2]:
-                script.step("finish")
-                script.write("seed", seed)
+                script.reseed(seed)
                 script.shot(tables.trial(range(events), settings.replace(perturbation_seed=seed)))
     script.audit()
 

@@ -65,6 +65,11 @@ class Script:
     def write(self, address, value, strobes=15, response=OKAY):
         self.step("write", self.address.get(address, address) | strobes << 8, value, response, self.dice.randrange(4))
 
+    def reseed(self, seed):
+        """The seed may change only between shots."""
+        self.step("finish")
+        self.write("seed", seed)
+
     def audit(self, *, worst=True, clear=True):
         self.step("finish")
         self.step("idle", 4)

@@ -41,8 +41,7 @@ def _ties(script, settings):
     rigs = (rig_of(graph, settings.replace(perturbation_seed=seed)) for seed in range(600))
     tied = (rig for rig in rigs if rig.software.solve(np.array([15, 0], np.uint8)).status == Status.NO_CANDIDATE)
     for rig in itertools.islice(tied, 6):
-        script.step("finish")
-        script.write("seed", rig.config.perturbation_seed)
+        script.reseed(rig.config.perturbation_seed)
         script.shot(rig.trial(bytes([15, 0])))
     script.audit()
 
@@ -61,8 +60,7 @@ def _close_calls(script, rig, shots, count):
     script.part("close_calls")
     usual = rig.software.decode(shots)
     for _ in range(count):
-        script.step("finish")
-        script.write("seed", seed := script.dice.getrandbits(32))
+        script.reseed(seed := script.dice.getrandbits(32))
         seeded = rig_of(rig.graph, rig.config.replace(perturbation_seed=seed))
         ours = seeded.software.decode(shots)
         for shot in shots[(ours.status != usual.status) | (ours.weight != usual.weight)][:4]:
@@ -99,8 +97,7 @@ def exercises(name, count):
     script.part("seeds")
     slowest = np.array([np.frombuffer(t.shot, np.uint8) for t in sorted(first, key=lambda t: -t.cycles)[:30]])
     for _ in range(12):
-        script.step("finish")
-        script.write("seed", seed := dice.getrandbits(32))
+        script.reseed(seed := dice.getrandbits(32))
         seeded = rig_of(graph, settings.replace(perturbation_seed=seed))
         ours, usual = seeded.software.decode(slowest), rig.software.decode(slowest)
         for shot in slowest[(ours.status != usual.status) | (ours.weight != usual.weight)][:3]:
