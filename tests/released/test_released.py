@@ -4,8 +4,6 @@ import dataclasses
 import json
 import pickle
 import re
-import shutil
-import subprocess
 import tomllib
 from pathlib import Path
 
@@ -13,7 +11,8 @@ import numpy as np
 import pymatching
 import pytest
 import stim
-from support import need, need_simulator, read_csv
+from exported_core import answers, frame_words, table_words
+from support import need_simulator, read_csv
 
 import detmatch
 
@@ -83,23 +82,14 @@ def test_a_pickle_from_a_later_release_is_refused(subject):
 
 
 def test_a_core_exported_for_another_memory_takes_the_table_frame_and_decodes_by_it(cli):
-    need("iverilog")
     other = stim.Circuit.generated(
         "surface_code:rotated_memory_x", distance=3, rounds=3, after_clifford_depolarization=0.002
     )
     other.to_file("other.stim")
     assert cli("export --config fast --circuit other.stim --hdl verilog --out core").code == 0
-    table = [int(word, 16) for word in (HERE / "fast_tables.hex").read_text().split()]
-    words = [1 << 65 | table[0], *table[1:-1], 1 << 64 | table[-1]]
-    words += [1 << 64 | int.from_bytes(np.packbits(shot, bitorder="little"), "little") for shot in SHOTS]
-    Path("words.hex").write_text("".join(f"{word:017x}\n" for word in words))
-    for memory in Path("core/hdl").glob("*.mem"):
-        shutil.copy(memory, ".")
-    sources = [f"core/{name}" for name in Path("core/sources.txt").read_text().split()]
-    sizes = f"-Phost.WORDS={len(words)}", f"-Phost.FRAMES={1 + len(SHOTS)}"
-    subprocess.run(["iverilog", "-s", "host", *sizes, "-o", "host.vvp", *sources, HERE / "host.v"], check=True)
-    log = subprocess.check_output(["vvp", "-n", "host.vvp"], text=True)
-    results = [int(word, 16) for word in re.findall(r"result (\w+)", log)]
+    shots = [[int.from_bytes(np.packbits(shot, bitorder="little"), "little")] for shot in SHOTS]
+    words = [*table_words(HERE / "fast_tables.hex"), *frame_words(shots)]
+    results = answers("core", words, 1 + len(SHOTS), result_bits=480)
     assert [word & 7 for word in results] == [TABLES_LOADED] + [OK] * len(SHOTS)
     assert [word >> 32 & (1 << 19) - 1 for word in results[1:]] == FAST_WEIGHTS
     assert [word >> 64 & 1 for word in results[1:]] == PREDICTIONS["fast"]

@@ -1,8 +1,8 @@
-// A host as a user would have written it for the first release, against the ports of its d=3 `fast` core.
+// A host as a user would have written it for the first release, against the ports of a whole core.
 // It sends words.hex, whose lines are tuser, tlast and tdata, and prints each result.
 module host;
 
-parameter WORDS = 1, FRAMES = 1;
+parameter WORDS = 1, FRAMES = 1, RESULT_BITS = 64;
 
 reg clk = 0, rst = 1;
 reg [65:0] words [0:WORDS-1];
@@ -10,7 +10,7 @@ integer sent = 0, answered = 0, cycle = 0;
 wire offered = !rst && sent < WORDS;
 wire [65:0] word = offered ? words[sent] : 66'd0;
 wire taken, valid;
-wire [479:0] result;
+wire [RESULT_BITS-1:0] result;
 
 detmatch_top core (
     .clk(clk), .rst(rst),
