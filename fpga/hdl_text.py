@@ -109,11 +109,13 @@ def mend_verilog(text: str) -> str:
 
 
 def mend_vhdl(text: str) -> str:
-    """Correct two faults in what MyHDL writes for `std_logic` ports.
+    """Correct three faults in what MyHDL writes.
 
-    It converts an unused input into a signal that it never declares. And it reads one-bit outputs, which
-    VHDL-93 forbids, so those are driven through a signal.
+    It converts an unused `std_logic` input into a signal that it never declares. It reads one-bit outputs, which
+    VHDL-93 forbids, so those are driven through a signal. And it ends the range of a loop or an array with a
+    subtraction, where strict VHDL-93 wants a literal.
     """
+    text = re.sub(r"(\bfor \w+ in (?:\d+ to )?|array\(0 to )(\d+)-1\b", lambda at: f"{at[1]}{int(at[2]) - 1}", text)
     declarations, body = text.split("\nbegin\n", 1)
     for line, name in re.findall(r"^((\w+_num) <= unsigned\(\w+\);\n)", body, re.MULTILINE):
         body = body if f"signal {name}:" in declarations else body.replace(f"\n{line}", "\n")

@@ -55,7 +55,7 @@ def folder(tmp_path):
 @pytest.mark.parametrize("core", CORES)
 def test_vhdl_passes_in_both_standards_and_synthesises(folder, core):
     sources = export(folder, core, "vhdl")
-    for standard in ("08", "93c"):
+    for standard in ("08", "93c", "93"):
         assert_passes(done := run("/", folder / "run_sim.sh", STD=standard))
         assert done.stdout.startswith("PASS")
     # GHDL 2.0 crashes as it synthesises any input port that has an attribute.
