@@ -15,7 +15,7 @@ update_compile_order -fileset sources_1
 ipx::package_project -root_dir $folder -vendor detmatch -library user -taxonomy /UserIP -import_files -force
 set core [ipx::current_core]
 set_property display_name {detmatch decoder} $core
-set_property description {Minimum-weight perfect matching decoder by determinants} $core
+set_property description {Minimum-weight perfect matching decoder by minimum-weight matching} $core
 foreach bus {s_axis m_axis s_axil} {
     if {[llength [ipx::get_bus_interfaces $bus -of_objects $core]] == 0} {
         error "Vivado found no bus $bus. Check the attributes of the ports of detmatch_axi."
