@@ -74,16 +74,24 @@ class ShotReader:
 
     Records are framed and checked here, so that an error can name its shot, and Stim decodes them.
     Shots are numbered from 0. Any text would read as some binary shots, so what looks like text is refused if
-    the format is only `assumed`, and otherwise warned of.
+    the format is only `assumed`, and otherwise warned of. If the bits are `measured`, as measurements and sweep bits
+    are, the format `dets` names them with M in place of D.
     """
 
     def __init__(
-        self, path: str, format: str, *, detectors: int = 0, observables: int = 0, assumed: bool = False
+        self,
+        path: str,
+        format: str,
+        *,
+        detectors: int = 0,
+        observables: int = 0,
+        assumed: bool = False,
+        measured: bool = False,
     ) -> None:
         self._path, self._format, self._assumed = path, format, assumed
         self._name = "standard input" if path == "-" else path
         self._detectors, self._observables = detectors, observables
-        self._width = detectors + observables
+        self._width, self._measured = detectors + observables, measured
         self._chunk = 64 * min(1024, max(1, _CHUNK_BITS // 64 // max(1, self._width)))
         self._done = 0
 
@@ -212,13 +220,16 @@ class ShotReader:
         words = line.split()
         if not _DETS.fullmatch(line := " ".join(words)):
             raise ValueError(f"{line[:30]!r} is not 'shot' followed by targets such as D0 and L0")
-        counts = {"D": self._detectors, "L": self._observables, "M": 0}
+        letter = "M" if self._measured else "D"
+        counts = {"D": 0, "M": 0, "L": self._observables, letter: self._detectors}
         for word in words[1:]:
+            if self._measured and word[0] != letter:
+                raise ValueError(f"{word} is no measurement", "Write M for each, or leave out --measurements.")
             if word[0] == "L" and not self._observables:
                 raise ValueError(f"{word} is an observable", "Add --in_includes_appended_observables.")
             if int(word[1:]) >= counts[word[0]]:
                 raise ValueError(f"{word} is out of range for {counts[word[0]]} {word[0]} bits")
-        return line
+        return line.replace(letter, "D")
 
 
 class ObservableWriter:
