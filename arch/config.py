@@ -61,6 +61,8 @@ class Config(Settings):
     clock_mhz: float = setting(200.0, span=(0.001, 100_000))
     round_ns: float = setting(1000.0, span=(0.001, 1e9))
     fifo_rounds: int = setting(500, span=(1, 1 << 16))
+    table_kinds: int | Auto = setting("auto", span=(1, 1 << 24), words=("auto",))
+    table_blocks: int | Auto = setting("auto", span=(1, 1 << 26), words=("auto",))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -164,9 +166,18 @@ def _preset(name: object) -> Config:
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 
 
+def _is_from_first_stream_export(table: Mapping[str, Any]) -> bool:
+    """The first release of `stream` wrote every key that it had, with a number for `history` and none for `band`."""
+    resolved = isinstance(table.get("history"), int) and table.get("band") == "auto"
+    return resolved and table.get("core") == "stream" and not table.keys() & {"preset", "table_version"}
+
+
 def _from_keys(keys: Mapping[str, Any]) -> Config:
     table = {str(key): value for key, value in keys.items()}
     check_format(table.pop("format", FORMAT), FORMAT)
+    if _is_from_first_stream_export(table):
+        # Its core must go on taking the table frames that were made for it.
+        table = {"table_version": 1, "time_axis": -1} | table
     return _preset(table.pop("preset", "paper")).replace(**table)
 
 

@@ -15,6 +15,7 @@ from detmatch.cosim.trials import GraphTrial, Trial
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import PathGraph, Solution
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.fpga.built_for import Rounds
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result, shot_frame
 from detmatch.fpga.hardware import Hardware, hardware_of
@@ -60,6 +61,11 @@ class Rig(ABC):
     def capacity(cls, graph: DetectorGraph, config: Config) -> Capacity:
         kept = core_of(config).software.keeps(graph, config)
         return Capacity(graph.detectors, max(1, graph.observables), int(kept.sum()))
+
+    @classmethod
+    def check_buildable(cls, graph: DetectorGraph, config: Config) -> None:
+        """Refuse what the RTL cannot take, as far as that can be told before any table is made."""
+        config.require_rtl()
 
     @functools.cached_property
     def software(self) -> Software:
@@ -112,6 +118,14 @@ class Rig(ABC):
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
 
+    def whole_run_software(self) -> Software | None:
+        """For a core that sees only a window of a run: a decoder of the whole run, to judge its accuracy by."""
+        return None
+
+    def rounds(self) -> Rounds | None:
+        """For a core that takes a round at a time: the lengths and the bits of its runs."""
+        return None
+
     def bench_trials(self) -> Iterator[Trial] | None:
         """The exported bench's, if shots of `bench_errors` errors do not serve."""
         return None
@@ -142,6 +156,10 @@ class Rig(ABC):
     def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
         """For a core with no tables: the exported bench's trials, and the data sheet's cases with their cycles."""
         raise InputError("this core starts from detection events. Add a workload, such as --distance 5.")
+
+
+def check_buildable(graph: DetectorGraph, config: Config) -> None:
+    core_of(config).rig.check_buildable(graph, config)
 
 
 def rig_of(graph: DetectorGraph, config: Config, *, roomy: bool = False) -> Rig:

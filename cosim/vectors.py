@@ -9,12 +9,13 @@ import numpy as np
 from detmatch.arch.area import modelled_area
 from detmatch.arch.config import Config
 from detmatch.arch.registry import core_of
-from detmatch.cosim.rig import Rig, rig_of
+from detmatch.cosim.rig import Rig, check_buildable, rig_of
 from detmatch.cosim.trials import Trial
+from detmatch.fpga.built_for import BuiltFor
 from detmatch.fpga.data_sheet import SheetFigures
 from detmatch.fpga.export import Vector
 from detmatch.fpga.hardware import Hardware, hardware_of
-from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.workload import Workload
 
 #: The event-driven simulators manage only some hundred cycles a second on a full array.
 _BENCH_CYCLES = 3000
@@ -51,18 +52,28 @@ class ExportPlan(NamedTuple):
     figures: SheetFigures
 
 
-def plan_export(graph: DetectorGraph | None, config: Config) -> ExportPlan:
-    """For the whole core of an error model, or without one for the core that takes graphs."""
-    if graph is None:
-        hardware, tables = hardware_of(config), None
-        trials, latencies = core_of(config).rig.graph_bench(hardware)
-        vectors = _vectors(trials)
-    else:
-        rig = rig_of(graph, config)
-        hardware, tables, vectors = (
-            rig.hardware,
-            rig.tables,
-            _vectors(rig.bench_trials() or map(rig.trial, _shots(rig))),
-        )
-        latencies = rig.latencies(vectors)
-    return ExportPlan(hardware, tables, vectors, SheetFigures(latencies, modelled_area(config, hardware.capacity)))
+def _plan_without_tables(config: Config) -> ExportPlan:
+    hardware = hardware_of(config)
+    trials, latencies = core_of(config).rig.graph_bench(hardware)
+    return ExportPlan(hardware, None, _vectors(trials), SheetFigures(latencies, modelled_area(config, None)))
+
+
+def plan_export(workload: Workload | None, config: Config) -> ExportPlan:
+    """For the whole core of a workload, or without one for the core that takes graphs."""
+    if workload is None:
+        return _plan_without_tables(config)
+    graph = workload.graph
+    check_buildable(graph, config)
+    rig = rig_of(graph, config)
+    hardware, tables = rig.hardware, rig.tables
+    vectors = _vectors(rig.bench_trials() or map(rig.trial, _shots(rig)))
+    built_for = BuiltFor(
+        source=workload.source,
+        model=str(workload.model),
+        detectors=graph.detectors,
+        observables=graph.observables,
+        measurements=graph.measured_by is not None,
+        rounds=rig.rounds(),
+    )
+    figures = SheetFigures(rig.latencies(vectors), modelled_area(config, hardware.capacity), built_for=built_for)
+    return ExportPlan(hardware, tables, vectors, figures)

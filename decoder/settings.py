@@ -21,6 +21,8 @@ VANISHING_WORTH = 4
 MAX_BIDS = 4
 #: How often a cluster's reach may be halved to make it fit.
 MAX_NARROWING = 16
+#: The most rounds in the history, the stride or the band of `stream`.
+MAX_SPAN = 128
 
 
 def setting(default: Any, *, span: tuple[float, float] | None = None, words: Collection[str] = ()) -> Any:
@@ -72,9 +74,11 @@ class Settings:
     rescale: bool = setting(True)
     early_stop: bool = setting(True)
 
-    history: int | Auto = setting("auto", span=(1, 128), words=("auto",))
-    stride: int | Auto = setting("auto", span=(1, 128), words=("auto",))
-    band: int | Auto = setting("auto", span=(1, 128), words=("auto",))
+    history: int | Auto = setting("auto", span=(1, MAX_SPAN), words=("auto",))
+    stride: int | Auto = setting("auto", span=(1, MAX_SPAN), words=("auto",))
+    band: int | Auto = setting("auto", span=(1, MAX_SPAN), words=("auto",))
+    time_axis: int | Auto = setting("auto", span=(-16, 15), words=("auto",))
+    table_version: int = setting(2, span=(1, 2))
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from detmatch.fpga.block_design import QUEUE_WORDS, AdapterTop, outer_ports
+from detmatch.fpga.built_for import BuiltFor
 from detmatch.fpga.convert import Design, ports_of
 from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import Net, fill, markdown_table, register_table
@@ -18,14 +19,18 @@ class SheetFigures(NamedTuple):
     Attributes:
         failures: How often it fails on its workload, as sentences.
         routed: A clock that it was routed at, in MHz and in words.
+        built_for: The experiment that its tables were made for, if it has any.
     """
 
     latencies: Sequence[tuple[str, int]]
     area: tuple[float, float, float]
     failures: str = "This core has no workload, and so no failure rate. `detmatch report` gives one for each distance."
     routed: tuple[float, str] | None = None
+    built_for: BuiltFor | None = None
 
 
+#: The default width of the length register in AMD's AXI DMA.
+_DMA_LENGTH_BITS = 14
 _FIELDS = {
     "events": "the events that were to be matched",
     "weight": "the matching's weight, if the status is ok",
@@ -89,7 +94,18 @@ def interface_page(cores: Mapping[str, Hardware], distance: int) -> str:
     )
 
 
-def data_sheet(design: Design, figures: SheetFigures) -> str:
+def _built_for(built_for: BuiltFor | None, table_bytes: int) -> str:
+    if built_for is None:
+        return "No experiment: this core takes path graphs, and has no tables."
+    length_bits = max(_DMA_LENGTH_BITS, table_bytes.bit_length())
+    return (
+        f"{built_for.markdown()}\n\n"
+        f"The table frame has **{table_bytes:,} bytes**, and must come in one transfer. An AXI DMA's length register\n"
+        f"has {_DMA_LENGTH_BITS} bits by default; for this frame, `c_sg_length_width` must be at least {length_bits}."
+    )
+
+
+def data_sheet(design: Design, figures: SheetFigures, table_bytes: int) -> str:
     hardware, mhz, text = design.hardware, design.hardware.config.clock_mhz, design.hardware.sheet_text()
     clocks = [*([figures.routed] if figures.routed else []), (mhz, f"an assumed {mhz:g} MHz")]
     latencies = (
@@ -99,6 +115,7 @@ def data_sheet(design: Design, figures: SheetFigures) -> str:
         "data_sheet.md",
         job=text.job,
         limits=text.limits,
+        built_for=_built_for(figures.built_for, table_bytes),
         timing=_timing(),
         core=_core(hardware),
         block_design=f"{_block_design(hardware)}\n\n" if hardware.top().whole else "",

@@ -17,6 +17,7 @@ from detmatch.fpga.projects import project_files
 from detmatch.fpga.timing_diagram import DIAGRAM, timing_diagram
 
 MANIFEST = "manifest.json"
+_WORD_BYTES = 8
 
 
 class Vector(NamedTuple):
@@ -33,6 +34,9 @@ def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures
     bench = bench_file(design, 2 * max(vector.cycles for vector in vectors) + 100)
     expected = (f"{v.cycles:x} {hardware.pack_result(v.result):0{hardware.result.bits // 4}x}\n" for v in vectors)
     manifest, tool = manifest_of(design, with_axi=bool(wrapped)), "ghdl" if design.hdl == "vhdl" else "iverilog"
+    table_words = () if tables is None else hardware.table_frame(tables).words
+    if figures.built_for:
+        manifest |= figures.built_for.manifest() | {"table_bytes": _WORD_BYTES * len(table_words)}
     files = {
         **{f"hdl/{name}": text for name, text in (wrapped or design).files.items()},
         **{f"bench/{name}": text for name, text in bench.items()},
@@ -41,13 +45,13 @@ def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures
         "run_sim.sh": fill("run_sim.sh", tool=tool, commands=fill(f"run_{design.hdl}.sh").rstrip()),
         **project_files(design, wrapped, *bench),
         "config.toml": hardware.config.as_toml(),
-        "DATASHEET.md": data_sheet(design, figures),
+        "DATASHEET.md": data_sheet(design, figures, _WORD_BYTES * len(table_words)),
         DIAGRAM: timing_diagram(),
     }
     if wrapped:
         files["host/detmatch.h"] = c_header(manifest)
         files["host/detmatch_host.py"] = Path(__file__).with_name("host.py").read_text(encoding="utf-8")
     if tables is not None:
-        files["tables.hex"] = "".join(f"{word:016x}\n" for word in hardware.table_frame(tables).words)
+        files["tables.hex"] = "".join(f"{word:016x}\n" for word in table_words)
     manifest["sha256"] = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in sorted(files.items())}
     return files | {MANIFEST: json.dumps(manifest, indent=1) + "\n"}

@@ -32,6 +32,7 @@ class Result(NamedTuple):
     flips: int | None = None
     proved: int | None = None
     others: tuple[tuple[str, int], ...] = ()
+    rounds: int | None = None
 
 
 def split(value: int, bits: int, width: int = BEAT_BITS) -> tuple[int, ...]:

@@ -60,10 +60,21 @@ class Host:
             raise ValueError("this core takes a round at a time. Call run.")
         return _checked(events, self._manifest["detectors"], "the shot") or bytes(1)
 
+    def _check_length(self, rounds: int) -> None:
+        """The tables decide this, so after loading another export's, use that export's manifest."""
+        if "run_lengths" not in self._manifest:
+            return
+        listed, step = self._manifest["run_lengths"]["listed"], self._manifest["run_lengths"]["step"]
+        if rounds in listed or (step and rounds > listed[-1] and (rounds - listed[-1]) % step == 0):
+            return
+        allowed = " or ".join(map(str, listed)) + (f" plus any multiple of {step}" if step else "")
+        raise ValueError(f"this core takes no run of {rounds} rounds, only {allowed}. Export it for that circuit.")
+
     def run(self, rounds: Sequence[Iterable[int] | str | bytes], *, patient: bool = True) -> list[bytes]:
         """The frames of a run, one for each round. The core makes a `patient` round wait rather than lose it."""
         if "round_kinds" not in self._manifest:
             raise ValueError("this core takes a shot at a time. Call shot.")
+        self._check_length(len(rounds))
         kinds, frames = self._manifest["round_kinds"], []
         kind = kinds[0]
         for number, bits in enumerate(rounds):
@@ -82,7 +93,10 @@ class Host:
         return b"".join(int(word, 16).to_bytes(8, "little") for word in words)
 
     def result(self, frame: bytes) -> dict[str, Any]:
-        """The fields of a result in either form. `status` is a name, and `partners` a list."""
+        """The fields of a result in either form. `status` is a name, and `partners` a list.
+
+        Check a run's `rounds` against the number sent, modulo 4096: they differ if a round or a last flag was lost.
+        """
         manifest = self._manifest
         forms = {self.result_bytes: manifest["result_fields"], self.short_bytes: manifest["axi"]["short_fields"]}
         if len(frame) not in forms:

@@ -13,7 +13,7 @@ from detmatch.rtl.shell.layouts import ResultLayout
 
 #: Keys may be added within a format, and none changes its meaning.
 FORMAT = 1
-_SIZES = ("detectors", "observables", "table_signature", "partner_bits")
+_SIZES = ("detectors", "observables", "table_signature", "partner_bits", "table_bytes")
 
 
 def _fields(layout: ResultLayout) -> dict[str, dict[str, int]]:
@@ -58,11 +58,17 @@ def c_header(manifest: dict[str, Any]) -> str:
     def places(form: str, fields: dict[str, dict[str, int]]) -> Iterator[tuple[str, str]]:
         return ((f"{form}_{name}_{key}", f"{n}u") for name, field in fields.items() for key, n in field.items())
 
-    numbers = {key: manifest[key] for key in _SIZES} | {key: n for key, n in axi.items() if isinstance(n, int)}
+    numbers = {key: manifest.get(key) for key in _SIZES} | {key: n for key, n in axi.items() if isinstance(n, int)}
     sizes = defines((key, f"{n}u") for key, n in numbers.items() if n is not None)
     if kinds := manifest.get("round_kinds"):
         lists = ((f"round_{key}", "{" + ", ".join(str(int(kind[key])) for kind in kinds) + "}") for key in kinds[0])
         sizes += "\n\n/* Initialisers, with an entry for each kind of round. */\n" + defines(lists)
+        sizes += "\n\n/* A round's frame: the masks of the flags in its first byte, and where its bits start. */\n"
+        sizes += defines((f"round_{key}", f"{n}u") for key, n in manifest["round_frame"].items())
+    if lengths := manifest.get("run_lengths"):
+        sizes += "\n\n/* A run has one of these numbers of rounds, or the last plus any multiple of the step. */\n"
+        listed = "{" + ", ".join(map(str, lengths["listed"])) + "}"
+        sizes += defines([("run_lengths", listed), ("run_length_step", f"{lengths['step']}u")])
     return fill(
         "detmatch.h",
         sizes=sizes,

@@ -16,6 +16,7 @@ from detmatch.workloads.detector_graph import DetectorGraph
 
 ROOT = Path(__file__).resolve().parents[1]
 FAULTS = ROOT / "tests/cases/faults"
+ACCURACY = ROOT / "tests/cases/accuracy"
 GRAPH_CASES = json.loads((ROOT / "tests/cases/graphs.json").read_text())
 MODEL_CASES = json.loads((ROOT / "tests/cases/models.json").read_text())
 

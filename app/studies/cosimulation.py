@@ -16,7 +16,7 @@ from detmatch.arch.registry import core_of
 from detmatch.arguments import DEFAULT_SHOTS
 from detmatch.cosim.findings import Findings, differences, save_replay
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.rig import rig_of
+from detmatch.cosim.rig import check_buildable, rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.fpga.hardware import Hardware
@@ -217,6 +217,7 @@ def cosimulate(
             )
             trials, total = iter([trial]), 1
         else:
+            check_buildable(source.graph, design)
             rig = rig_of(source.graph, design, roomy=roomy)
             chunks = options.shots_from(source, shots, seed, in_, in_format, in_includes_appended_observables)
             shot_run = ShotRun(source, rig, chunks)

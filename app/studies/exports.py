@@ -102,7 +102,7 @@ def export(
         raise InputError("--part names what to route for. Add --route, or leave it out.")
     graph, measured, found = source.graph if source else None, Facts(), dict[str, Any]()
     with progress("planning"):
-        hardware, tables, vectors, figures = plan_export(graph, chosen)
+        hardware, tables, vectors, figures = plan_export(source, chosen)
         folder = make_folder(out)
     if route:
         raw = (graph and graph.measured_by) or False

@@ -28,7 +28,8 @@ class StreamArchitecture(FastArchitecture):
 
     def on_hardware(self) -> Config:
         """`max_events` may still be `auto`, which the error model decides."""
-        return super().on_hardware().replace(max_events=self.config.max_events)
+        processors = self.processor_budget or "unlimited"
+        return super().on_hardware().replace(max_events=self.config.max_events, processors=processors)
 
     def too_large_remedy(self, *, on_core: bool) -> str:
         return (

@@ -13,10 +13,10 @@ from detmatch.arch.fast.unit import Timekeeper, Unit
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.shell import WORD_BITS
 from detmatch.arch.simulation import Process, Run, outcome_of
-from detmatch.arch.stream.room import Room, due_cycles
+from detmatch.arch.stream.room import Room, due_cycles, tap_position
 from detmatch.arch.stream.window import Held, Window
 from detmatch.decoder.graph import Solution, Status
-from detmatch.decoder.stream.tables import LAST, Plan
+from detmatch.decoder.stream.tables import LAST, NO_ENDING, Plan
 
 _FLAG_BITS = 8
 #: From a frame's last word to its events, and from there through the FIFO's memory.
@@ -30,6 +30,7 @@ class StreamRun(Run):
     """`cycles` is the response, and the ledger has those cycles alone. After an `overrun` the rest means nothing.
 
     Attributes:
+        rounds: How many the run had.
         elapsed: The cycles from the first round to the result.
         backlog: For each stretch of the run, the most rounds that one found waiting before it.
     """
@@ -38,6 +39,7 @@ class StreamRun(Run):
     overrun: bool = False
     elapsed: int = 0
     backlog: list[int] = field(default_factory=list)
+    rounds: int = 0
 
 
 @dataclass
@@ -66,17 +68,22 @@ class _Front:
     def __init__(self, env: simpy.Environment, plan: Plan, limit: int) -> None:
         self._env, self._wiring, self._limit = env, plan.wiring, limit
         self.fifo, self.waiting, self.lost, self.backlog = simpy.Store(env), 0, False, list[int]()
-        width = plan.wiring.widest
+        # A mask selects from the latest rounds, newest lowest, with the run's first round above them.
+        self._held_at = plan.wiring.depth * plan.wiring.widest
         self._masks = [
-            [sum(1 << back * width + bit for back, bit in taps) for taps in kind.taps] for kind in plan.wiring.kinds
+            [sum(1 << tap_position(tap, plan.wiring.widest, self._held_at) for tap in taps) for taps in kind.taps]
+            for kind in plan.wiring.kinds
         ]
 
     def receive(self, rounds: Iterable[int], count: int, dues: Iterator[int]) -> Process[None]:
         wiring, recent, free, stretch = self._wiring, 0, 0, -(-count // STRETCHES)
-        kept = (1 << wiring.depth * wiring.widest) - 1
+        kept, first_round = (1 << self._held_at) - 1, 0
         for number, (bits, kind, due) in enumerate(zip(rounds, wiring.course.kinds(count), dues, strict=False)):
             free = max(free, due) + -(-(_FLAG_BITS + wiring.kinds[kind].bits) // WORD_BITS)
             formed, recent = free - 1 + _FORMING_CYCLES, (recent << wiring.widest | bits) & kept
+            if number == 0:
+                first_round = bits
+            known = first_round << self._held_at | recent
             # Half a cycle early, it sees the FIFO as its registers stand in that cycle.
             yield self._env.timeout(formed - 0.5 - self._env.now)
             self.backlog += [] if number % stretch else [0]
@@ -84,7 +91,7 @@ class _Front:
             self.lost |= kind != LAST and self.waiting >= self._limit
             if kind == LAST or not self.lost:
                 inverted, masks = wiring.kinds[kind].inverted, enumerate(self._masks[kind])
-                nodes = [node for node, mask in masks if (recent & mask).bit_count() + (inverted >> node) & 1]
+                nodes = [node for node, mask in masks if (known & mask).bit_count() + (inverted >> node) & 1]
                 self.fifo.put(_Queued(formed, self.waiting, nodes, kind == LAST))
                 self.waiting += 1
 
@@ -123,6 +130,7 @@ class _Control(Unit):
             _, _, nodes, last = yield from self._take()
             if last and self._front.lost:
                 self.status = Status.TOO_LARGE
+            ending = plan.band.endings[kind]
             if self.status == Status.OK:
                 kind = plan.band.course.after(kind, last)
             yield from self._scan([Held(place, kind, node) for node in nodes if self.status == Status.OK])
@@ -133,6 +141,9 @@ class _Control(Unit):
                 if window.held and self.status == Status.OK:
                     yield self.spend("scan", pipeline=1)
                     self.status = yield from window.slide()
+        if window.held and ending != NO_ENDING and self.status == Status.OK:
+            yield self.spend("scan", pipeline=1)
+            yield from window.see_the_end(ending, place)
         if window.held:
             yield self.spend("scan", pipeline=1)
             self.status = yield from window.finish(self.status)
@@ -144,7 +155,7 @@ def run_rounds(
     rounds: Iterable[int], count: int, plan: Plan, config: Config, *, timeline: bool = False, flat_out: bool = False
 ) -> StreamRun:
     """Decode the bits of `count` rounds. `flat_out`, they are all due at once and the FIFO has no limit."""
-    env, room = simpy.Environment(), Room.of(plan)
+    env, room = simpy.Environment(), Room.of(plan, config)
     origin = 0 if flat_out else next(itertools.islice(due_cycles(config), count - 1, None))
     ledger = _ResponseLedger(timeline=[] if timeline else None, origin=origin)
     front = _Front(env, plan, count if flat_out else config.fifo_rounds)
@@ -156,7 +167,17 @@ def run_rounds(
         ledger.timeline = [span._replace(start=span.start - origin) for span in ledger.timeline]
     solution, flips = Solution(control.status, window.weight if ok else None), window.flips if ok else 0
     flips ^= plan.wiring.granted_flips
-    return StreamRun(elapsed - origin, ledger, solution, flips, control.events, front.lost, elapsed, front.backlog)
+    return StreamRun(
+        elapsed - origin,
+        ledger,
+        solution,
+        flips,
+        events=control.events,
+        overrun=front.lost,
+        elapsed=elapsed,
+        backlog=front.backlog,
+        rounds=count,
+    )
 
 
 def response_bound(room: Room, config: Config) -> int:
@@ -164,6 +185,6 @@ def response_bound(room: Room, config: Config) -> int:
     keeper = Timekeeper(simpy.Environment(), config, Ledger(), room.table_latency)
     waiting, frame = config.fifo_rounds + 2, -(-(_FLAG_BITS + room.wiring.widest) // WORD_BITS)
     each_round = frame + _FORMING_CYCLES + _FIFO_CYCLES + room.encode_latency + room.nodes + 2
-    return waiting * each_round + (waiting // room.stride + 2) * (
-        engine_cycle_bound(room.slots, keeper) + room.slots + 8
-    )
+    # Beside the slides, there may be one in hand, the refiling for an ending, and the last solve.
+    solves = waiting // room.stride + 3
+    return waiting * each_round + solves * (engine_cycle_bound(room.slots, keeper) + room.slots + 8)

@@ -8,9 +8,9 @@ from typing import Self
 
 from detmatch.arch.area import Capacity
 from detmatch.arch.config import Config
-from detmatch.decoder.stream.tables import Plan, Wiring, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, Band, Plan, RunLengths, Wiring, horizons
 
-__all__ = ["Plan", "Room", "Wiring", "due_cycles", "horizons", "room_of"]
+__all__ = ["Band", "Plan", "Room", "RunLengths", "Wiring", "due_cycles", "horizons", "room_of", "tap_position"]
 
 #: A bank is as many whole blocks as fit the deepest shape of a block RAM, and at least one.
 _BANK_ENTRIES = 1 << 14
@@ -37,9 +37,17 @@ class Room:
     slots: int
 
     @classmethod
-    def of(cls, plan: Plan) -> Self:
-        """What the memories' shapes leave over is room for another calibration."""
-        (kinds, width), (blocks, nodes, _) = plan.band.blocks.shape, plan.band.weights.shape
+    def of(cls, plan: Plan, config: Config) -> Self:
+        """At least what the plan needs, and what `table_kinds` and `table_blocks` reserve.
+
+        What the memories' shapes leave over is more room for another calibration.
+        """
+        (kinds, width), nodes = plan.band.blocks.shape, plan.band.weights.shape[1]
+        blocks = plan.band.whole_blocks
+        if config.table_kinds != "auto":
+            kinds = max(kinds, config.table_kinds)
+        if config.table_blocks != "auto":
+            blocks = max(blocks, config.table_blocks)
         per_bank = max(1, _BANK_ENTRIES // nodes**2)
         if blocks < per_bank:
             blocks = min(per_bank, _power_of_two(blocks * nodes**2) // nodes**2)
@@ -68,7 +76,14 @@ class Room:
 
     def keys(self, config: Config) -> Config:
         """The configuration with numbers for what it leaves to the error model."""
-        return config.replace(history=self.history, stride=self.stride, max_events=self.slots)
+        return config.replace(
+            history=self.history,
+            stride=self.stride,
+            band=max(1, self.band),
+            max_events=self.slots,
+            table_kinds=self.kinds,
+            table_blocks=self.blocks,
+        )
 
     def capacity(self, observables: int) -> Capacity:
         return Capacity(self.wiring.widest, max(1, observables), self.nodes, self)
@@ -76,6 +91,12 @@ class Room:
 
 def room_of(capacity: Capacity | None) -> Room | None:
     return capacity.own if capacity and isinstance(capacity.own, Room) else None
+
+
+def tap_position(tap: tuple[int, int], width: int, held_at: int) -> int:
+    """A tap's bit in a word of the latest rounds, each of `width` bits, that has the first round from `held_at`."""
+    back, bit = tap
+    return (held_at if back == FIRST_ROUND else back * width) + bit
 
 
 def due_cycles(config: Config) -> Iterator[int]:

@@ -65,7 +65,27 @@ class Window(Unit):
         start = self.env.now
         for slot, event in survivors:
             yield self.env.timeout(start + _PASS_CYCLES + slot + _FILING_CYCLES - self.env.now)
-            self.file(event._replace(place=event.place - self._plan.stride))
+            self.file(event)
+
+    def _pass(self, survivors: list[tuple[int, Held]]) -> Process[None]:
+        """Read every slot in turn, and file the survivors, each with its old slot, in an empty window."""
+        slots = len(self.held)
+        self._open()
+        yield self.spend("retire", pipeline=1)
+        self.env.process(self._refile(survivors))
+        yield self.spend("retire", pipeline=_PASS_CYCLES, transfer=slots)
+
+    def see_the_end(self, ending: int, newest: int) -> Process[None]:
+        """File every event again, under its kind in the `ending` of a run whose last round has the place `newest`.
+
+        It runs from the cycle after the last round is ready to the one in which the engine can probe the last event.
+        """
+        # The engine sees out a shot that it is told has failed, and is then free of probes.
+        yield from self._engine.match(Status.TOO_LARGE)
+        band = self._plan.band
+        ended = [event._replace(kind=band.kind_at_end(ending, newest - event.place, event.kind)) for event in self.held]
+        yield from self._pass(list(enumerate(ended)))
+        yield self.spend("retire", pipeline=1)
 
     def finish(self, status: Status) -> Process[Status]:
         """From the cycle after the last round is ready to the one in which the conclusion shows."""
@@ -91,13 +111,11 @@ class Window(Unit):
             if alone := partner == i or path.detour:
                 path = TableEntry(*self._plan.band.to_boundary(event.kind, event.node), False)
             if i >= olds:
-                survivors += [(i, event)] if alone or partner >= olds else []
+                if alone or partner >= olds:
+                    survivors.append((i, event._replace(place=event.place - self._plan.stride)))
             elif alone and self._horizons[event.place] < path.weight:
                 status = Status.TOO_LARGE
             elif alone or partner > i:
                 self.weight, self.flips = self.weight + path.weight, self.flips ^ path.flips
-        self._open()
-        yield self.spend("retire", pipeline=1)
-        self.env.process(self._refile(survivors))
-        yield self.spend("retire", pipeline=_PASS_CYCLES, transfer=len(held))
+        yield from self._pass(survivors)
         return status

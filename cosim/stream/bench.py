@@ -3,13 +3,13 @@
 import random
 from collections.abc import Iterator
 
-from detmatch.decoder.stream.tables import LAST, Wiring
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Wiring
 from detmatch.workloads.stream.rounds import BOUNDARY, RoundModel
 
 
 def _events(model: RoundModel, count: int, errors: int, dice: random.Random) -> list[int]:
     """For each round, the nodes that some errors flip. Most are next to an earlier one."""
-    slices = [*(model.slices[model.index(round)] for round in range(count - 1)), model.slices[-1]]
+    slices = [model.slices[index] for index in model.run_of(count)]
     events, round = [0] * count, 0
     for _ in range(errors):
         round = round if events[round] and dice.random() < 0.6 else dice.randrange(count)
@@ -23,11 +23,14 @@ def _events(model: RoundModel, count: int, errors: int, dice: random.Random) -> 
 
 def bench_rounds(model: RoundModel, wiring: Wiring, count: int, errors: int, dice: random.Random) -> Iterator[int]:
     """The bits of a run with so many errors. Where detectors share measurements, there may be a few more."""
-    recent = [0] * wiring.depth
+    recent, first_round = [0] * wiring.depth, None
     for events, kind in zip(_events(model, count, errors, dice), wiring.course.kinds(count), strict=True):
         recent = [0, *recent[:-1]]
         for node, taps in enumerate(wiring.kinds[kind].taps):
-            parity = sum(recent[back] >> bit for back, bit in taps) + (wiring.kinds[kind].inverted >> node)
+            known = dict(enumerate(recent)) | {FIRST_ROUND: first_round or 0}
+            parity = sum(known[back] >> bit for back, bit in taps) + (wiring.kinds[kind].inverted >> node)
             if (parity + (events >> node)) % 2 and (own := [bit for back, bit in taps if not back]):
                 recent[0] ^= 1 << (max(own) if kind == LAST else min(own))
+        if first_round is None:
+            first_round = recent[0]
         yield recent[0]

@@ -2,32 +2,52 @@
 
 import functools
 import random
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from detmatch.arch.area import Capacity
-from detmatch.arch.config import Config
+from detmatch.arch.config import Config, load_config
+from detmatch.arch.registry import software_of
 from detmatch.arch.stream.model import StreamRun, response_bound, run_rounds
 from detmatch.arch.stream.room import Room, due_cycles
 from detmatch.cosim.fast.rig import FastRig
 from detmatch.cosim.rig import Rig
 from detmatch.cosim.stream.bench import bench_rounds
+from detmatch.cosim.stream.round_bits import round_bits
 from detmatch.cosim.trials import GraphTrial, Trial
+from detmatch.decoder.errors import InputWarning
 from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.stream.reference import SlidingWindow
-from detmatch.decoder.stream.tables import LAST
+from detmatch.decoder.stream.tables import LAST, Plan
+from detmatch.fpga.built_for import Rounds
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result
-from detmatch.fpga.stream.hardware import StreamHardware, round_frame
-from detmatch.rtl.stream.sizes import BandContents, frame_words
+from detmatch.fpga.stream.hardware import StreamHardware, check_rounds, round_frame
+from detmatch.rtl.stream.sizes import ROUNDS_BITS, BandContents, frame_words
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.stream.plan import prepared
+from detmatch.workloads.software import Software
+from detmatch.workloads.stream.plan import prepared, rounds_in
 from detmatch.workloads.stream.software import StreamSoftware
 
 #: The reference knows no time, so it is the model alone that says when to expect this.
-OVERRUN = Result("overrun", 0, events=0, flips=0)
+OVERRUN = Result("overrun", 0, events=0, flips=0, rounds=0)
+
+
+def _warn_if_outgrown(room: Room, plan: Plan, config: Config) -> None:
+    """The keys may be those of an earlier export, whose core is to be given these tables."""
+    for key, reserved, needed, built in (
+        ("table_kinds", config.table_kinds, len(plan.band.blocks), room.kinds),
+        ("table_blocks", config.table_blocks, plan.band.whole_blocks, room.blocks),
+    ):
+        if reserved != "auto" and reserved < needed:
+            message = (
+                f"these tables will not fit a core with {key} = {reserved}, which would refuse them: they need room "
+                f"for {needed}. This core is built with {built}. Set {key}={needed} or more for one that takes both."
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
 
 
 class StreamRig(Rig):
@@ -41,12 +61,21 @@ class StreamRig(Rig):
         super().__init__(graph, config)
         self.prepared = prepared(graph, config)
         self.plan = self.prepared.plan(config, on_core=not config.why_no_model())
-        self.config = Room.of(self.plan).keys(self.config)
+        self.room = Room.of(self.plan, config)
+        _warn_if_outgrown(self.room, self.plan, config)
+        self.config = self.room.keys(self.config).replace(time_axis=self.prepared.model.reading.time_axis)
         self.trial = functools.lru_cache(maxsize=4096 // self.prepared.rounds)(self._trial)
 
     @classmethod
     def capacity(cls, graph: DetectorGraph, config: Config) -> Capacity:
-        return Room.of(prepared(graph, config).plan(config, on_core=True)).capacity(graph.observables)
+        plan = prepared(graph, config).plan(config, on_core=True)
+        return Room.of(plan, config).capacity(graph.observables)
+
+    @classmethod
+    def check_buildable(cls, graph: DetectorGraph, config: Config) -> None:
+        super().check_buildable(graph, config)
+        model, _, wiring = rounds_in(graph, config)
+        check_rounds(wiring, model.nodes)
 
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
@@ -55,7 +84,7 @@ class StreamRig(Rig):
 
     @functools.cached_property
     def hardware(self) -> StreamHardware:
-        return StreamHardware(self.config, Room.of(self.plan).capacity(self.graph.observables))
+        return StreamHardware(self.config, self.room.capacity(self.graph.observables))
 
     @functools.cached_property
     def tables(self) -> BandContents:
@@ -73,10 +102,13 @@ class StreamRig(Rig):
     def frames(self, shot: bytes) -> tuple[Frame, ...]:
         return tuple(self.timed_frames(self.prepared.split(shot), self.prepared.rounds))
 
-    def result(self, solution: Solution, events: int, flips: int) -> Result:
+    def result(self, solution: Solution, events: int, flips: int, rounds: int | None = None) -> Result:
+        """For a run of the model's own length, unless it has so many `rounds`."""
+        rounds = (rounds or self.prepared.rounds) % (1 << ROUNDS_BITS)
         if solution.status != Status.OK:
-            return Result(str(solution.status), 0, events=0, flips=self.plan.wiring.granted_flips)
-        return Result(str(solution.status), (solution.weight or 0) % (1 << 32), events=events % (1 << 16), flips=flips)
+            return Result(str(solution.status), 0, events=0, flips=self.plan.wiring.granted_flips, rounds=rounds)
+        weight = (solution.weight or 0) % (1 << 32)
+        return Result(str(solution.status), weight, events=events % (1 << 16), flips=flips, rounds=rounds)
 
     def expected(self, rounds: Iterable[int], count: int) -> Result:
         """The reference's answer to a run of any length."""
@@ -84,11 +116,11 @@ class StreamRig(Rig):
         for number, bits in enumerate(rounds, 1):
             window.push(bits, number == count)
         flips = window.flips ^ self.plan.wiring.granted_flips
-        return self.result(Solution(window.status, window.weight), window.events, flips)
+        return self.result(Solution(window.status, window.weight), window.events, flips, window.rounds)
 
     def modelled(self, run: StreamRun) -> Result:
         assert run.solution is not None and run.flips is not None
-        return OVERRUN if run.overrun else self.result(run.solution, run.events, run.flips)
+        return OVERRUN if run.overrun else self.result(run.solution, run.events, run.flips, run.rounds)
 
     def _trial_of(self, rounds: Sequence[int], config: Config, shot: bytes | None = None) -> Trial:
         run, frames = run_rounds(rounds, len(rounds), self.plan, config), self.timed_frames(rounds, len(rounds), config)
@@ -108,13 +140,22 @@ class StreamRig(Rig):
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
 
+    def whole_run_software(self) -> Software:
+        return software_of(self.graph, load_config("fast", {"high_precision": self.config.high_precision}))
+
+    def rounds(self) -> Rounds:
+        circuit = self.graph.measured_by
+        total = self.graph.detectors if circuit is None else circuit.num_measurements
+        return Rounds(self.prepared.rounds, self.plan.run_lengths(), round_bits(self.prepared, total))
+
     def _bench_runs(self) -> Iterator[list[int]]:
         """A periodic model's are long enough for the window to slide twice, whatever the workload's length."""
         model, wiring, dice = self.prepared.model, self.plan.wiring, random.Random(1)
-        count, period = model.rounds, model.period * wiring.course.period
-        if period:
-            least = self.plan.history + 2 * self.plan.stride + len(wiring.kinds) + model.lead
-            count = least + (count - least) % period
+        listed, step = self.plan.run_lengths()
+        count = listed[-1]
+        if step:
+            least = max(count, self.plan.history + 2 * self.plan.stride + len(wiring.kinds) + model.lead)
+            count = least + (count - least) % step
         return (list(bench_rounds(model, wiring, count, errors, dice)) for errors in self.bench_errors)
 
     def bench_trials(self) -> Iterator[Trial]:
@@ -129,5 +170,5 @@ class StreamRig(Rig):
         return [
             (f"response with no event, {apart}", cycles[0]),
             (f"slowest response to the bench's runs, {apart}", max(cycles)),
-            ("bound by construction, far above any response seen", response_bound(self.hardware.room, self.config)),
+            ("bound by construction, far above any response seen", response_bound(self.room, self.config)),
         ]

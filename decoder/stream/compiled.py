@@ -14,7 +14,7 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, Parameters
 from detmatch.decoder.kernels.words import Array, inner_inline, inner_kernel, lean_kernel, record
 from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.tables import LAST, Plan, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, NO_ENDING, Plan, horizons
 
 _HELD = record(wide="number round kind node")
 _RUN = record(wide="status rounds oldest held events weight wired kind largest pfaffians cycles")
@@ -30,6 +30,7 @@ class Arrays(NamedTuple):
     inverted: Array
     granted_flips: Array
     following: Array
+    endings: Array
     blocks: Array
     weights: Array
     flips: Array
@@ -42,16 +43,24 @@ class Arrays(NamedTuple):
     def of(cls, plan: Plan, settings: Settings) -> Self:
         (course, kinds, granted), band = plan.wiring, plan.band
         nodes, flip_bytes = band.flips.shape[2:]
-        ends = np.cumsum([0, *(len(own) for kind in kinds for own in kind.taps)])
+        tap_starts = np.cumsum([0, *(len(own) for kind in kinds for own in kind.taps)])
         return cls(
-            np.array(course.following), np.array([kind.bits for kind in kinds]),
-            ends[nodes * np.arange(len(kinds))[:, None] + np.arange(nodes + 1)],
-            np.array([tap for kind in kinds for own in kind.taps for tap in own], np.int64).reshape(-1, 2),
-            np.array([[kind.inverted >> node & 1 for node in range(nodes)] for kind in kinds], np.uint8),
-            np.array(list(granted.to_bytes(flip_bytes, "little")), np.uint8), np.array(band.course.following),
-            band.blocks, band.weights, band.flips, band.boundary, band.boundary_flips,
-            np.array(horizons(settings, plan.history + plan.stride)), plan.stride,
-        )  # fmt: skip
+            wired_following=np.array(course.following),
+            bits=np.array([kind.bits for kind in kinds]),
+            first_tap=tap_starts[nodes * np.arange(len(kinds))[:, None] + np.arange(nodes + 1)],
+            taps=np.array([tap for kind in kinds for own in kind.taps for tap in own], np.int64).reshape(-1, 2),
+            inverted=np.array([[kind.inverted >> node & 1 for node in range(nodes)] for kind in kinds], np.uint8),
+            granted_flips=np.array(list(granted.to_bytes(flip_bytes, "little")), np.uint8),
+            following=np.array(band.course.following),
+            endings=np.array(band.endings),
+            blocks=band.blocks,
+            weights=band.weights,
+            flips=band.flips,
+            boundary=band.boundary,
+            boundary_flips=band.boundary_flips,
+            horizons=np.array(horizons(settings, plan.history + plan.stride)),
+            stride=plan.stride,
+        )
 
 
 class RunState(NamedTuple):
@@ -59,6 +68,7 @@ class RunState(NamedTuple):
 
     Attributes:
         recent: The latest rounds' bits, a byte each, in a ring whose length is a power of two.
+        first_round: The bits of the run's first round, a byte each.
         mates: If it has room, each retired event's partner by their numbers.
     """
 
@@ -66,6 +76,7 @@ class RunState(NamedTuple):
     held: Array
     flips: Array
     recent: Array
+    first_round: Array
     mates: Array
     work: Work
     near: Near
@@ -79,9 +90,16 @@ class RunState(NamedTuple):
         model = Model(none, none, np.zeros(0, np.int64), np.full(slots, -1, np.int32), np.zeros((0, 0), np.uint8))
         recent = np.zeros((1 << (plan.wiring.depth - 1).bit_length(), plan.wiring.widest), np.uint8)
         return cls(
-            np.zeros(1, _RUN), np.zeros(slots, _HELD), np.zeros(plan.band.flips.shape[3], np.uint8), recent,
-            np.zeros(0, np.int64), Work.empty(slots, room), Near.empty(graph, room), model,
-        )  # fmt: skip
+            run=np.zeros(1, _RUN),
+            held=np.zeros(slots, _HELD),
+            flips=np.zeros(plan.band.flips.shape[3], np.uint8),
+            recent=recent,
+            first_round=np.zeros(plan.wiring.widest, np.uint8),
+            mates=np.zeros(0, np.int64),
+            work=Work.empty(slots, room),
+            near=Near.empty(graph, room),
+            model=model,
+        )
 
 
 @inner_inline
@@ -176,13 +194,25 @@ def _file_events(state: RunState, arrays: Arrays) -> None:
     for node in range(arrays.inverted.shape[1]):
         parity = arrays.inverted[run.wired, node]
         for tap in range(arrays.first_tap[run.wired, node], arrays.first_tap[run.wired, node + 1]):
-            parity ^= state.recent[run.rounds - arrays.taps[tap, 0] & ring, arrays.taps[tap, 1]]
+            back, bit = arrays.taps[tap, 0], arrays.taps[tap, 1]
+            parity ^= state.first_round[bit] if back == FIRST_ROUND else state.recent[run.rounds - back & ring, bit]
         if parity and run.held == len(state.held):
             run.status = TOO_LARGE
         elif parity:
             event = state.held[run.held]
             event.number, event.round, event.kind, event.node = run.events, run.rounds, run.kind, node
             run.held, run.events = run.held + 1, run.events + 1
+
+
+@inner_inline
+def _see_the_end(state: RunState, arrays: Arrays, ending: int) -> None:
+    """Give the window's events the paths of a run that ends with the newest round."""
+    run = state.run[0]
+    for slot in range(run.held):
+        event = state.held[slot]
+        age = run.rounds - 1 - event.round
+        if age < arrays.blocks.shape[1]:
+            event.kind = ending + age
 
 
 @lean_kernel
@@ -195,14 +225,19 @@ def decode_rounds(
         start = 0
         for left in range(rounds - 1, -1, -1):
             last, newest = ends and not left, run.rounds & len(state.recent) - 1
+            ending = arrays.endings[run.kind]
             run.wired = LAST if last else arrays.wired_following[run.wired]
             run.kind = LAST if last else arrays.following[run.kind]
             for bit in range(arrays.bits[run.wired]):
                 state.recent[newest, bit] = records[row, start + bit >> 3] >> (start + bit & 7) & 1
+                if not run.rounds:
+                    state.first_round[bit] = state.recent[newest, bit]
             start += arrays.bits[run.wired]
             if run.status == OK:
                 _file_events(state, arrays)
             run.rounds += 1
+            if last and ending != NO_ENDING:
+                _see_the_end(state, arrays, ending)
             if run.status == OK and (last or run.rounds - run.oldest == len(arrays.horizons)):
                 _solve(state, arrays, parameters, last)
         for byte in range(len(state.flips)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import Status
 from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.tables import LAST, Plan, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Plan, horizons
 
 
 class Fired(NamedTuple):
@@ -29,14 +29,17 @@ class SlidingWindow:
 
     def __init__(self, plan: Plan, settings: Settings) -> None:
         self._plan, self._settings = plan, settings
-        self._recent = deque[int](maxlen=plan.wiring.depth)
+        self._recent, self._first_round = deque[int](maxlen=plan.wiring.depth), 0
         self._window, self._wired, self._kind, self._oldest = list[Fired](), LAST, LAST, 0
         self.status, self.rounds, self.events, self.weight, self.flips = Status.OK, 0, 0, 0, 0
 
     def _nodes(self, bits: int) -> list[int]:
         self._recent.appendleft(bits)
+        if self.rounds == 1:
+            self._first_round = bits
+        known = dict(enumerate(self._recent)) | {FIRST_ROUND: self._first_round}
         _, taps, inverted = self._plan.wiring.kinds[self._wired]
-        parities = (sum(self._recent[back] >> bit & 1 for back, bit in own) for own in taps)
+        parities = (sum(known[back] >> bit & 1 for back, bit in own) for own in taps)
         return [node for node, parity in enumerate(parities) if (parity + (inverted >> node)) % 2]
 
     def _path(self, first: Fired, second: Fired) -> tuple[int, int]:
@@ -65,9 +68,17 @@ class SlidingWindow:
         self._window, self._oldest = [event for event in window if event.number not in gone], before
         return retired
 
+    def _see_the_end(self, ending: int) -> None:
+        """Give the window's events the paths of a run that ends with the newest round."""
+        band, newest = self._plan.band, self.rounds - 1
+        self._window = [
+            event._replace(kind=band.kind_at_end(ending, newest - event.round, event.kind)) for event in self._window
+        ]
+
     def push(self, bits: int, last: bool) -> list[tuple[int, int]]:
         """Take a round. Returns the pairs that it retires, in which an event at the boundary is its own partner."""
         plan = self._plan
+        ending = plan.band.endings[self._kind]
         self._wired, self._kind = plan.wiring.course.after(self._wired, last), plan.band.course.after(self._kind, last)
         self.rounds += 1
         if self.status != Status.OK:
@@ -78,6 +89,7 @@ class SlidingWindow:
         if len(self._window) > plan.slots:
             self.status = Status.TOO_LARGE
         elif last:
+            self._see_the_end(ending)
             return self._retire(self.rounds, None)
         elif self.rounds - self._oldest == plan.history + plan.stride:
             return self._retire(self._oldest + plan.stride, horizons(self._settings, plan.history + plan.stride))

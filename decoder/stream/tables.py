@@ -1,5 +1,7 @@
 """What every level of `stream` is given: how a round's bits become events, and the paths between them."""
 
+import functools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -13,6 +15,10 @@ from detmatch.decoder.settings import Settings
 
 #: The kind of a run's last round. It also stands for the start of a run, which is what follows a last round.
 LAST = 0
+#: In place of a number of rounds back: the first round of the run, which has its sweep bits.
+FIRST_ROUND = -1
+#: In place of an ending, where the end of a run changes no path before its last round.
+NO_ENDING = 0
 #: The most events in a window.
 MAX_SLOTS = 1024
 
@@ -54,6 +60,15 @@ class Course(NamedTuple):
             raise InputError("the model has only its last round left. Mark this one as the last.")
         return LAST if last else self.following[kind]
 
+    def lengths(self, longest: int) -> Iterator[int]:
+        """The numbers of rounds that a run may have, up to `longest`."""
+        kind = LAST
+        for rounds in range(1, longest + 1):
+            if self.may_end[kind]:
+                yield rounds
+            if (kind := self.following[kind]) == LAST:
+                return
+
     def kinds(self, rounds: int) -> Iterator[int]:
         """Those of a whole run."""
         kind = LAST
@@ -64,7 +79,7 @@ class Course(NamedTuple):
 class RoundWiring(NamedTuple):
     """A kind of round of so many `bits`. Node n has an event if its `taps[n]` and bit n of `inverted` have odd parity.
 
-    A tap is a number of rounds back, and a bit of that round.
+    A tap is a number of rounds back, or FIRST_ROUND, and a bit of that round.
     """
 
     bits: int
@@ -86,27 +101,54 @@ class Wiring(NamedTuple):
     @property
     def depth(self) -> int:
         """How many rounds the taps span, with the newest."""
-        return 1 + max((back for kind in self.kinds for taps in kind.taps for back, _ in taps), default=0)
+        return 1 + max([0, *(back for kind in self.kinds for taps in kind.taps for back, _ in taps)])
+
+
+class Placement(NamedTuple):
+    """Where a core stores the first `rows` and `columns` of a block, which are all that is read of it."""
+
+    whole_block: int
+    top: int
+    left: int
+    rows: int
+    columns: int
 
 
 @dataclass(frozen=True, eq=False)
 class Band:
     """The shortest paths between rounds that are near in time. Weights are NO_PATH where there is none.
 
+    A round does not know how near the end of its run is. Where that matters, as with a boundary at the end of time,
+    the final rounds change their kinds once the last has come. The new kinds are an *ending*: one for the last round,
+    the next for the round before it, and so on for as many rounds as the band spans. They follow those of the course.
+
     Attributes:
+        endings: For each kind of the course, the first kind of the ending if the next round is the last; or NO_ENDING.
         blocks: For each kind of round and each number of rounds back, its block of `weights` and `flips`.
         weights, flips: By block, the earlier node and the later one. Flips are bit-packed.
+        placements: By block.
         boundary, boundary_flips: By kind and node.
         reach: The most rounds between two events that can limit each other's greedy potential.
     """
 
     course: Course
+    endings: tuple[int, ...]
     blocks: NDArray[np.int64]
     weights: NDArray[np.int64]
     flips: NDArray[np.uint8]
+    placements: tuple[Placement, ...]
     boundary: NDArray[np.int64]
     boundary_flips: NDArray[np.uint8]
     reach: int
+
+    @functools.cached_property
+    def whole_blocks(self) -> int:
+        """How many blocks of the full size a core needs."""
+        return 1 + max(placement.whole_block for placement in self.placements)
+
+    def kind_at_end(self, ending: int, age: int, kind: int) -> int:
+        """What becomes of the `kind` of the round that is `age` rounds before the last."""
+        return ending + age if ending != NO_ENDING and age < self.blocks.shape[1] else kind
 
     def to_boundary(self, kind: int, node: int) -> tuple[int, int]:
         """A path's weight and flips."""
@@ -120,13 +162,29 @@ class Band:
         return int(self.weights[at]), int.from_bytes(self.flips[at].tobytes(), "little")
 
 
-def horizons(settings: Settings, rounds: int) -> tuple[int, ...]:
-    """The weight of a path to the future from each round of a full window, oldest first.
+def heaviest_exit(settings: Settings) -> int:
+    """The heaviest path to the boundary or the future that a core holds. Two such still fit in a weight."""
+    return (16 << settings.high_precision) - 1
 
-    None is under half of a greedy potential's cap, so those potentials stay feasible.
+
+def future_step(settings: Settings) -> int:
+    """The weight of a path to the future from the newest round, and what each round of age adds to it.
+
+    It is half of a greedy potential's cap, so those potentials stay feasible.
     """
-    step, most = (settings.first_potential + 1) // 2, (16 << settings.high_precision) - 1
-    return tuple(min(most, step * (rounds - place)) for place in range(rounds))
+    return (settings.first_potential + 1) // 2
+
+
+def horizons(settings: Settings, rounds: int) -> tuple[int, ...]:
+    """The weight of a path to the future from each round of a full window, oldest first."""
+    return tuple(min(heaviest_exit(settings), future_step(settings) * (rounds - place)) for place in range(rounds))
+
+
+class RunLengths(NamedTuple):
+    """The numbers of rounds that a run may have: those `listed`, and the last of them plus any multiple of `step`."""
+
+    listed: tuple[int, ...]
+    step: int
 
 
 class Plan(NamedTuple):
@@ -137,3 +195,14 @@ class Plan(NamedTuple):
     history: int
     stride: int
     slots: int
+
+    def run_lengths(self) -> RunLengths:
+        """Those that both the wiring and the band allow."""
+        wiring, band = self.wiring.course, self.band.course
+        step = math.lcm(wiring.period, band.period)
+        # Past both leads, each stretch of `step` rounds has one length that is allowed.
+        longest = max(len(wiring.following), len(band.following)) + step
+        listed = sorted(set(wiring.lengths(longest)) & set(band.lengths(longest)))
+        while len(listed) > 1 and listed[-1] - listed[-2] == step:
+            listed.pop()
+        return RunLengths(tuple(listed), step)

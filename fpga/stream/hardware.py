@@ -2,18 +2,16 @@
 
 import functools
 import zlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from detmatch.arch.config import InputError
-from detmatch.arch.stream.room import Plan, Room, horizons, room_of
+from detmatch.arch.stream.room import Plan, Room, Wiring, horizons, room_of, tap_position
 from detmatch.fpga.fast.hardware import pfaffian_sizes
 from detmatch.fpga.frames import Frame, split
 from detmatch.fpga.hardware import Hardware, SheetText
 from detmatch.fpga.hdl_text import fill, markdown_table, register_table
+from detmatch.fpga.stream.tables import pack_tables, table_frame
 from detmatch.fpga.top import Top
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.shell.layouts import Identity, ResultLayout, TableLayout
@@ -23,8 +21,21 @@ from detmatch.rtl.stream.run_registers import STREAM_REGISTERS
 from detmatch.rtl.stream.sizes import BandContents, BandSizes, Former, Network, WindowSizes
 from detmatch.rtl.stream.stream_core import stream_core
 
-_MOST_WIRED_KINDS, _MOST_NODES, _MOST_ROUND_BITS, _MOST_ENTRIES = 32, 1024, 4096, 1 << 23
-_TOO_HEAVY = "Use a smaller model, or drop its least likely errors."
+_MOST_NETWORKS, _MOST_NODES, _MOST_ROUND_BITS, _MOST_ENTRIES = 32, 1024, 4096, 1 << 23
+_MOST_WIRED_KINDS, _MOST_KINDS = 4096, 1 << codes.ENDING_AT - codes.FOLLOWING_AT
+
+
+def _refuse_over(most: int, count: int, what: str) -> None:
+    if count > most:
+        raise InputError(f"{count:,} {what}, and the stream RTL is limited to {most:,}. Use a smaller model.")
+
+
+def check_rounds(wiring: Wiring, nodes: int) -> None:
+    """Refuse rounds that the RTL cannot take."""
+    _refuse_over(_MOST_NETWORKS, len(set(wiring.kinds)), "kinds of round that differ in their detectors")
+    _refuse_over(_MOST_WIRED_KINDS, len(wiring.kinds), "rounds before their detectors repeat to the end")
+    _refuse_over(_MOST_ROUND_BITS, wiring.widest, "bits in a round")
+    _refuse_over(_MOST_NODES, nodes, "places with a decoded detector")
 
 
 def round_frame(bits: int, width: int, *, last: bool, due: int | None = None, patient: bool = False) -> Frame:
@@ -41,15 +52,10 @@ class StreamHardware(Hardware):
             raise InputError("the stream core starts from rounds. Add a workload, such as --distance 5.")
         object.__setattr__(self, "config", room.keys(self.config))
         super().__post_init__()
-        for count, most, what in (
-            (len(room.wiring.kinds), _MOST_WIRED_KINDS, "kinds of round that differ in their detectors"),
-            (room.wiring.widest, _MOST_ROUND_BITS, "bits in a round"),
-            (room.nodes, _MOST_NODES, "places with a decoded detector"),
-            (sum(room.banks), _MOST_ENTRIES, "entries in the band"),
-            (self.band.observables, codes.ADDRESS_AT - self.band.high_bits, "observables"),
-        ):
-            if count > most:
-                raise InputError(f"{count:,} {what}, and the stream RTL is limited to {most:,}. Use a smaller model.")
+        check_rounds(room.wiring, room.nodes)
+        _refuse_over(_MOST_KINDS, room.kinds, "kinds of round in the tables")
+        _refuse_over(_MOST_ENTRIES, sum(room.banks), "entries in the band")
+        _refuse_over(codes.ADDRESS_AT - self.band.high_bits, self.band.observables, "observables")
 
     @property
     def room(self) -> Room:
@@ -59,12 +65,12 @@ class StreamHardware(Hardware):
     @functools.cached_property
     def former(self) -> Former:
         wiring, width = self.room.wiring, max(1, self.room.wiring.widest)
-        networks = (
-            Network(
-                kind.bits, tuple(tuple(back * width + bit for back, bit in own) for own in kind.taps), kind.inverted
-            )
-            for kind in wiring.kinds
-        )
+        held_at = codes.held_at(wiring.depth, width)
+
+        def positions(taps: tuple[tuple[int, int], ...]) -> tuple[int, ...]:
+            return tuple(tap_position(tap, width, held_at) for tap in taps)
+
+        networks = (Network(kind.bits, tuple(map(positions, kind.taps)), kind.inverted) for kind in wiring.kinds)
         return Former(tuple(networks), wiring.course.following, tuple(map(int, wiring.course.may_end)), wiring.depth)
 
     @functools.cached_property
@@ -81,7 +87,8 @@ class StreamHardware(Hardware):
 
     @functools.cached_property
     def result(self) -> ResultLayout:
-        narrow = {"status": (0, codes.STATUS_BITS), "events": (16, 16), "weight": (32, 32)}
+        narrow = {"status": (0, codes.STATUS_BITS), "rounds": (codes.STATUS_BITS, codes.ROUNDS_BITS)}
+        narrow |= {"events": (16, 16), "weight": (32, 32)}
         return ResultLayout.of(narrow, {"flips": self.band.observables})
 
     def top(self, tables: BandContents | None = None) -> Top:
@@ -107,49 +114,10 @@ class StreamHardware(Hardware):
         return Top(stream_core, parameters, self.result.bits, whole=True)
 
     def pack_tables(self, plan: Plan) -> BandContents:
-        paths, band, room = plan.band, self.band, self.room
-        none, missing = (1 << band.high_bits) - 1, 1 << 40
-        # A node that a round lacks has no path at all, not even to itself.
-        present = paths.weights[paths.blocks[:, 0]].min(axis=1) < missing
-        closed = bool((paths.boundary[present] > missing).any())
-
-        def words(weights: np.ndarray, flips: np.ndarray, most: int | None) -> np.ndarray:
-            if most is not None and (heaviest := weights[weights < missing].max(initial=0)) > most:
-                raise InputError(f"a path weighs {heaviest:,}, and the core's tables hold {most:,}. {_TOO_HEAVY}")
-            masks = (flips.astype(np.int64) << 8 * np.arange(flips.shape[-1])).sum(axis=-1)
-            return masks << band.high_bits | np.minimum(weights, none)
-
-        def by_kind(rows: np.ndarray, address_bits: int) -> tuple[int, ...]:
-            return tuple(np.pad(rows, ((0, 0), (0, (1 << address_bits) - rows.shape[1]))).ravel().tolist())
-
-        # Where every node has a boundary, a path too heavy to store is a detour anyway.
-        entries = words(paths.weights, paths.flips, none - 1 if closed else None)
-        reach = min(paths.reach, codes.ANY_REACH) << codes.REACH_AT
-        bank, within = np.divmod(paths.blocks, room.bank_blocks)
-        return BandContents(
-            tuple(kind << codes.FOLLOWING_AT | reach | ends for kind, ends in zip(*paths.course, strict=True)),
-            by_kind(bank << band.offset_bits | within * room.nodes**2, band.back_bits),
-            by_kind(words(paths.boundary, paths.boundary_flips, none // 2), band.node_bits),
-            tuple(
-                tuple(entries[start : start + room.bank_blocks].ravel().tolist())
-                for start in range(0, len(entries), room.bank_blocks)
-            ),
-        )
+        return pack_tables(plan.band, self.band, self.room.bank_blocks)
 
     def table_frame(self, tables: BandContents) -> Frame:
-        def writes(memory: int, contents: tuple[int, ...], start: int = 0) -> Iterator[int]:
-            return (
-                memory << codes.MEMORY_AT | at << codes.ADDRESS_AT | word for at, word in enumerate(contents, start)
-            )
-
-        words = [
-            *writes(codes.COURSE, tables.course),
-            *writes(codes.POINTERS, tables.pointers),
-            *writes(codes.BOUNDARIES, tables.boundaries),
-        ]
-        for number, bank in enumerate(tables.banks):
-            words += writes(codes.ENTRIES, bank, number << self.band.offset_bits)
-        return Frame((self.band.signature << 32 | len(words), *words), tables=True)
+        return table_frame(tables, self.band)
 
     def manifest(self) -> dict[str, Any]:
         wiring = self.room.wiring
@@ -159,6 +127,11 @@ class StreamHardware(Hardware):
             "round_kinds": [
                 {"bits": kind.bits, "following": following, "may_end": ends} for kind, following, ends in kinds
             ],
+            "round_frame": {
+                "flag_last": 1 << codes.LAST_FLAG,
+                "flag_patient": 1 << codes.PATIENT_FLAG,
+                "payload_bit": codes.FLAG_BITS,
+            },
         }
 
     def sheet_text(self) -> SheetText:
@@ -181,6 +154,7 @@ class StreamHardware(Hardware):
             registers=register_table(self.registers),
         )
         fields = {
+            "rounds": "the run's rounds, modulo 2^12, for statuses 0 to 4; a lost round or last flag shows here",
             "events": "the run's events that were to be matched, modulo 2^16, if the status is ok",
             "weight": "the weight of its matching, modulo 2^32, if the status is ok",
         }

@@ -9,7 +9,6 @@ from typing import Any
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import verification
 from detmatch.arch.stream.model import response_bound
-from detmatch.arch.stream.room import Room
 from detmatch.cosim.simulators import why_unavailable
 from detmatch.cosim.stream.rig import StreamRig
 from detmatch.reports import measure
@@ -86,7 +85,7 @@ class _DesignPoint:
         return {
             **source, **common, "routed_on": self.clock.part,
             "p99_ns": self.nanoseconds(common["p99_cycles"]), "p99_99_ns": self.nanoseconds(common["p99_99_cycles"]),
-            "bound_cycles": response_bound(Room.of(self.rig.plan), config),
+            "bound_cycles": response_bound(self.rig.room, config),
             "history": config.history, "stride": config.stride, "max_events": config.max_events,
             "steady_shots": sum(counts.values()) + steady["failures"], "steady_failures": steady["failures"],
             "steady_mean_ns": self.nanoseconds(mean(counts)),

@@ -34,12 +34,34 @@ def round_history(clk: In, frame: In[RoundFrame], recent: Out, *, widest: int) -
 
 
 @block
-def kind_choice(
-    frame: In[RoundFrame], kind: In, events: In, rest: In, chosen: Out, *, number: int, round_bits: int
-) -> Instances:
-    """If the round is of kind `number`, pass on its events under a flag that the frame has the right length.
+def first_round(clk: In, frame: In[RoundFrame], begun: In, recent: In, known: Out) -> Instances:
+    """Keep the bits of a run's first round, which has its sweep bits, and set them above those of the latest rounds.
 
-    Ports: `frame`, `kind` and `events` (in); `rest` (in), the choice among the other kinds; `chosen` (out).
+    Ports: `frame` (in); `begun` (in), it is not the run's first; `recent` (in); `known` (out).
+    Latency: 0 from `recent`, and 1 from `frame`. Throughput: one frame a cycle.
+    """
+    widest = len(known) - len(recent)
+    held = bits(widest)
+
+    @always_comb
+    def show() -> None:
+        known.next = concat(held, recent)
+
+    @always(clk.posedge)
+    def remember() -> None:
+        if frame.valid and not begun:
+            held.next = recent[widest:0]
+
+    return show, remember
+
+
+@block
+def network_choice(
+    frame: In[RoundFrame], network: In, events: In, rest: In, chosen: Out, *, number: int, round_bits: int
+) -> Instances:
+    """If the round takes network `number`, pass on its events under a flag that the frame has the right length.
+
+    Ports: `frame`, `network` and `events` (in); `rest` (in), the choice among the other networks; `chosen` (out).
     Latency: 0. Throughput: continuous.
     """
     words = frame_words(round_bits)
@@ -50,7 +72,7 @@ def kind_choice(
         padding = modbv(0)[top:]
         padding[:] = frame.data[top:0] >> used
         fits = frame.words == words and padding == 0
-        if kind == number:
+        if network == number:
             chosen.next = concat(fits, events)
         else:
             chosen.next = rest
@@ -60,24 +82,29 @@ def kind_choice(
 
 @block
 def round_sequence(
-    clk: In, rst: In, frame: In[RoundFrame], loaded: In[Loaded], kind: Out, nothing: Out, chosen: In,
-    formed: Out[Round], patient: Out, *, following: tuple[int, ...], may_end: tuple[int, ...],
+    clk: In, rst: In, frame: In[RoundFrame], loaded: In[Loaded], network: Out, nothing: Out, chosen: In, begun: Out,
+    formed: Out[Round], patient: Out,
+    *, following: tuple[int, ...], may_end: tuple[int, ...], following_network: tuple[int, ...],
 ) -> Instances:  # fmt: skip
     """Follow the kinds of a run's rounds, and check each frame. A table frame is answered as a run of one round.
 
-    Ports: `frame` and `loaded` (in); `kind` (out), for the events `chosen` (in); `nothing` (out), zeros; `formed` and
-    `patient` (out).
+    Ports: `frame` and `loaded` (in); `network` (out), for the events `chosen` (in); `nothing` (out), zeros; `begun`
+    (out), the run has had a round; `formed` and `patient` (out).
+    Parameters: by kind, the kind and the network of the next round, and whether that may be the last. The last round
+    has kind 0 and network 0.
     Latency: 1. Throughput: one frame a cycle.
     """
-    nodes, first_kind, may_be_alone = len(formed.nodes), following[0], may_end[0]
-    upcoming, can_end, begun, broken = like(kind), bits(1), bit(), bit()
+    nodes = len(formed.nodes)
+    first_kind, first_network, may_be_alone = following[0], following_network[0], may_end[0]
+    upcoming, upcoming_network = bits(width_for(len(following) - 1)), like(network)
+    can_end, broken = bits(1), bit()
 
     @always_comb
     def tell() -> None:
         nothing.next = 0
-        kind.next = upcoming
+        network.next = upcoming_network
         if frame.data[LAST_FLAG]:
-            kind.next = 0
+            network.next = 0
 
     @always(clk.posedge)
     def step() -> None:
@@ -97,11 +124,13 @@ def round_sequence(
             formed.fault.next = OK
         if rst or (frame.valid and last):
             upcoming.next = first_kind
+            upcoming_network.next = first_network
             can_end.next = may_be_alone
             begun.next = False
             broken.next = False
         elif frame.valid:
             upcoming.next = following[upcoming]
+            upcoming_network.next = following_network[upcoming]
             can_end.next = may_end[upcoming]
             begun.next = True
 
@@ -112,27 +141,33 @@ def round_sequence(
 def event_former(
     clk: In, rst: In, frame: In[RoundFrame], loaded: In[Loaded], formed: Out[Round], patient: Out, *, former: Former
 ) -> Instances:
-    """Put each frame through the parity network of its kind.
+    """Put each frame through the parity network of its kind. Kinds that are wired alike share one.
 
     Ports: `frame` and `loaded` (in); `formed` (out); `patient` (out), the round may be kept waiting.
     Latency: 1. Throughput: one frame a cycle.
     """
-    recent, kind = bits(max(2, former.depth) * former.widest), bits(width_for(len(former.networks) - 1))
-    events = [like(formed.nodes) for _ in former.networks]
-    chosen = [bits(len(formed.nodes) + 1) for _ in range(len(events) + 1)]
+    numbers = {wiring: number for number, wiring in enumerate(dict.fromkeys(former.networks))}
+    following_network = tuple(numbers[former.networks[kind]] for kind in former.following)
+    recent, network, begun = bits(former.held_at), bits(width_for(len(numbers) - 1)), bit()
+    known = bits(former.held_at + former.widest) if former.holds_first_round else recent
+    events = [like(formed.nodes) for _ in numbers]
+    chosen = [bits(len(formed.nodes) + 1) for _ in range(len(numbers) + 1)]
     parts = [
         round_history(clk=clk, frame=frame, recent=recent, widest=former.widest),
         round_sequence(
-            clk=clk, rst=rst, frame=frame, loaded=loaded, kind=kind, nothing=chosen[0], chosen=chosen[-1],
-            formed=formed, patient=patient, following=former.following, may_end=former.may_end,
+            clk=clk, rst=rst, frame=frame, loaded=loaded, network=network, nothing=chosen[0], chosen=chosen[-1],
+            begun=begun, formed=formed, patient=patient, following=former.following, may_end=former.may_end,
+            following_network=following_network,
         ),
     ]  # fmt: skip
-    for k, (round_bits, taps, inverted) in enumerate(former.networks):
+    if former.holds_first_round:
+        parts.append(first_round(clk=clk, frame=frame, begun=begun, recent=recent, known=known))
+    for (round_bits, taps, inverted), number in numbers.items():
         parts += [
-            parity_network(source=recent, parities=events[k], taps=taps, inverted=inverted),
-            kind_choice(
-                frame=frame, kind=kind, events=events[k], rest=chosen[k], chosen=chosen[k + 1], number=k,
-                round_bits=round_bits,
+            parity_network(source=known, parities=events[number], taps=taps, inverted=inverted),
+            network_choice(
+                frame=frame, network=network, events=events[number], rest=chosen[number], chosen=chosen[number + 1],
+                number=number, round_bits=round_bits,
             ),
         ]  # fmt: skip
     return parts

@@ -44,13 +44,18 @@ class SlotWords(Entrant):
 
 
 class Retirement(Bundle):
-    """A pass over a solved window. A `valid` path is retired; `unresolved`, one led to the future. `done` ends it."""
+    """A pass over a solved window. A `valid` path is retired; `unresolved`, one led to the future. `done` ends it.
 
-    REVERSED = ("start",)
+    With `refiling`, the window need not be solved and nothing is retired. Every event comes round again, under its
+    kind in the `ending` of a run whose last round has the place `newest`.
+    """
 
-    def __init__(self, band: BandSizes) -> None:
+    REVERSED = ("start", "refiling", "ending", "newest")
+
+    def __init__(self, band: BandSizes, window: WindowSizes) -> None:
         self.start, self.done, self.valid, self.unresolved = bit(), bit(), bit(), bit()
         self.weight, self.flips = bits(band.high_bits), bits(band.observables)
+        self.refiling, self.ending, self.newest = bit(), bits(band.ending_bits), bits(window.place_bits)
 
 
 class Progress(Bundle):
@@ -62,11 +67,11 @@ class Progress(Bundle):
 
 
 class BandWrites(Bundle):
-    """The write ports of the tables, and the end of the frame that fills them."""
+    """The write ports of the tables, and the end of the frame that fills them. The course has two copies."""
 
     def __init__(self, band: BandSizes) -> None:
         course, pointers, boundaries, _ = band.depths
-        self.course = Write(course, FOLLOWING_AT + band.kind_bits)
+        self.course = Write(2 * course, FOLLOWING_AT + band.kind_bits + band.ending_bits)
         self.pointers, self.boundaries = Write(pointers, band.pointer_bits), Write(boundaries, band.path_bits)
-        self.entries, self.header = Write(1 << band.pointer_bits, band.path_bits), Write(2, 2)
+        self.entries, self.header = Write(1 << band.pointer_bits, band.path_bits), Write(2, 3)
         self.loaded = Loaded()

@@ -13,7 +13,7 @@ from detmatch.rtl.stream.ports import Entrant, Retirement, SlotWords
 @block
 def retirement_pass(
     clk: In, rst: In, partnering: In[Partnering], partners: Out[Write], count: In, slot: Out, words: In[SlotWords],
-    stored: In, retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int,
+    stored: In, retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int, band: int,
 ) -> Instances:  # fmt: skip
     """The logic of `retirer`.
 
@@ -25,6 +25,8 @@ def retirement_pass(
     running, final_slot, judging, judging_last, old, alone, exposed = bit(), like(slot), *(bit() for _ in range(5))
     own, partner, olds = like(slot), like(slot), like(count)
     place, kind, node = like(words.place), like(words.kind), like(words.node)
+    # The rounds from the event's own to the run's last, when refiling.
+    age = like(words.place)
     exit_weight, exit_flips, pair_weight, pair_flips = like([words.weight, words.flips] * 2)
 
     @always_comb
@@ -35,7 +37,7 @@ def retirement_pass(
             partners.data.next = concat(partnering.flips, partnering.weight, partnering.slot)
         else:
             partners.data.next = concat(partnering.flips, partnering.weight, partnering.partner)
-        old.next = place < stride
+        old.next = place < stride and not retirement.refiling
         alone.next = partner == own
 
     @always(clk.posedge)
@@ -54,6 +56,7 @@ def retirement_pass(
         pair_weight.next = stored[flips_at:slot_bits]
         pair_flips.next = stored[top:flips_at]
         place.next = words.place
+        age.next = retirement.newest - words.place
         kind.next = words.kind
         node.next = words.node
         exposed.next = words.exposed
@@ -83,6 +86,11 @@ def retirement_pass(
         survivor.place.next = place - stride
         survivor.kind.next = kind
         survivor.node.next = node
+        if retirement.refiling:
+            survivor.valid.next = judging and not rst
+            survivor.place.next = place
+            if age <= band:
+                survivor.kind.next = retirement.ending + age
 
     return copy, read, judge
 
@@ -90,12 +98,13 @@ def retirement_pass(
 @structure
 def retirer(
     clk: In, rst: In, partnering: In[Partnering], count: In, slot: Out, words: In[SlotWords],
-    retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int,
+    retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int, band: int,
 ) -> Instances:  # fmt: skip
     """Give up the paths of the events in the oldest `stride` rounds, and send all but their partners round again.
 
     Ports: `partnering` (in), of which it keeps a copy; `count` (in), at least 1; `slot` (out), for its `words` (in);
     `retirement` and `survivor` (out).
+    Parameters: `band`, the greatest age that an ending has a kind for.
     Latency: 3 from `retirement.start` to the first slot's outcome. Throughput: one slot a cycle.
     """
     partners = Write(1 << len(slot), len(slot) + len(words.weight) + len(words.flips))
@@ -103,7 +112,7 @@ def retirer(
     return [
         retirement_pass(
             clk=clk, rst=rst, partnering=partnering, partners=partners, count=count, slot=slot, words=words,
-            stored=stored, retirement=retirement, survivor=survivor, stride=stride,
+            stored=stored, retirement=retirement, survivor=survivor, stride=stride, band=band,
         ),
         lut_ram(clk=clk, write=partners, address=slot, data=stored),
     ]  # fmt: skip

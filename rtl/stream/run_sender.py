@@ -16,39 +16,43 @@ from detmatch.rtl.stream.window_control import RunEnd
 @block
 def run_sender(
     clk: In, rst: In, offered: In[Round], waiting: In, empty: In, found: In, retired: In, weight: In, flips: In,
-    conclusion: In[Conclusion], ending: In[RunEnd], idle: Out, progress: Out[Progress], m_axis: Out[Stream],
+    conclusion: In[Conclusion], run_end: In[RunEnd], idle: Out, progress: Out[Progress], m_axis: Out[Stream],
     *, result: ResultLayout, granted_flips: int,
 ) -> Instances:  # fmt: skip
     """Count a run's rounds and events, add up the paths that it retires, and offer its result with the last solve's.
 
     Ports: `offered`, `waiting` and `empty` (in), the FIFO; `found` (in), an event; `retired` (in), a path of this
-    `weight` and these `flips` (in); `conclusion` and `ending` (in); `idle` (out), no round or result is in the core but
-    those in the window; `progress` and `m_axis` (out).
-    Latency: 1 from `ending`. Throughput: one result in 2 cycles.
+    `weight` and these `flips` (in); `conclusion` and `run_end` (in); `idle` (out), no round or result is in the core
+    but those in the window; `progress` and `m_axis` (out).
+    Latency: 1 from `run_end`. Throughput: one result in 2 cycles.
     """
     result_bits, (events_top, events_at) = result.bits, result.span("events")
     (weight_top, weight_at), (flips_top, flips_at) = result.span("weight"), result.span("flips")
+    rounds_top, rounds_at = result.span("rounds")
+    rounds_bits = rounds_top - rounds_at
+    sent_rounds = bits(rounds_bits)
     events, total, sending = bits(events_top - events_at), bits(weight_top - weight_at), bit()
-    sent_status, sent_events, sent_weight, sent_flips = like([ending.status, events, total, flips])
+    sent_status, sent_events, sent_weight, sent_flips = like([run_end.status, events, total, flips])
 
     @always_comb
     def pack() -> None:
         word = modbv(0)[result_bits:]
         word[:] = 0
         word[STATUS_BITS:0] = sent_status
+        word[rounds_top:rounds_at] = sent_rounds
         word[events_top:events_at] = sent_events
         word[weight_top:weight_at] = sent_weight
         word[flips_top:flips_at] = sent_flips
         m_axis.tdata.next = word
         m_axis.tvalid.next = sending
         m_axis.tlast.next = sending
-        ending.taken.next = not sending
+        run_end.taken.next = not sending
         idle.next = waiting and empty and not sending
-        progress.status.next = ending.status
+        progress.status.next = run_end.status
 
     @always(clk.posedge)
     def add() -> None:
-        answering = ending.valid and not sending
+        answering = run_end.valid and not sending
         if waiting:
             progress.stamp.next = offered.stamp
         if waiting and offered.valid:
@@ -59,19 +63,22 @@ def run_sender(
             total.next = total + weight
             progress.flips.next = progress.flips ^ flips
         if not sending:
-            sent_status.next = ending.status
+            sent_status.next = run_end.status
+            sent_rounds.next = progress.rounds[rounds_bits:0]
             sent_events.next = events
             sent_weight.next = total
             sent_flips.next = progress.flips
-            if ending.solved:
+            if run_end.solved:
                 sent_weight.next = total + conclusion.weight
                 sent_flips.next = progress.flips ^ conclusion.flips
-            if ending.status != OK:
+            if run_end.status != OK:
                 sent_events.next = 0
                 sent_weight.next = 0
                 sent_flips.next = 0
-                if ending.status < BAD_FRAME:
+                if run_end.status < BAD_FRAME:
                     sent_flips.next = granted_flips
+                else:
+                    sent_rounds.next = 0
         progress.answered.next = answering and not rst
         sending.next = (answering or (sending and not m_axis.tready)) and not rst
         if rst or answering:

@@ -8,6 +8,8 @@ from detmatch.rtl.signals import width_for
 
 STREAM_STATUS_NAMES = (*STATUS_NAMES, "overrun")
 OVERRUN, STATUS_BITS = len(STATUS_NAMES), 4
+#: A result counts its run's rounds in the bits between its status and its events.
+ROUNDS_BITS = 12
 #: A round's frame opens with a byte of flags.
 FLAG_BITS, LAST_FLAG, PATIENT_FLAG = 8, 0, 1
 #: A word of a table frame names one of these memories and an address in it, above its data.
@@ -15,6 +17,8 @@ COURSE, POINTERS, BOUNDARIES, ENTRIES = range(4)
 ADDRESS_AT, MEMORY_AT = 32, 60
 #: A word of the course has a flag that the run may end, the reach, and the next kind. The top reach has no limit.
 REACH_AT, FOLLOWING_AT, ANY_REACH = 1, 3, 3
+#: In a table frame, its top bits are the first kind of its ending. In the memory, that comes just above the next kind.
+ENDING_AT, ENDING_BITS = 21, 11
 #: The FIFO keeps this many places beyond its limit, for last rounds and for those on their way in.
 FIFO_SPARE = 8
 
@@ -29,7 +33,10 @@ class Network(NamedTuple):
 
 @dataclass(frozen=True)
 class Former:
-    """What is wired in: the kinds of round, which can follow each, and how many rounds the taps span."""
+    """What is wired in: the kinds of round, which can follow each, and how many rounds the taps span.
+
+    The taps from `held_at` on read the run's first round, however long ago that was.
+    """
 
     networks: tuple[Network, ...]
     following: tuple[int, ...]
@@ -39,6 +46,19 @@ class Former:
     @property
     def widest(self) -> int:
         return max(1, *(network.bits for network in self.networks))
+
+    @property
+    def held_at(self) -> int:
+        return held_at(self.depth, self.widest)
+
+    @property
+    def holds_first_round(self) -> bool:
+        return any(tap >= self.held_at for network in self.networks for own in network.taps for tap in own)
+
+
+def held_at(depth: int, widest: int) -> int:
+    """The bits of the latest rounds that are kept for taps of this depth, which are two rounds at least."""
+    return max(2, depth) * widest
 
 
 def frame_words(round_bits: int) -> int:
@@ -75,12 +95,25 @@ class BandSizes:
         return width_for(self.kinds - 1)
 
     @property
+    def ending_bits(self) -> int:
+        return min(self.kind_bits, ENDING_BITS)
+
+    @property
+    def kind_words(self) -> int:
+        """The writes for each kind of round in a table frame: its course, its pointers and its boundaries."""
+        return 1 + (1 << self.back_bits) + (1 << self.node_bits)
+
+    @property
     def back_bits(self) -> int:
         return width_for(self.band)
 
     @property
     def pointer_bits(self) -> int:
         return self.offset_bits + width_for(len(self.banks) - 1)
+
+    @property
+    def no_path(self) -> int:
+        return (1 << self.high_bits) - 1
 
     @property
     def path_bits(self) -> int:

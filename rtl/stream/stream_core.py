@@ -1,20 +1,16 @@
 """The whole `stream` core: rounds in, and a correction out soon after the last."""
 
-from myhdl import always
-
-from detmatch.rtl.blocks import block, structure
+from detmatch.rtl.blocks import structure
 from detmatch.rtl.fast.engine import engine
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import Conclusion, Partnering, Shot
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.lib.first_valid import first_valid
 from detmatch.rtl.lib.ports import Write
-from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.shell.codes import BEAT_BITS
 from detmatch.rtl.shell.layouts import Identity, ResultLayout, TableLayout
 from detmatch.rtl.shell.ports import AxiLite, Beat, Lookup, Stream
-from detmatch.rtl.shell.table_ram import table_ram
-from detmatch.rtl.signals import In, Instances, Out, bit, bits, constant, like, width_for
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 from detmatch.rtl.stream.band_loader import band_loader
 from detmatch.rtl.stream.band_source import band_source
 from detmatch.rtl.stream.event_former import event_former
@@ -27,23 +23,8 @@ from detmatch.rtl.stream.run_registers import run_registers
 from detmatch.rtl.stream.run_sender import run_sender
 from detmatch.rtl.stream.sizes import BandContents, BandSizes, Former, WindowSizes, frame_words
 from detmatch.rtl.stream.slot_file import slot_file
+from detmatch.rtl.stream.table_header import table_header
 from detmatch.rtl.stream.window_control import RunEnd, window_control
-
-
-@block
-def table_guard(clk: In, header: In, course: In, boundaries: In, paths: In, usable: Out) -> Instances:
-    """Say whether the tables are whole. Those of power-up must also be intact in each memory.
-
-    Ports: `header` (in), a bit that they are whole, under one that they are those of power-up; `course`, `boundaries`
-    and `paths` (in), each from a `table_ram`; `usable` (out).
-    Latency: 1. Throughput: continuous.
-    """
-
-    @always(clk.posedge)
-    def guard() -> None:
-        usable.next = header[0] and (not header[1] or (course and boundaries and paths))
-
-    return guard
 
 
 @structure
@@ -60,19 +41,34 @@ def stream_core(
     Latency: 5 from the last word of a run whose window is empty. Throughput: one word a cycle in; the window's
     depends on the events.
     """
-    contents, slots = tables or BandContents(), 1 << sizes.slot_bits
+    contents = tables or BandContents()
     horizons = window.horizons + (0,) * ((1 << window.place_bits) - len(window.horizons))
-    frame, table_beat, writes = RoundFrame(frame_words(former.widest)), Beat(BEAT_BITS), BandWrites(band)
-    formed, offered, backlog = Round(band.nodes), Round(band.nodes), bits(width_for(fifo_places(window.fifo_rounds)))
-    fresh, survivor, entrant = (Entrant(band, window) for _ in range(3))
-    earlier, later, passed = (SlotWords(band, window) for _ in range(3))
-    crowded, idle, patient, waiting, empty, lost, usable, load, scanned, overflowed, opened, exposing = like([rst] * 12)
-    now, seed, header, course, reach = bits(32), bits(32), bits(2), like(writes.course.data), bits(2)
-    spans, lookup, entry = Write(slots, sizes.slot_bits), Lookup(sizes.slot_bits), bits(1 + band.path_bits)
-    shot, partnering, conclusion = Shot(), Partnering(sizes), Conclusion(sizes)
-    count, slot, intact = bits(sizes.slot_bits + 1), bits(sizes.slot_bits), [bit(), bit(), bit()]
-    retirement, ending, progress = Retirement(band), RunEnd(), Progress(band.observables)
-    course_depth, _, boundary_depth, _ = band.depths
+    _, _, boundary_depth, _ = band.depths
+
+    # From the input stream to the FIFO's exit.
+    frame = RoundFrame(frame_words(former.widest))
+    formed, offered = Round(band.nodes), Round(band.nodes)
+    patient, crowded, empty, lost = bit(), bit(), bit(), bit()
+    backlog = bits(width_for(fifo_places(window.fifo_rounds)))
+
+    # The tables.
+    table_beat, writes = Beat(BEAT_BITS), BandWrites(band)
+    boundaries_intact, paths_intact, usable, live_course = bit(), bit(), bit(), bit()
+    course, reach = like(writes.course.data), bits(2)
+
+    # The window. An entrant is a fresh event of the newest round, or a survivor of a retirement.
+    waiting, load, scanned, overflowed, opened, exposing = bit(), bit(), bit(), bit(), bit(), bit()
+    fresh, survivor, entrant = Entrant(band, window), Entrant(band, window), Entrant(band, window)
+    count, spans = bits(sizes.slot_bits + 1), Write(1 << sizes.slot_bits, sizes.slot_bits)
+    retirement, slot, passed = Retirement(band, window), bits(sizes.slot_bits), SlotWords(band, window)
+
+    # The engine, and its look-ups of the path between an earlier and a later event.
+    shot, partnering, conclusion, seed = Shot(), Partnering(sizes), Conclusion(sizes), bits(32)
+    lookup, entry = Lookup(sizes.slot_bits), bits(1 + band.path_bits)
+    earlier, later = SlotWords(band, window), SlotWords(band, window)
+
+    # The result.
+    run_end, progress, idle, now = RunEnd(), Progress(band.observables), bit(), bits(32)
 
     return [
         frame_receiver(
@@ -87,19 +83,17 @@ def stream_core(
             empty=empty, crowded=crowded, lost=lost, limit=window.fifo_rounds,
         ),
 
-        band_loader(clk=clk, rst=rst, beat=table_beat, writes=writes, band=band),
-        ram(clk=clk, write=writes.header, address=constant(0, 1), data=header, depth=2, contents=(3 * bool(tables),)),
-        table_ram(
-            clk=clk, rst=rst, write=writes.course, address=fresh.kind, data=course, intact=intact[0],
-            depth=course_depth, contents=contents.course,
+        band_loader(clk=clk, rst=rst, beat=table_beat, live_course=live_course, writes=writes, band=band),
+        table_header(
+            clk=clk, rst=rst, writes=writes, boundaries_intact=boundaries_intact, paths_intact=paths_intact,
+            usable=usable, live_course=live_course, kind=fresh.kind, course=course, contents=contents.course,
         ),
-        table_guard(clk=clk, header=header, course=intact[0], boundaries=intact[1], paths=intact[2], usable=usable),
 
         window_control(
             clk=clk, rst=rst, offered=offered, waiting=waiting, usable=usable, kind=fresh.kind, course=course,
             reach=reach, place=fresh.place, load=load, scanned=scanned, count=count, overflowed=overflowed,
-            opened=opened, exposing=exposing, shot=shot, conclusion=conclusion, retirement=retirement, ending=ending,
-            rounds=len(window.horizons), stride=window.stride,
+            opened=opened, exposing=exposing, shot=shot, conclusion=conclusion, retirement=retirement,
+            run_end=run_end, rounds=len(window.horizons), stride=window.stride,
         ),
         round_scanner(
             clk=clk, rst=rst, load=load, nodes=offered.nodes, found=fresh.valid, node=fresh.node, scanned=scanned,
@@ -109,12 +103,12 @@ def stream_core(
         slot_file(
             clk=clk, rst=rst, opened=opened, entrant=entrant, reach=reach, boundaries=writes.boundaries, spans=spans,
             count=count, overflowed=overflowed, slots=[lookup.i, lookup.j, slot], words=[earlier, later, passed],
-            intact=intact[1], capacity=sizes.events, nodes=band.nodes, depth=boundary_depth, horizons=horizons,
-            contents=contents.boundaries,
+            intact=boundaries_intact, capacity=sizes.events, nodes=band.nodes, depth=boundary_depth,
+            horizons=horizons, contents=contents.boundaries,
         ),
         band_source(
             clk=clk, rst=rst, writes=writes, opened=opened, spans=spans, exposing=exposing, lookup=lookup,
-            earlier=earlier, later=later, entry=entry, intact=intact[2], band=band, horizons=horizons,
+            earlier=earlier, later=later, entry=entry, intact=paths_intact, band=band, horizons=horizons,
             latency=sizes.table_latency, contents=contents,
         ),
         engine(
@@ -123,13 +117,13 @@ def stream_core(
         ),
         retirer(
             clk=clk, rst=rst, partnering=partnering, count=count, slot=slot, words=passed, retirement=retirement,
-            survivor=survivor, stride=window.stride,
+            survivor=survivor, stride=window.stride, band=band.band,
         ),
 
         run_sender(
             clk=clk, rst=rst, offered=offered, waiting=waiting, empty=empty, found=fresh.valid,
             retired=retirement.valid, weight=retirement.weight, flips=retirement.flips, conclusion=conclusion,
-            ending=ending, idle=idle, progress=progress, m_axis=m_axis, result=result,
+            run_end=run_end, idle=idle, progress=progress, m_axis=m_axis, result=result,
             granted_flips=window.granted_flips,
         ),
         run_registers(

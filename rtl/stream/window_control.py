@@ -25,30 +25,32 @@ class RunEnd(Bundle):
 def window_control(
     clk: In, rst: In, offered: In[Round], waiting: Out, usable: In, kind: Out, course: In, reach: Out, place: Out,
     load: Out, scanned: In, count: In, overflowed: In, opened: Out, exposing: Out, shot: Out[Shot],
-    conclusion: In[Conclusion], retirement: In[Retirement], ending: Out[RunEnd], *, rounds: int, stride: int,
+    conclusion: In[Conclusion], retirement: In[Retirement], run_end: Out[RunEnd], *, rounds: int, stride: int,
 ) -> Instances:  # fmt: skip
     """Scan each round into the window. Solve that when it has `rounds` rounds or the last, and retire or answer.
 
+    If the course gives the last round an ending, the window is first filed again, under the kinds of that ending.
     A run keeps the status of its first failure, unless a frame has a fault, and files no events after either.
 
     Ports: `offered` (in), taken while `waiting` (out); `usable` (in), the tables are whole; `kind` (out), that of the
     newest round, with its word of the `course` (in) a cycle later; `reach` and `place` (out); `load` (out) and
     `scanned` (in), the scanner; `count` and `overflowed` (in), the slots; `opened`, `shot` (out) and `conclusion` (in),
-    the engine; `exposing` (out), more rounds will follow this solve; `retirement` (in); `ending` (out).
+    the engine; `exposing` (out), more rounds will follow this solve; `retirement` (in); `run_end` (out).
     Latency: 1 from each answer to the next command. Throughput: one round in 2 cycles, and more with events.
     """
-    top, phase = len(course), Signal(Phase.TAKING)
-    last, failed, filled, in_turn, status = bit(), bit(), bit(), bit(), like(ending.status)
+    ending_at, ending_top = FOLLOWING_AT + len(kind), len(course)
+    phase = Signal(Phase.TAKING)
+    last, failed, filled, in_turn, status = bit(), bit(), bit(), bit(), like(run_end.status)
 
     @always_comb
     def look() -> None:
         waiting.next = phase == Phase.TAKING
-        ending.valid.next = phase == Phase.ANSWERING
-        ending.status.next = status
+        run_end.valid.next = phase == Phase.ANSWERING
+        run_end.status.next = status
         reach.next = course[FOLLOWING_AT:REACH_AT]
         shot.events.next = count
         filled.next = place == rounds - 1
-        in_turn.next = (offered.last and course[0]) or (not offered.last and course[top:FOLLOWING_AT] != 0)
+        in_turn.next = (offered.last and course[0]) or (not offered.last and course[ending_at:FOLLOWING_AT] != 0)
 
     @always_comb
     def admit() -> None:
@@ -60,7 +62,8 @@ def window_control(
         retirement.start.next = False
         shot.ready.next = False
         shot.status.next = OK
-        if failed or overflowed:
+        # The engine ends a shot that has failed as soon as its probes are back, which also clears it for refiling.
+        if failed or overflowed or retirement.refiling:
             shot.status.next = TOO_LARGE
         if (overflowed or retirement.unresolved) and not failed:
             status.next = TOO_LARGE
@@ -68,12 +71,15 @@ def window_control(
 
         if phase == Phase.TAKING:
             last.next = offered.last
-            ending.solved.next = False
+            run_end.solved.next = False
+            retirement.ending.next = course[ending_top:ending_at]
+            retirement.refiling.next = offered.last and course[ending_top:ending_at] != 0
+            retirement.newest.next = place
             if offered.valid:
                 phase.next = Phase.SCANNING
                 kind.next = 0
                 if not offered.last and usable and not failed:
-                    kind.next = course[top:FOLLOWING_AT]
+                    kind.next = course[ending_at:FOLLOWING_AT]
                 if offered.fault != OK:
                     status.next = offered.fault
                     failed.next = True
@@ -98,9 +104,13 @@ def window_control(
                 else:
                     phase.next = Phase.TAKING
         elif phase == Phase.SOLVING:
-            if conclusion.done:
+            if conclusion.done and retirement.refiling and not failed:
+                opened.next = True
+                retirement.start.next = True
+                phase.next = Phase.RETIRING
+            elif conclusion.done:
                 exposing.next = False
-                ending.solved.next = True
+                run_end.solved.next = True
                 opened.next = not last
                 if conclusion.status != OK and not failed:
                     status.next = conclusion.status
@@ -114,9 +124,13 @@ def window_control(
                     phase.next = Phase.TAKING
         elif phase == Phase.RETIRING:
             if retirement.done:
+                retirement.refiling.next = False
                 phase.next = Phase.TAKING
+                if last:
+                    # The scanner is idle, so this starts the last solve.
+                    phase.next = Phase.SCANNING
 
-        if rst or (phase == Phase.ANSWERING and ending.taken):
+        if rst or (phase == Phase.ANSWERING and run_end.taken):
             phase.next = Phase.TAKING
             opened.next = True
             retirement.start.next = False

@@ -1,99 +1,175 @@
 """Works out the band of shortest paths from a model's rounds."""
 
-import functools
-from typing import NamedTuple
+from collections.abc import Hashable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import NO_PATH
-from detmatch.decoder.stream.tables import Band
-from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.path_tables import UNREACHABLE, ShortestPaths
-from detmatch.workloads.stream.rounds import BOUNDARY, RoundModel
+from detmatch.decoder.stream.tables import NO_ENDING, Band, Course
+from detmatch.workloads.stream.ends import bulk_serves_the_ends, end_matters
+from detmatch.workloads.stream.packing import pack_blocks
+from detmatch.workloads.stream.paths import RoundPaths, Rows
+from detmatch.workloads.stream.rounds import RoundModel
 
 MAX_ENTRIES = 1 << 26
 #: Up to this size, a table has every block that differs. A larger one lends the bulk's far blocks to the ends.
 _EXACT_ENTRIES = 1 << 14
 #: The blocks that a first or last round keeps for itself: those within the round, and to the one before.
 _OWN_BLOCKS = 2
+#: Every short run gets an ending if together they have no more kinds than this, and search for no more paths.
+_ALL_ENDINGS_KINDS, _ALL_ENDINGS_ENTRIES = 1 << 10, 1 << 21
+_SMALLER = "Check that time_axis names the coordinate that counts time, lower band, or use --config fast."
 
 
-class _Rows(NamedTuple):
-    """The paths from one round: blocks of weights and flips by rounds back, and the same to the boundary."""
+class _Table:
+    """Gathers the paths of each kind of round. Equal blocks are stored once."""
 
-    weights: NDArray[np.int64]
-    flips: NDArray[np.uint8]
-    boundary: NDArray[np.int64]
-    boundary_flips: NDArray[np.uint8]
+    def __init__(self, width: int, nodes: int, heaviest_exit: float) -> None:
+        self._width, self._nodes, self._heaviest_exit = width, nodes, heaviest_exit
+        self._block_numbers: dict[Hashable, int] = {}
+        self._weights: list[NDArray[np.int64]] = []
+        self._flips: list[NDArray[np.uint8]] = []
+        self._extents: list[tuple[int, int]] = []
+        self._blocks: list[list[int]] = []
+        self._boundary: list[NDArray[np.int64]] = []
+        self._boundary_flips: list[NDArray[np.uint8]] = []
 
+    def _block_number(self, weights: NDArray[np.int64], flips: NDArray[np.uint8], extent: tuple[int, int]) -> int:
+        number = self._block_numbers.setdefault((weights.tobytes(), flips.tobytes(), extent), len(self._weights))
+        if number == len(self._weights):
+            self._weights.append(weights)
+            self._flips.append(flips)
+            self._extents.append(extent)
+        if len(self._weights) * self._nodes**2 > MAX_ENTRIES:
+            raise InputError(f"the model needs over {MAX_ENTRIES:,} paths. {_SMALLER}")
+        return number
 
-def _paths(model: RoundModel, indices: tuple[int, ...], own: int, blocks: int) -> _Rows:
-    """From round `own` of the graph of these slices."""
-    n, slices = model.nodes, [model.slices[index] for index in indices]
-    size, time = n * len(slices), np.repeat(np.arange(len(slices)), [len(each.edges) for each in slices])
-    later, other, back, weights = np.concatenate([each.edges for each in slices]).T
-    inside, none = time >= back, np.zeros(0, np.uint8)
-    u, v = (n * time + later)[inside], np.where(other == BOUNDARY, size, n * (time - back) + other)[inside]
-    flips = np.concatenate([each.flips for each in slices])[inside]
-    graph = DetectorGraph(size, model.observables, np.minimum(u, v), np.maximum(u, v), 0.0 * u, flips, none, none)
-    search = ShortestPaths(graph, weights[inside], np.arange(size + 1, dtype=np.int32))
-    lengths, flips = search.paths(np.append(n * own + np.arange(n), size))
-    found = np.where(lengths == UNREACHABLE, NO_PATH, lengths.astype(np.int64))
-    columns = n * np.arange(own, max(-1, own - blocks), -1)[:, None] + np.arange(n)
-    between = np.moveaxis(found[:n, columns], 0, 2), np.moveaxis(flips[:n, columns], 0, 2)
-    return _Rows(*between, found[n, columns[0]], flips[n, columns[0]])
+    def add(self, rows: Rows) -> int:
+        """Returns the number of the new kind."""
+        extents = [(earlier, rows.extents[0]) for earlier in rows.extents]
+        self._blocks.append(list(map(self._block_number, rows.weights, rows.flips, extents)))
+        self._boundary.append(np.where(rows.boundary > self._heaviest_exit, NO_PATH, rows.boundary))
+        self._boundary_flips.append(rows.boundary_flips)
+        return len(self._blocks) - 1
 
+    def _reach(self, cap: int) -> int:
+        """The most rounds that a path lighter than `cap` spans."""
+        near = [block.min() < cap for block in self._weights]
+        return max((back for own in self._blocks for back, number in enumerate(own) if near[number]), default=0)
 
-def _can_lend(model: RoundModel, width: int) -> bool:
-    """Whether the table is large, and its ends differ from the bulk in a round or two, in weights alone."""
-    if model.period != 1 or model.lead > 2 or width * (width + 1) * model.nodes**2 <= _EXACT_ENTRIES:
-        return False
-    return len({frozenset(each.nodes[each.nodes >= 0].tolist()) for each in model.slices}) == 1
-
-
-def band_of(model: RoundModel, band: int, cap: int) -> Band:
-    """Paths between rounds at most `band` apart, or as far as an edge goes. `cap` is that of a greedy potential."""
-    width = 1 + max(band, *(int(each.edges[:, 2].max(initial=0)) for each in model.slices))
-    width = width if model.period else min(width, model.rounds)
-    lending, last = _can_lend(model, width), len(model.slices) - 1
-    lead = model.lead + (0 if not model.period else _OWN_BLOCKS - 1 if lending else width - 1)
-    if (entries := width * model.nodes**2 * (1 if lending else len({s.key for s in model.slices}))) > MAX_ENTRIES:
-        raise InputError(
-            f"{model.nodes:,} detectors a round need {entries:,} paths, over the limit of {MAX_ENTRIES:,}. Check that "
-            "a detector's last coordinate is its round, lower band, or use --config fast."
+    def band(self, course: Course, endings: tuple[int, ...], cap: int) -> Band:
+        # An early round has fewer rounds before it than the band spans.
+        blocks = [own + [0] * (self._width - len(own)) for own in self._blocks]
+        return Band(
+            course=course,
+            endings=endings,
+            blocks=np.array(blocks, np.int64),
+            weights=np.ascontiguousarray(self._weights),
+            flips=np.ascontiguousarray(self._flips),
+            placements=pack_blocks(self._extents, self._nodes),
+            boundary=np.ascontiguousarray(self._boundary),
+            boundary_flips=np.ascontiguousarray(self._boundary_flips),
+            reach=self._reach(cap),
         )
-    alike = {each.key: index for index, each in enumerate(model.slices)}
-    first_alike = [alike[each.key] for each in model.slices]
-    paths = functools.lru_cache(maxsize=64)(functools.partial(_paths, model))
 
-    def rows_of(round: int, *, ends: bool = False) -> _Rows:
-        """A path may stray `width` rounds beyond its ends. Only a model of one length knows where the run stops."""
-        start, stop = max(0, round - 2 * width), round + 1 if ends else round + width + 1
-        indices = [model.index(each) for each in range(start, stop if model.period else min(stop, model.rounds))]
-        indices[-1] = last if ends else indices[-1]
-        return paths(tuple(first_alike[index] for index in indices), round - start, width)
 
+def _borrowing(rows: Rows, bulk: Rows) -> Rows:
+    """The rows, with the bulk's far blocks in place of their own."""
+    far = slice(_OWN_BLOCKS, len(rows.weights))
+    return rows._replace(
+        weights=np.concatenate([rows.weights[:_OWN_BLOCKS], bulk.weights[far]]),
+        flips=np.concatenate([rows.flips[:_OWN_BLOCKS], bulk.flips[far]]),
+    )
+
+
+def _worth_lending(model: RoundModel, width: int) -> bool:
+    """Whether the table is large, and only a round or two at each end differ from a bulk of one kind."""
+    return model.period == 1 and model.lead <= 2 and width * (width + 1) * model.nodes**2 > _EXACT_ENTRIES
+
+
+def _check_size(model: RoundModel, width: int) -> None:
+    """Refuse, before any search, a table that cannot fit however many blocks are shared."""
+    different_rounds = 1 if _worth_lending(model, width) else len({each.key for each in model.slices})
+    entries = width * model.nodes**2 * different_rounds
+    if entries > MAX_ENTRIES:
+        raise InputError(
+            f"{model.nodes:,} detectors a round need {entries:,} paths, over the limit of {MAX_ENTRIES:,}. {_SMALLER}"
+        )
+
+
+def _add_endings(table: _Table, paths: RoundPaths, course: Course, long_run: int) -> tuple[Course, tuple[int, ...]]:
+    """Add the kinds of each run's final rounds, once their end is known. Returns each earlier kind's ending.
+
+    A run that is long enough to have forgotten its start has the ending of `long_run`. A shorter one needs its own.
+    If those are too many, only the model's own length gets one, and the course forbids the others.
+    """
+    model, width = paths.model, paths.width
+    lead = len(course.following) - 1 - model.period
+    # A kind in the lead is numbered by how many rounds there have been.
+    lengths = {kind: kind + 1 if kind <= lead else long_run for kind, ends in enumerate(course.may_end) if ends}
+    kinds = len(lengths) * width
+    if kinds > _ALL_ENDINGS_KINDS or kinds * width * model.nodes**2 > _ALL_ENDINGS_ENTRIES:
+        lengths = {kind: length for kind, length in lengths.items() if length in (model.rounds, long_run)}
+
+    endings = [NO_ENDING] * len(course.following)
+    for kind, length in lengths.items():
+        final_kinds = [table.add(paths.rows(length - 1 - age, length)) for age in range(min(width, length))]
+        endings[kind] = final_kinds[0]
+    may_end = tuple(ending != NO_ENDING for ending in endings)
+    return course._replace(may_end=may_end), tuple(endings)
+
+
+def _fill_periodic(table: _Table, paths: RoundPaths, likely: float) -> tuple[Course, tuple[int, ...]]:
+    """The kinds are the last round, each round that can feel the start, and one period of the bulk."""
+    model, width = paths.model, paths.width
+    # Whole periods that take a round out of sight of the start.
     deep = 3 * width * model.period
-    rounds = [*range(lead), *range(lead + deep, lead + deep + model.period)]
-    numbers, weights, flips = dict[bytes, int](), list[NDArray[np.int64]](), []
-    blocks, boundary, boundary_flips = np.zeros((len(rounds) + 1, width), np.int64), [], []
-    for kind, round in enumerate([model.rounds - 1 + deep, *rounds]):
-        rows = rows_of(round, ends=not kind)
-        boundary.append(rows.boundary)
-        boundary_flips.append(rows.boundary_flips)
-        for back in range(len(rows.weights)):
-            source = rows_of(rounds[-1]) if lending and back >= _OWN_BLOCKS else rows
-            key = source.weights[back].tobytes() + source.flips[back].tobytes()
-            blocks[kind, back] = numbers.setdefault(key, len(numbers))
-            if len(numbers) > len(weights):
-                weights.append(source.weights[back])
-                flips.append(source.flips[back])
-            if len(numbers) * model.nodes**2 > MAX_ENTRIES:
-                raise InputError(f"the model needs over {MAX_ENTRIES:,} paths. Lower band, or use --config fast.")
-    near = np.array([block.min() < cap for block in weights])[blocks]
-    present = np.arange(width) <= np.array([model.rounds - 1 + deep, *rounds])[:, None]
-    reach = int(np.flatnonzero((near & present).any(axis=0)).max(initial=0))
-    whole = np.ascontiguousarray
-    return Band(model.course(lead), blocks, whole(weights), whole(flips), whole(boundary), whole(boundary_flips), reach)
+    long_run = model.rounds + deep
+    has_endings = end_matters(paths, long_run, likely)
+    lending = (
+        not has_endings and _worth_lending(model, width) and bulk_serves_the_ends(paths, long_run, likely, _OWN_BLOCKS)
+    )
+
+    lead = model.lead + (_OWN_BLOCKS if lending else width) - 1
+    if has_endings:
+        # The course must count on until a whole ending lies beyond those rounds.
+        lead += width
+    bulk_rounds = range(lead + deep, lead + deep + model.period)
+    bulk = paths.rows(bulk_rounds[-1])
+    for round, length in [(long_run - 1, long_run), *((round, None) for round in [*range(lead), *bulk_rounds])]:
+        rows = paths.rows(round, length)
+        table.add(_borrowing(rows, bulk) if lending else rows)
+
+    course = model.course(lead)
+    if has_endings:
+        return _add_endings(table, paths, course, long_run)
+    return course, (NO_ENDING,) * len(course.following)
+
+
+def _fill_one_length(table: _Table, paths: RoundPaths) -> tuple[Course, tuple[int, ...]]:
+    """Each round is a kind of its own, and knows how far off the end is."""
+    last = paths.model.rounds - 1
+    for round in [last, *range(last)]:
+        table.add(paths.rows(round))
+    return paths.model.course(last), (NO_ENDING,) * paths.model.rounds
+
+
+def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_exit: int) -> Band:
+    """The paths between rounds at most `band` apart, or as far as an edge goes.
+
+    Args:
+        likely: The weight above which a path is too rare for its exact weight to matter.
+        cap: That of a greedy potential.
+        heaviest_exit: The heaviest path to the boundary that a core can store. One that is heavier, and unlikely,
+            is left out. Such are the paths from deep in a run to a boundary in time.
+    """
+    width = 1 + max(band, model.longest_edge)
+    if not model.period:
+        width = min(width, model.rounds)
+    _check_size(model, width)
+    paths = RoundPaths(model, width)
+    table = _Table(width, model.nodes, max(heaviest_exit, likely))
+    course, endings = _fill_periodic(table, paths, likely) if model.period else _fill_one_length(table, paths)
+    return table.band(course, endings, cap)

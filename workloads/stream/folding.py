@@ -1,22 +1,19 @@
 """Finds what repeats in a circuit or a model, without unrolling it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import collections
+from collections.abc import Hashable, Sequence
 from typing import Generic, NamedTuple
 
 import numpy as np
 import stim
 from numpy.typing import NDArray
 
-from detmatch.decoder.errors import InputError
 from detmatch.workloads.stim_files import Program
+from detmatch.workloads.stream.time_axis import Coordinates
 
 #: A long repeat block is cut to at least this many turns, by a multiple of this many, which keeps any short period.
 _TURNS = 12
 _LONGEST_PERIOD = 12
-_COORDINATES = (
-    "stream needs each detector's place and then its round as coordinates, as in DETECTOR(x, y, t), with "
-    "SHIFT_COORDS in a REPEAT block. Add those, or use --config fast."
-)
 
 Place = tuple[float, ...]
 
@@ -50,20 +47,21 @@ def shortened(program: Program) -> Shortened[Program]:
     return Shortened(short, removed, (head + body * (_TURNS // 2)).num_detectors)
 
 
-def rounds_of(coordinates: Mapping[int, Sequence[float]]) -> tuple[list[NDArray[np.int64]], list[Place]]:
+def rounds_of(coordinates: Coordinates, time_axis: int) -> tuple[list[NDArray[np.int64]], list[Place]]:
     """The detectors of each round, and each detector's place. Those that share a place are told apart by order."""
     if not coordinates:
         return [np.zeros(0, np.int64)], []
-    if bare := [detector for detector, own in coordinates.items() if not own or not np.isfinite(own).all()]:
-        raise InputError(f"detector {min(bare)} has no coordinates. {_COORDINATES}")
-    seen, places = dict[Place, int](), []
+    seen = collections.Counter[Place]()
+    times, places = [], []
     for detector in range(len(coordinates)):
-        key = tuple(coordinates[detector])
-        seen[key] = seen.get(key, -1) + 1
-        places.append((*key[:-1], seen[key]))
-    times = np.array([coordinates[detector][-1] for detector in range(len(coordinates))])
+        own = tuple(coordinates[detector])
+        place = list(own)
+        times.append(place.pop(time_axis))
+        places.append((*place, seen[own]))
+        seen[own] += 1
     order = np.argsort(times, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(times[order])) + 1), places
+    round_starts = np.flatnonzero(np.diff(np.array(times)[order])) + 1
+    return np.split(order, round_starts), places
 
 
 def repetition(rounds: Sequence[Hashable]) -> tuple[int, int]:

@@ -2,48 +2,62 @@
 
 import functools
 import math
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import stim
 
-from detmatch.decoder.errors import InputError
-from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.tables import MAX_SLOTS, Band, Plan, Wiring
+from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.decoder.settings import MAX_SPAN, Auto, Settings
+from detmatch.decoder.stream.tables import MAX_SLOTS, Band, Plan, Wiring, future_step, heaviest_exit
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
 from detmatch.workloads.stream.band import band_of
-from detmatch.workloads.stream.rounds import RoundModel
+from detmatch.workloads.stream.folding import shortened
+from detmatch.workloads.stream.needs import Needs, band_by_edges, needs_of
+from detmatch.workloads.stream.rounds import Reading, RoundModel
+from detmatch.workloads.stream.time_axis import time_axis_of
 from detmatch.workloads.stream.wiring import event_wiring, measurement_wiring
 
 #: Events come in pairs. A core has slots for the mean number and this many standard deviations, and two pairs more.
 _DEVIATIONS = 6
-_CORE_SLOTS, _SLOT_STEP = 256, 32
+_FEWEST_CORE_SLOTS, _MOST_CORE_SLOTS, _SLOT_STEP = 16, 256, 32
 #: A shorter stride solves each round so often that a core falls behind, and a longer one slows the response.
 _LEAST_STRIDE = 4
-#: A history of d - 1 rounds keeps the logical errors within 3% of the whole run's, which d - 2 barely does.
-_LEAST_HISTORY = 3
+#: A long history has many events to solve, so the stride grows with it, this many rounds behind.
+_STRIDE_BEHIND_HISTORY = 8
+
+
+class ShortWindowWarning(InputWarning):
+    """`history` or `band` is set below what the error model needs."""
 
 
 class Prepared(NamedTuple):
     """A model's tables. A record is the bits of a run of `rounds`. If they are measurements, `sweeps` bits follow."""
 
     model: RoundModel
+    needs: Needs
     wiring: Wiring
     band: Band
     rounds: int
     sweeps: int | None = None
 
+    def _slots(self, window_rounds: int, on_core: bool) -> int:
+        """Software has a slot for every detector in the window, up to its limit. A core has the few that it needs."""
+        every_detector = max(2, min(MAX_SLOTS, window_rounds * self.model.nodes))
+        if not on_core:
+            return every_detector
+        mean = self.model.mean_events(window_rounds)
+        wanted = min(every_detector, math.ceil(mean + _DEVIATIONS * math.sqrt(2 * mean)) + 4)
+        if wanted <= _FEWEST_CORE_SLOTS:
+            return _FEWEST_CORE_SLOTS
+        return min(_MOST_CORE_SLOTS, math.ceil(wanted / _SLOT_STEP) * _SLOT_STEP)
+
     def plan(self, settings: Settings, *, on_core: bool = False) -> Plan:
-        history = max(_LEAST_HISTORY, 2 * self.model.depth) if settings.history == "auto" else settings.history
-        stride = max(_LEAST_STRIDE, 2 * self.model.depth - 8) if settings.stride == "auto" else settings.stride
-        slots = max(2, min(MAX_SLOTS, (history + stride) * self.model.nodes))
-        if settings.max_events != "auto":
-            slots = settings.max_events
-        elif on_core:
-            mean = (history + stride) * self.model.event_rate
-            wanted = min(slots, math.ceil(mean + _DEVIATIONS * math.sqrt(2 * mean)) + 4)
-            slots = min(_CORE_SLOTS, 16 if wanted <= 16 else -(-wanted // _SLOT_STEP) * _SLOT_STEP)
+        history, stride = _window(self.needs, settings)
+        slots = self._slots(history + stride, on_core) if settings.max_events == "auto" else settings.max_events
         return Plan(self.wiring, self.band, history, stride, slots)
 
     def arriving(self, records: Bits) -> Bits:
@@ -70,21 +84,102 @@ class Prepared(NamedTuple):
             start = stop
 
 
+def _window(needs: Needs, settings: Settings) -> tuple[int, int]:
+    """The history and the stride."""
+    history = needs.history if settings.history == "auto" else settings.history
+    if settings.stride == "auto":
+        return history, max(_LEAST_STRIDE, needs.history - _STRIDE_BEHIND_HISTORY)
+    return history, settings.stride
+
+
+def _why_no_window(model: RoundModel) -> str:
+    if model.longest_edge <= MAX_SPAN:
+        return f"edges in time are so cheap that a likely chain of errors spans over {MAX_SPAN} rounds"
+    round, holder = max(enumerate(model.slices), key=lambda each: each[1].longest_edge)
+    if holder is model.slices[-1]:
+        round = model.rounds - 1
+    later, other, back, _ = holder.edges[holder.edges[:, 2].argmax()].tolist()
+    arrivals = model.arrivals().tolist()
+    first, second = (arrivals.index(at * model.nodes + node) for at, node in ((round - back, other), (round, later)))
+    return f"the edge D{first} D{second} spans {back:,} rounds, and a window's history is at most {MAX_SPAN}"
+
+
 @functools.lru_cache(maxsize=2)
-def _prepared(graph: DetectorGraph, precision: int, drop: bool, band: int | str, cap: int) -> Prepared:
+def _time_axis(graph: DetectorGraph, key: int | Auto) -> int:
     if graph.model is None:
         raise InputError(
-            "stream needs the detectors' coordinates, which a check matrix or another core's pickle lacks. Give a Stim "
-            "circuit or model with DETECTOR(x, y, t), or use --config fast."
+            "stream needs the detectors' coordinates for its time_axis, which a check matrix or another core's pickle "
+            "lacks. Give a Stim circuit or model with DETECTOR(x, y, t), or use --config fast."
         )
-    model = RoundModel.of(graph.model, precision, drop)
-    paths = band_of(model, band if isinstance(band, int) else model.depth + 2, cap)
+    return time_axis_of(shortened(graph.model).program.get_detector_coordinates(), key)
+
+
+@functools.lru_cache(maxsize=2)
+def _rounds(graph: DetectorGraph, reading: Reading, step: int) -> tuple[RoundModel, Needs, Wiring]:
+    """It refuses a model that no window can serve. `step` is the `future_step`."""
+    assert isinstance(graph.model, stim.DetectorErrorModel)
+    model = RoundModel.of(graph.model, reading)
+    needs = needs_of(model, step)
+    if not needs.can_be_met and model.period and model.rounds <= MAX_SPAN + 1:
+        # No window serves a run of any length, but one can hold the whole of the model's own.
+        model = RoundModel.of(graph.model, reading._replace(one_length=True))
+        needs = needs_of(model, step)
+    if not needs.can_be_met:
+        raise InputError(f"{_why_no_window(model)}, so stream cannot decode this model. Use --config fast.")
+    if (events := model.mean_events(needs.history + 1)) > MAX_SLOTS:
+        raise InputError(
+            f"this model needs a window of {needs.history + 1} rounds, which has {events:,.0f} events on average, and "
+            f"stream holds {MAX_SLOTS:,}. Use --config fast."
+        )
     if graph.measured_by is None:
-        return Prepared(model, event_wiring(model), paths, model.rounds)
-    return Prepared(
-        model, measurement_wiring(model, graph.measured_by), paths, model.rounds, graph.measured_by.num_sweep_bits
-    )
+        return model, needs, event_wiring(model)
+    return model, needs, measurement_wiring(model, graph.measured_by)
+
+
+_band_of = functools.lru_cache(maxsize=2)(band_of)
+
+
+def _band_key(model: RoundModel, needs: Needs, settings: Settings) -> int:
+    """The least that gives the band's width, so that keys which come to the same share one table."""
+    if settings.band != "auto":
+        band = settings.band
+    elif settings.table_version == 1:
+        band = band_by_edges(model)
+    else:
+        band = needs.band
+    band = max(band, model.longest_edge)
+    return band if model.period else min(band, max(1, model.rounds - 1))
+
+
+def _warn_if_short(model: RoundModel, needs: Needs, band: int, settings: Settings) -> None:
+    history, stride = _window(needs, settings)
+    slides = bool(model.period) or model.rounds > history + stride
+    short = []
+    if slides and history < needs.history:
+        short.append(("history", history, needs.history))
+    if band < needs.band:
+        short.append(("band", band, needs.band))
+    for key, value, needed in short:
+        message = (
+            f"{key} = {value} is below what this error model needs, so stream may make more logical errors than "
+            f"fast. Set {key}={needed}."
+        )
+        warnings.warn(message, ShortWindowWarning, stacklevel=1)
+
+
+def rounds_in(graph: DetectorGraph, settings: Settings) -> tuple[RoundModel, Needs, Wiring]:
+    """All of `prepared` but the paths, which can take minutes."""
+    axis = _time_axis(graph, settings.time_axis)
+    reading = Reading(settings.high_precision, settings.drop, axis, compact=settings.table_version > 1)
+    return _rounds(graph, reading, future_step(settings))
 
 
 def prepared(graph: DetectorGraph, settings: Settings) -> Prepared:
-    return _prepared(graph, settings.high_precision, settings.drop, settings.band, settings.first_potential)
+    model, needs, wiring = rounds_in(graph, settings)
+    band = _band_key(model, needs, settings)
+    _warn_if_short(model, needs, band, settings)
+    paths = _band_of(
+        model, band, likely=needs.likely, cap=settings.first_potential, heaviest_exit=heaviest_exit(settings)
+    )
+    sweeps = None if graph.measured_by is None else graph.measured_by.num_sweep_bits
+    return Prepared(model, needs, wiring, paths, model.rounds, sweeps)

@@ -1,26 +1,41 @@
 """An error model as a few kinds of round."""
 
-import math
+import functools
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 import stim
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.stream.tables import Course
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.stim_files import MAX_DETECTORS
-from detmatch.workloads.stream.folding import Shortened, removed_rounds, repetition, rounds_of, shortened
+from detmatch.workloads.stream.folding import Place, Shortened, removed_rounds, repetition, rounds_of, shortened
 
 BOUNDARY = -1
 #: An error of a probability above 0.5, as Stim writes it.
 _LIKELY = re.compile(r"error(?:\[.*?\])?\((?:1\)|0\.[6-9]|0\.5\d)")
+
+
+class Reading(NamedTuple):
+    """How to read a model.
+
+    Attributes:
+        precision, drop, time_axis: As the keys `high_precision`, `drop` and `time_axis`, with no `auto`.
+        compact: Whether the model may be `compact`, where nodes by place would leave its blocks nearly empty.
+        one_length: Whether to ignore that the rounds repeat.
+    """
+
+    precision: int
+    drop: bool
+    time_axis: int
+    compact: bool = True
+    one_length: bool = False
 
 
 class Slice(NamedTuple):
@@ -42,16 +57,52 @@ class Slice(NamedTuple):
     def key(self) -> tuple[bytes, ...]:
         return tuple(part.tobytes() for part in self)
 
+    @property
+    def decoded(self) -> NDArray[np.int64]:
+        """The nodes that this round has."""
+        return self.nodes[self.nodes >= 0]
+
+    @property
+    def longest_edge(self) -> int:
+        """The most rounds back that an edge goes."""
+        return int(self.edges[:, 2].max(initial=0))
+
+
+def _nodes_by_place(places: list[Place], kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Each detector's node, or -1 if it is dropped, and then BOUNDARY."""
+    all_places = sorted({places[detector] for detector in np.flatnonzero(kept)})
+    number = {place: node for node, place in enumerate(all_places)}
+    return np.array([*(number[place] if kept[detector] else -1 for detector, place in enumerate(places)), BOUNDARY])
+
+
+def _are_sparse(node: NDArray[np.int64], rounds: list[NDArray[np.int64]]) -> bool:
+    """Whether the usual round has under half of the places, as in a Floquet code."""
+    return 2 * np.median([np.count_nonzero(node[own] >= 0) for own in rounds]) < node.max() + 1
+
+
+def _nodes_by_round(node: NDArray[np.int64], rounds: list[NDArray[np.int64]]) -> NDArray[np.int64]:
+    """The same nodes in the same order, numbered from 0 in each round."""
+    renumbered = node.copy()
+    for own in rounds:
+        decoded = own[node[own] >= 0]
+        renumbered[decoded] = np.argsort(np.argsort(node[decoded]))
+    return renumbered
+
 
 def _slices(
     graph: DetectorGraph, rounds: list[NDArray[np.int64]], node: NDArray[np.int64], weights: NDArray[np.int64]
 ) -> list[Slice]:
+    # The boundary comes before every round, so it is never an edge's later end.
     time = np.full(graph.detectors + 1, -1)
     time[np.concatenate(rounds)] = np.repeat(np.arange(len(rounds)), [len(own) for own in rounds])
-    kept, swapped = node[graph.u] >= 0, time[graph.v] > time[graph.u]
-    later, other = np.where(swapped, graph.v, graph.u)[kept], np.where(swapped, graph.u, graph.v)[kept]
+    kept = node[graph.u] >= 0
+    swapped = time[graph.v] > time[graph.u]
+    later = np.where(swapped, graph.v, graph.u)[kept]
+    other = np.where(swapped, graph.u, graph.v)[kept]
     back = np.where(other == graph.detectors, 0, time[later] - time[other])
     edges = np.column_stack([node[later], node[other], back, weights[kept]])
+
+    # Sorted within each round, so that rounds that are alike have equal arrays.
     order = np.lexsort((*edges.T, time[later]))
     cuts = np.searchsorted(time[later][order], np.arange(1, len(rounds)))
     granted = np.unpackbits(graph.granted_events, count=graph.detectors, bitorder="little")
@@ -59,16 +110,21 @@ def _slices(
     return [Slice(node[own], granted[own], own_edges, flips) for own, own_edges, flips in parts]
 
 
-def _depth(graph: DetectorGraph, kept: NDArray[np.bool_], nodes: int) -> int:
-    links = csr_array((np.ones(len(graph.u)), (graph.u, graph.v)), shape=(graph.detectors + 1,) * 2)
-    hops = dijkstra(links, directed=False, indices=graph.detectors)[:-1][kept].max(initial=1)
-    return int(hops) if math.isfinite(hops) else math.isqrt(nodes) // 2 + 1
-
-
-def _event_rate(graph: DetectorGraph, rounds: list[NDArray[np.int64]], kept: NDArray[np.bool_]) -> float:
+def _event_rates(graph: DetectorGraph, rounds: list[NDArray[np.int64]], kept: NDArray[np.bool_]) -> list[float]:
+    """The mean number of decoded events in each round."""
     bias = np.ones(graph.detectors + 1)
     np.multiply.at(bias, np.concatenate([graph.u, graph.v]), np.tile(1 - 2 * graph.p, 2))
-    return max(float((1 - bias[own][kept[own]]).sum()) / 2 for own in rounds)
+    return [float((1 - bias[own][kept[own]]).sum()) / 2 for own in rounds]
+
+
+def _can_stretch(program: stim.DetectorErrorModel, slices: list[Slice]) -> bool:
+    """Whether more turns of the rounds that repeat would make the model of a longer run."""
+    if _LIKELY.search(str(program)):
+        # What is taken for granted depends on the number of rounds.
+        return False
+    # A check that is read at the end and spans the run, as a yoke does, would get more edges.
+    longest_before = max((each.longest_edge for each in slices[:-1]), default=0)
+    return slices[-1].longest_edge <= max(longest_before, len(slices) // 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +133,11 @@ class RoundModel:
 
     Attributes:
         rounds: The length of the model's own run.
-        nodes: The number of places at which some round has a detector that is decoded.
+        nodes: The most detectors that a round has room for, of those that are decoded.
+        compact: Whether each round numbers its nodes from 0. Otherwise a node is a place, in every round.
         order: The detectors by round, or None if that is their own order.
         scale: The weight of a unit of log-likelihood.
-        depth: The most edges from a detector to the boundary, which is (d - 1) / 2 in a surface code.
-        event_rate: The mean number of events in the busiest round.
+        event_rates: The mean number of events in each slice.
     """
 
     slices: list[Slice]
@@ -89,57 +145,130 @@ class RoundModel:
     period: int
     rounds: int
     nodes: int
+    compact: bool
     order: NDArray[np.int64] | None
     observables: int
     granted_flips: int
     scale: float
-    depth: int
-    event_rate: float
+    event_rates: list[float]
+    reading: Reading
 
     @classmethod
-    def of(cls, model: stim.DetectorErrorModel, precision: int, drop: bool) -> Self:
-        short = shortened(model)
-        if found := cls._of(short, precision, drop):
+    def of(cls, model: stim.DetectorErrorModel, reading: Reading) -> Self:
+        if found := cls._of(shortened(model), reading):
             return found
         if model.num_detectors > MAX_DETECTORS:
             raise InputError(
                 f"{model.num_detectors:,} detectors, and their rounds do not repeat, so the limit of {MAX_DETECTORS:,} "
                 "applies. Put the rounds in one repeat block, with no error likelier than not."
             )
-        whole = cls._of(Shortened(model), precision, drop)
+        whole = cls._of(Shortened(model), reading)
         assert whole is not None
         return whole
 
     @classmethod
-    def _of(cls, short: Shortened[stim.DetectorErrorModel], precision: int, drop: bool) -> Self | None:
+    def _of(cls, short: Shortened[stim.DetectorErrorModel], reading: Reading) -> Self | None:
+        """None if the rounds that were cut out are not whole periods of those that are left."""
         with warnings.catch_warnings():
             # Whoever read the whole model has given these.
             warnings.simplefilter("ignore", InputWarning)
             graph = DetectorGraph.from_model(short.program)
-        (rounds, places), kept = rounds_of(short.program.get_detector_coordinates()), graph.kept(drop)
-        number = {place: node for node, place in enumerate(sorted({places[d] for d in np.flatnonzero(kept)}))}
-        node = np.array([*(number[place] if kept[d] else -1 for d, place in enumerate(places)), BOUNDARY])
-        slices = _slices(graph, rounds, node, graph.odds_weights(precision))
-        # What is taken for granted depends on the number of rounds.
-        likely = _LIKELY.search(str(short.program))
-        lead, period = (len(slices) - 1, 0) if likely else repetition([each.key for each in slices[:-1]])
-        if (removed := removed_rounds(short, rounds, lead, period)) is None:
+        rounds, places = rounds_of(short.program.get_detector_coordinates(), reading.time_axis)
+        kept = graph.kept(reading.drop)
+        node = _nodes_by_place(places, kept)
+        if compact := bool(reading.compact and _are_sparse(node, rounds)):
+            node = _nodes_by_round(node, rounds)
+        slices = _slices(graph, rounds, node, graph.odds_weights(reading.precision))
+
+        lead, period = len(slices) - 1, 0
+        if not reading.one_length and _can_stretch(short.program, slices):
+            lead, period = repetition([each.key for each in slices[:-1]])
+        removed = removed_rounds(short, rounds, lead, period)
+        if removed is None:
             return None
-        order, nodes = np.concatenate(rounds), max(1, len(number))
+
+        order = np.concatenate(rounds)
+        rates = _event_rates(graph, rounds, kept)
         return cls(
-            [*slices[: lead + period], slices[-1]], lead, period, len(rounds) + removed, nodes,
-            None if np.all(np.diff(order) == 1) else order, graph.observables,
-            int.from_bytes(graph.granted_flips.tobytes(), "little"), graph.odds_scale(precision),
-            _depth(graph, kept, nodes), _event_rate(graph, rounds, kept),
-        )  # fmt: skip
+            slices=[*slices[: lead + period], slices[-1]],
+            lead=lead,
+            period=period,
+            rounds=len(rounds) + removed,
+            nodes=max(1, int(node.max()) + 1),
+            compact=compact,
+            order=None if np.all(np.diff(order) == 1) else order,
+            observables=graph.observables,
+            granted_flips=int.from_bytes(graph.granted_flips.tobytes(), "little"),
+            scale=graph.odds_scale(reading.precision),
+            event_rates=[*rates[: lead + period], rates[-1]],
+            reading=reading,
+        )
+
+    @property
+    def median_edge(self) -> int:
+        """The weight that the scale gives it."""
+        return (3 << self.reading.precision) // 4
+
+    @functools.cached_property
+    def longest_edge(self) -> int:
+        """The most rounds between the ends of an edge."""
+        return max(each.longest_edge for each in self.slices)
+
+    def extent(self, index: int) -> int:
+        """How many of a block's rows or columns this slice can read."""
+        return max(1, len(self.slices[index].decoded)) if self.compact else self.nodes
 
     def index(self, round: int) -> int:
         """Where in `slices` a round is, in a run that does not end unless the model must."""
-        return round if round < self.lead or not self.period else self.lead + (round - self.lead) % self.period
+        if round < self.lead or not self.period:
+            return round
+        return self.lead + (round - self.lead) % self.period
+
+    def run_of(self, rounds: int) -> list[int]:
+        """Where in `slices` each round of a run of this length is."""
+        return [*map(self.index, range(rounds - 1)), len(self.slices) - 1]
+
+    def length_from(self, least: int) -> int:
+        """The shortest run of at least so many rounds that the model has; or its only one."""
+        if not self.period:
+            return self.rounds
+        return least + (self.rounds - least) % self.period
+
+    def stacked(self, indices: Sequence[int]) -> tuple[DetectorGraph, NDArray[np.int64]]:
+        """The graph of these slices in a row, and its edges' weights. Node n of the k-th is vertex k * nodes + n.
+
+        Edges to rounds before the first are left out.
+        """
+        slices = [self.slices[index] for index in indices]
+        vertices = self.nodes * len(slices)
+        time = np.repeat(np.arange(len(slices)), [len(each.edges) for each in slices])
+        later, other, back, weights = np.concatenate([each.edges for each in slices]).T
+        inside = time >= back
+        later_end = (self.nodes * time + later)[inside]
+        other_end = np.where(other == BOUNDARY, vertices, self.nodes * (time - back) + other)[inside]
+        nothing = np.zeros(0, np.uint8)
+        graph = DetectorGraph(
+            detectors=vertices,
+            observables=self.observables,
+            u=np.minimum(later_end, other_end),
+            v=np.maximum(later_end, other_end),
+            p=np.zeros(len(later_end)),
+            flips=np.concatenate([each.flips for each in slices])[inside],
+            granted_events=nothing,
+            granted_flips=nothing,
+        )
+        return graph, weights[inside]
+
+    def mean_events(self, rounds: int) -> float:
+        """In the busiest stretch of so many rounds."""
+        length = self.length_from(len(self.slices) + rounds)
+        totals = np.cumsum([0, *(self.event_rates[index] for index in self.run_of(length))])
+        stretch = min(rounds, length)
+        return float((totals[stretch:] - totals[:-stretch]).max())
 
     def arrivals(self) -> NDArray[np.int64]:
         """For each detector of the model's own run, a number that rises with its round and node; or -1 if dropped."""
-        slices = enumerate([*(self.slices[self.index(round)] for round in range(self.rounds - 1)), self.slices[-1]])
+        slices = enumerate(self.slices[index] for index in self.run_of(self.rounds))
         keys = np.concatenate([np.where(own.nodes < 0, -1, round * self.nodes + own.nodes) for round, own in slices])
         return keys if self.order is None else keys[np.argsort(self.order)]
 

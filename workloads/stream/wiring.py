@@ -4,10 +4,11 @@ import numpy as np
 import stim
 
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.stream.tables import Course, RoundWiring, Wiring
+from detmatch.decoder.stream.tables import FIRST_ROUND, Course, RoundWiring, Wiring
 from detmatch.workloads.stim_files import check_size
 from detmatch.workloads.stream.folding import Shortened, removed_rounds, repetition, rounds_of, shortened
 from detmatch.workloads.stream.rounds import RoundModel, Slice
+from detmatch.workloads.stream.time_axis import time_axis_of
 
 #: A detector may use the measurements of its own round and of this many before it.
 MAX_ROUNDS_BACK = 7
@@ -55,7 +56,9 @@ def _records(circuit: stim.Circuit) -> tuple[list[set[int]], list[int]]:
 def _measured(model: RoundModel, short: Shortened[stim.Circuit]) -> Wiring | None:
     circuit, sweeps = short.program, short.program.num_sweep_bits
     check_size(circuit)
-    (rounds, _), (records, declared) = rounds_of(circuit.get_detector_coordinates()), _records(circuit)
+    coordinates = circuit.get_detector_coordinates()
+    rounds, _ = rounds_of(coordinates, time_axis_of(coordinates, model.reading.time_axis))
+    records, declared = _records(circuit)
     # With no measurement set, the first row gives each detector's constant, and the others what a sweep bit adds.
     zeros, each_sweep = np.zeros((1 + sweeps, circuit.num_measurements), np.bool_), np.eye(1 + sweeps, sweeps, -1) > 0
     idle = circuit.compile_m2d_converter().convert(measurements=zeros, sweep_bits=each_sweep, append_observables=False)
@@ -67,7 +70,10 @@ def _measured(model: RoundModel, short: Shortened[stim.Circuit]) -> Wiring | Non
 
     def taps(round: int, detector: int) -> Taps:
         own = [(round - frame_of[record], record - starts[frame_of[record]]) for record in sorted(records[detector])]
-        own += [(round, starts[1] + int(bit)) for bit in np.flatnonzero(idle[1:, detector] != idle[0, detector])]
+        # The last round comes after any number of others, so it cannot count back to the sweep bits.
+        counts_back = round == 0 or round <= min(MAX_ROUNDS_BACK, len(rounds) - 2)
+        sweeps_back = round if counts_back else FIRST_ROUND
+        own += [(sweeps_back, starts[1] + int(bit)) for bit in np.flatnonzero(idle[1:, detector] != idle[0, detector])]
         return tuple(own)
 
     kinds = []
@@ -97,7 +103,7 @@ def measurement_wiring(model: RoundModel, circuit: stim.Circuit) -> Wiring:
         raise InputError(f"the circuit does not have the model's {model.rounds:,} rounds. Give the one it describes.")
     if wiring.depth > MAX_ROUNDS_BACK + 1:
         raise InputError(
-            f"a detector needs a measurement or sweep bit from {wiring.depth - 1} rounds before it, and stream keeps "
+            f"a detector needs a measurement from {wiring.depth - 1} rounds before it, and stream keeps "
             f"{MAX_ROUNDS_BACK}. Send detection events instead."
         )
     return wiring

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
@@ -9,16 +10,19 @@ from typing import Self
 import numpy as np
 import stim
 
-from detmatch.decoder.errors import InputError
+from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.workloads import stim_files
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits, ShotReader, pack, unpack
-from detmatch.workloads.stream.folding import shortened
+from detmatch.workloads.stream.folding import rounds_of, shortened
 from detmatch.workloads.stream.sampling import SampledRun
+from detmatch.workloads.stream.time_axis import time_axis_of
 from detmatch.workloads.workload import CHUNK_SHOTS, Shots, Workload
 
 #: A command holds a shot's bits at once. `Decoder.stream` does not, and has no such limit.
 MAX_SHOT_BITS = 50_000_000
+#: No table holds the paths among so many rounds of more detectors than this, if half of those are decoded.
+_WIDE_ROUNDS, MAX_ROUND_DETECTORS = 4, 8192
 
 
 def _can_unroll(program: stim.Circuit | stim.DetectorErrorModel) -> bool:
@@ -27,6 +31,26 @@ def _can_unroll(program: stim.Circuit | stim.DetectorErrorModel) -> bool:
     except InputError:
         return False
     return True
+
+
+def _refuse_wide_rounds(circuit: stim.Circuit) -> None:
+    """Stim takes long over the error model of such a circuit, and its paths would not fit the table anyway."""
+    short = shortened(circuit).program
+    if not _WIDE_ROUNDS * MAX_ROUND_DETECTORS < short.num_detectors <= 10 * stim_files.MAX_DETECTORS:
+        return
+    coordinates = short.get_detector_coordinates()
+    try:
+        with warnings.catch_warnings(action="error", category=InputWarning):
+            rounds, _ = rounds_of(coordinates, time_axis_of(coordinates, "auto"))
+    except (InputError, InputWarning):
+        # The key time_axis may yet settle it.
+        return
+    wide = [len(own) for own in rounds if len(own) > MAX_ROUND_DETECTORS]
+    if len(wide) >= _WIDE_ROUNDS:
+        raise InputError(
+            f"{max(wide):,} detectors in a round, over the limit of {MAX_ROUND_DETECTORS:,} in stream. Use a smaller "
+            "distance."
+        )
 
 
 def converted(circuit: stim.Circuit, records: Bits) -> Shots:
@@ -48,6 +72,7 @@ class StreamWorkload(Workload):
 
     @staticmethod
     def model_of(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+        _refuse_wide_rounds(circuit)
         # Stim folds the long circuit as quickly as the short one, if it folds that at all.
         if _can_unroll(circuit) or "{" not in str(stim_files.model_of(shortened(circuit).program)):
             return stim_files.model_of(circuit)
@@ -122,14 +147,15 @@ class StreamWorkload(Workload):
             yield from super().recorded(path, format, limit=limit, appended=appended, assumed=assumed)
             return
         measured, sweeps = circuit.num_measurements, circuit.num_sweep_bits
-        if appended or format == "dets":
-            raise InputError("measurements have no detectors or appended observables. Check the --in_ flags.")
+        if appended:
+            raise InputError("measurements have no appended observables. Check the --in_ flags.")
         if bool(sweeps) != bool(self.sweep):
             remedy = "Give them with --sweep FILE" if sweeps else "Leave out --sweep"
             raise InputError(f"the circuit has {sweeps} sweep bits. {remedy}.")
-        chunks = ShotReader(self.sweep, format, detectors=sweeps, assumed=assumed).chunks(limit) if self.sweep else None
+        reader = functools.partial(ShotReader, format=format, assumed=assumed, measured=True)
+        chunks = reader(self.sweep, detectors=sweeps).chunks(limit) if self.sweep else None
         waiting, taken = np.zeros((0, sweeps), np.uint8), 0
-        for rows in ShotReader(path, format, detectors=measured, assumed=assumed).chunks(limit):
+        for rows in reader(path, detectors=measured).chunks(limit):
             while len(waiting) < len(rows):
                 if (more := next(chunks, None) if chunks else rows[:, :0]) is None:
                     raise InputError(self._uneven(taken + len(waiting), "the sweep bits end, and the shots go on"))

@@ -20,7 +20,7 @@ def runs(rig, workload, count):
         trial, window = rig.trial(shot.tobytes()), SlidingWindow(rig.plan, rig.config)
         for bits in [*rig.prepared.split(shot.tobytes())][:-1]:
             window.push(bits, False)
-        answer = {key: getattr(trial.reference, key) for key in ("events", "weight", "flips")}
+        answer = {key: getattr(trial.reference, key) for key in ("rounds", "events", "weight", "flips")}
         answer["status"] = rig.hardware.status_names.index(trial.reference.status)
         yield {
             "rounds": [f.words for f in trial.frames],

@@ -15,7 +15,7 @@ from detmatch.decoder.graph import NO_PATH
 from detmatch.workloads.path_tables import PathTables
 from detmatch.workloads.stim_files import model_of, surface_code
 from detmatch.workloads.stream.plan import prepared
-from detmatch.workloads.stream.rounds import RoundModel
+from detmatch.workloads.stream.rounds import Reading, RoundModel
 from detmatch.workloads.stream.sampling import SampledRun
 from detmatch.workloads.stream.workload import StreamWorkload
 from detmatch.workloads.workload import Workload
@@ -32,7 +32,7 @@ def feed(stream, bits, rounds, **options):
 @pytest.mark.parametrize(("distance", "ends"), [(5, 0), (7, 6)], ids=["exact blocks", "lent blocks"])
 def test_the_band_of_a_folded_model_has_the_paths_of_the_unrolled_one(distance, ends):
     graph = Workload.generated(distance, 60, 0.002).graph
-    model, _, band, rounds, _ = prepared(graph, config("stream"))
+    model, _, _, band, rounds, _ = prepared(graph, config("stream"))
     assert (model.lead, model.period, rounds, len(band.weights) <= 16) == (1, 1, 61, True)
     arrivals = model.arrivals()
     tables = PathTables(graph, np.flatnonzero(arrivals >= 0), np.rint(model.scale * graph.odds()).astype(np.int64))
@@ -53,7 +53,7 @@ def test_the_band_of_a_folded_model_has_the_paths_of_the_unrolled_one(distance, 
 def test_rounds_that_alternate_keep_their_period_and_their_phase():
     body = str(ring(2, p=0.04)[0].body_copy() + ring(2, p=0.1)[0].body_copy())
     model = stim.DetectorErrorModel(f"repeat 1000001 {{\n{body}\n}}") + ring(2)[1:]
-    found = RoundModel.of(model, 8, True)
+    found = RoundModel.of(model, Reading(precision=8, drop=True, time_axis=-1))
     assert (found.period, found.rounds) == (2, 2_000_003)
     stream = detmatch.Decoder(model, "stream").stream()
     assert not feed(stream, np.zeros(6 * 7, np.uint8), 7).any()
