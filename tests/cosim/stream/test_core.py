@@ -7,14 +7,16 @@ import numpy as np
 import pytest
 import stim
 from stream_models import awkward_models, fitted, sample, swept_circuit
-from support import SMALL_STREAM, TINY_STREAM, config, flags, need_simulator
+from support import ACCURACY, SMALL_STREAM, TINY_STREAM, config, flags, need_simulator, outside_data
 
+import detmatch
 from detmatch.arch.stream import room
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.stream.long_run import check_long_run
 from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.shot_files import pack
 from detmatch.workloads.stream.workload import StreamWorkload
 
 
@@ -105,3 +107,46 @@ def test_a_study_counts_an_overrun_as_a_failure():
     assert not decoded.status.any()
     assert all(run.overrun for run in rig.runs(shots, decoded))
     assert np.all(decoded.status)
+
+
+ROOMY = {"history": "auto", "stride": 4, "max_events": 32, "fifo_rounds": 100}
+
+
+@pytest.mark.parametrize(("round_ns", "slots"), [(1000, 32), (20, 32), (1000, 6)], ids=["idle", "queueing", "crowded"])
+def test_the_levels_agree_on_the_end_of_time(round_ns, slots):
+    workload = StreamWorkload.from_circuit_file(ACCURACY / "readout_only.stim")
+    shots = next(workload.sample(60, 1)).events
+    shots[:30, -1] ^= np.arange(30, dtype=np.uint8) % 16
+    seen = statuses("verilator", workload, shots, **ROOMY | {"round_ns": round_ns, "max_events": slots})
+    assert seen["ok"] >= 10
+    assert slots > 6 or seen["too_large"] >= 10
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "ghdl"])
+def test_the_chain_is_right_in_hdl(cli, simulator):
+    need_simulator(simulator)
+    files = "--dem", ACCURACY / "chain.dem", "--in", ACCURACY / "chain.01"
+    code, out, _ = cli(f"cosim --config stream --set processors=4 --set round_ns=50 --sim {simulator} --json -", *files)
+    assert (code, [shot["prediction"] for shot in json.loads(out)["per_shot"]]) == (0, list("111000"))
+
+
+def test_late_sweep_bits_reach_the_last_round_in_hdl():
+    circuit = stim.Circuit.from_file(ACCURACY / "late_sweep.stim")
+    sweeps = np.unpackbits(np.arange(8, dtype=np.uint8)[:, None], axis=1, count=3, bitorder="little")
+    shots = pack(np.column_stack([circuit.compile_sampler(seed=1).sample(8), sweeps]))
+    assert statuses("icarus", StreamWorkload.of(circuit).taking(True), shots, round_ns=150) == {"ok": 8}
+
+
+def test_rounds_with_few_of_the_places_share_their_blocks():
+    # Time counts thirds of a round, and the last two thirds are not like the others.
+    workload = StreamWorkload.from_circuit_file(ACCURACY / "subrounds.stim")
+    plan = rig_of(workload.graph, config("stream")).plan
+    assert plan.band.whole_blocks < len(plan.band.weights) / 2
+    assert statuses("verilator", workload, next(workload.sample(20, 1)).events, **ROOMY) == {"ok": 20}
+
+
+def test_the_honeycomb_core_passes_cosim():
+    need_simulator("verilator")
+    found = detmatch.cosimulate(outside_data("floquet/honeycomb_8x12.stim"), shots=20, seed=1, config="stream")
+    assert (found.output_mismatches, found.cycle_mismatches, found.failures) == (0, 0, {})
+    assert found.pymatching_agreements == 20
