@@ -2,6 +2,7 @@
 
 from detmatch.arch.config import Config
 from detmatch.cosim.rig import rig_of
+from detmatch.reports.excess_errors import Excess
 from detmatch.workloads.portable_shots import portable_shots
 from detmatch.workloads.tally import Tally, interval
 from detmatch.workloads.workload import Workload
@@ -10,10 +11,15 @@ from detmatch.workloads.workload import Workload
 _SHOTS, _LEAST_SHOTS, _WORD_BITS = 4000, 100, 512
 
 
-def sampled_statuses(workload: Workload, config: Config) -> Tally:
-    """The same on every machine."""
-    shots = max(_LEAST_SHOTS, min(_SHOTS, _SHOTS * _WORD_BITS // config.word_bits))
-    return Tally.of(rig_of(workload.graph, config).software.decode(portable_shots(workload.model, shots)).status)
+def sampled_failures(workload: Workload, config: Config) -> tuple[Tally, Excess | None]:
+    """The statuses of some shots, which are the same on every machine; and for a core with a window, its excess."""
+    most = max(_LEAST_SHOTS, min(_SHOTS, _SHOTS * _WORD_BITS // config.word_bits))
+    events, actual = portable_shots(workload.model, most)
+    rig = rig_of(workload.graph, config)
+    decoded = rig.software.decode(events)
+    if (whole_run := rig.whole_run_software()) is None:
+        return Tally.of(decoded.status), None
+    return Tally.of(decoded.status), Excess.of(decoded, whole_run.decode(events), actual)
 
 
 def rate_columns(tally: Tally) -> dict[str, float]:

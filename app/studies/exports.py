@@ -17,7 +17,7 @@ from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.fpga.export import MANIFEST, export_files
 from detmatch.reports.clocks import clock_of
-from detmatch.reports.failure_rate import rate_columns, rate_in_words, sampled_statuses
+from detmatch.reports.failure_rate import rate_columns, rate_in_words, sampled_failures
 from detmatch.reports.provenance import provenance
 from detmatch.studies import options
 from detmatch.studies.results import Facts, StudyResult, beside_json
@@ -35,7 +35,10 @@ _METHOD = (
 
 @dataclass(frozen=True, kw_only=True)
 class ExportResult(StudyResult):
-    """`files` are relative to `folder`. With a workload, `failures` counts by status those of `shots` that fail."""
+    """`files` are relative to `folder`. With a workload, `failures` counts by status those of `shots` that fail.
+
+    For a core with a window, `excess_errors` is its `window_errors` less the `whole_run_errors` of `fast`.
+    """
 
     workload: dict[str, Any] | None
     files: list[str]
@@ -44,6 +47,13 @@ class ExportResult(StudyResult):
     failure_rate: float | None = None
     failure_rate_low: float | None = None
     failure_rate_high: float | None = None
+    excess_shots: int | None = None
+    window_errors: int | None = None
+    whole_run_errors: int | None = None
+    excess_errors: int | None = None
+    excess_rate: float | None = None
+    excess_rate_low: float | None = None
+    excess_rate_high: float | None = None
     fmax_mhz: float | None = None
     part: str | None = None
     folder: Path = beside_json()
@@ -116,13 +126,18 @@ def export(
         measured.append(("Clock", str(clock)))
     if source:
         with progress("decoding shots for the failure rate"):
-            tally = sampled_statuses(short := source.abridged(), chosen)
+            tally, excess = sampled_failures(short := source.abridged(), chosen)
         words = _failures(tally, hardware.config)
         if not source.unrolled:
             words += f" These shots were cut short, to {short.graph.detectors:,} detectors."
         figures = figures._replace(failures=f"{_METHOD}\n{words}")
         found |= {"shots": tally.shots, "failures": tally.failures, **rate_columns(tally)}
         measured.append(("Failure rate", f"{words} Decoded in software, with this core's limits."))
+        if excess:
+            sentence = f"On the same shots, the window's excess logical errors are\n{excess.in_words()}"
+            figures = figures._replace(failures=f"{figures.failures}\n\n{sentence}")
+            found |= excess.columns()
+            measured.append(("Excess errors", excess.in_words()))
     with progress("converting"):
         design = cached_design(hardware, hdl, tables)
         files = export_files(design, tables, vectors, figures)

@@ -1,6 +1,5 @@
 """The figures of a stream's report."""
 
-import collections
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from detmatch.arch.stream.model import response_bound
 from detmatch.cosim.simulators import why_unavailable
 from detmatch.cosim.stream.rig import StreamRig
 from detmatch.reports import measure
+from detmatch.reports.excess_errors import Excess
 from detmatch.reports.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_STREAM_NS
 from detmatch.reports.percentiles import mean, percentile
 from detmatch.reports.sizing import area_columns
@@ -27,6 +27,8 @@ HISTORY_P, HISTORY_ROUNDS = 0.003, 4
 #: A noise level that was not asked for, and a run longer than d rounds, get this share of the shots.
 SIDE_SHARE = 10
 _LONG_ROUNDS = (200, 10_000)
+#: The shots of a task that only decodes in software.
+_SOFTWARE_SHOTS = 16 * CHUNK_SHOTS
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class _DesignPoint:
     shots: int
     asked: bool
     totals: measure.Totals = field(default_factory=measure.Totals)
+    excess: Excess = field(default_factory=Excess)
 
     @property
     def config(self) -> Config:
@@ -64,6 +67,12 @@ class _DesignPoint:
     @property
     def long_rounds(self) -> int:
         return min(max(self.shots, _LONG_ROUNDS[0]), _LONG_ROUNDS[1])
+
+    @property
+    def excess_rounds(self) -> int:
+        """Enough for the window to slide, as far as `fast` can take the whole run."""
+        distance = self.workload.source["distance"]
+        return min(HISTORY_ROUNDS * distance, MAX_DETECTORS // (distance**2 - 1))
 
     def nanoseconds(self, cycles: float | None) -> float | None:
         return cycles and 1000 * cycles / self.clock.mhz
@@ -74,6 +83,10 @@ class _DesignPoint:
         yield WorkItem(tasks.long_run, shared | {"rounds": self.long_rounds})
         yield WorkItem(tasks.steady_response, shared | {"shots": -(-self.shots // SIDE_SHARE)})
         yield from measure.chunk_tasks(source, self.config, self.shots, seed)
+        longer = {"source": source | {"rounds": self.excess_rounds}, "keys": keys, "seed": seed}
+        for start in range(0, self.shots, _SOFTWARE_SHOTS):
+            count = min(_SOFTWARE_SHOTS, self.shots - start)
+            yield WorkItem(tasks.excess_errors, longer | {"start": start, "count": count})
         if check and self.asked:
             sample = {"source": source, "keys": keys, "shots": min(self.shots, CHUNK_SHOTS), "seed": seed}
             yield WorkItem(measure.spot_check, sample, remembered=False)
@@ -97,6 +110,7 @@ class _DesignPoint:
             "rtl": "mismatch" if spot["mismatches"] else verification(config, checked=bool(spot["shots"])),
             "rtl_shots": spot["shots"], "rtl_mismatches": spot["mismatches"], "rtl_note": note or "",
             "micro_blossom_mean_ns": quoted.get(source["distance"]), "micro_blossom_luts": peer and peer.luts,
+            "excess_rounds": self.excess_rounds, **self.excess.columns(),
         }  # fmt: skip
 
 
@@ -108,7 +122,7 @@ def _point(config: Config, distance: int, p: float, shots: int, asked: bool) -> 
 
 def _history_work(config: Config, point: _DesignPoint, seed: int) -> tuple[list[int], list[WorkItem]]:
     """Up to five histories, among them the core's own. PyMatching needs the run unrolled."""
-    distance, own, step = point.workload.source["distance"], point.rig.plan.history, 16 * CHUNK_SHOTS
+    distance, own, step = point.workload.source["distance"], point.rig.plan.history, _SOFTWARE_SHOTS
     if HISTORY_ROUNDS * distance**3 > MAX_DETECTORS:
         return [], []
     histories = sorted({1, -(-own // 3), -(-2 * own // 3), own, own + max(1, own // 3)})
@@ -157,6 +171,8 @@ def measure_latencies(
         for task in own[2:]:
             if task.function is measure.measure_chunk:
                 point.totals.add(take(task))
+            elif task.function is tasks.excess_errors:
+                point.excess = point.excess.plus(Excess(*take(task)))
             elif isinstance(outcome := take(task), TaskError):
                 note = str(outcome)
             else:
@@ -164,16 +180,18 @@ def measure_latencies(
         rows.append(point.row(long, steady, spot, note))
         backlogs.append(long["backlog"])
     for point, (listed, own) in zip(asked, studies, strict=True):
-        errors = collections.Counter[int]()
-        for task in own:
-            errors.update(dict(enumerate(take(task))))
+        counts = [take(task) for task in own]
         histories += [
             {
-                "distance": point.workload.source["distance"], "history": history, "shots": point.shots,
-                "is_the_cores": history == point.rig.plan.history, "logical_errors": errors[column],
-                "pymatching_errors": errors[0],
+                "distance": point.workload.source["distance"],
+                "history": history,
+                "shots": point.shots,
+                "is_the_cores": history == point.rig.plan.history,
+                "logical_errors": sum(each["errors"][column] for each in counts),
+                "pymatching_errors": sum(each["pymatching"] for each in counts),
+                "max_events": counts[0]["slots"][column],
             }
-            for column, history in enumerate(listed, 1)
-        ]  # fmt: skip
+            for column, history in enumerate(listed)
+        ]
     main = [row for row, point in zip(rows, points, strict=True) if point.asked]
     return Responses(config, main, [point.totals for point in asked], rows, backlogs, histories)

@@ -50,6 +50,16 @@ def findings(report: Responses) -> list[str]:
     if fair:
         times = (f"{number(row['mean_ns'])} ns at d = {row['distance']} ({_clock(row)})" for row in fair)
         said.append(f"After d rounds, the result follows the last on average by {', '.join(times)}.")
+    if sliding := [row for row in fair if row["steady_mean_ns"]]:
+        times = (f"{number(row['steady_mean_ns'])} ns at d = {row['distance']}" for row in sliding)
+        said.append(f"In a longer run, whose window slides, that is {', '.join(times)}.")
+    excesses = (
+        f"{row['window_errors']:,} against {row['whole_run_errors']:,} at d = {row['distance']}" for row in report.rows
+    )
+    said.append(
+        f"In {report.rows[0]['excess_shots']:,} longer runs, the core's logical errors beside those of decoding each "
+        f"run whole are {', '.join(excesses)}."
+    )
     if unfair := [row for row in report.points if not _is_fair(row)]:
         said.append(
             f"Many runs are not decoded at {_where(unfair)}. The responses there describe only the easier runs."
@@ -177,14 +187,24 @@ def _long_run_section(page: Page, report: Responses) -> None:
 def _accuracy_section(page: Page, report: Responses) -> None:
     page.section("Accuracy", "A run that is not ok counts as a logical error. PyMatching decoded the same runs whole.")
     _table(page, report.points, {
-        "distance": "d", "p": "p", "history": "history", "stride": "stride", "shots": "runs",
-        "logical_errors": "logical errors", "pymatching_errors": "PyMatching's",
+        "distance": "d", "p": "p", "history": "history", "stride": "stride", "max_events": "slots", "shots": "runs",
+        "failures": "not ok", "logical_errors": "logical errors", "pymatching_errors": "PyMatching's",
+    })  # fmt: skip
+    page.note(
+        "Those runs of d rounds may end before the window slides. The same cores decoded the longer runs below, in "
+        "software with their limits. The excess is over fast on the whole of each run, with its 95% interval."
+    )
+    _table(page, report.points, {
+        "distance": "d", "p": "p", "excess_rounds": "rounds", "excess_shots": "runs", "window_errors": "logical errors",
+        "whole_run_errors": "on the whole run", "excess_errors": "excess", "excess_rate": "excess a run",
+        "excess_rate_low": "from", "excess_rate_high": "to",
     })  # fmt: skip
     if report.histories:
         caption = f"Logical errors against the history kept, over {HISTORY_ROUNDS}d rounds at p = {HISTORY_P:g}. "
+        caption += "Each point is a core built for that noise and history. "
         page.figure(_history_figure(report), caption + "Bars are 95% intervals, and dotted lines PyMatching's.")
         _table(page, report.histories, {
-            "distance": "d", "history": "history", "is_the_cores": "this core's", "shots": "runs",
+            "distance": "d", "history": "history", "is_the_cores": "as above", "max_events": "slots", "shots": "runs",
             "logical_errors": "logical errors", "pymatching_errors": "PyMatching's",
         })  # fmt: skip
 

@@ -2,15 +2,17 @@
 
 import collections
 import functools
+import warnings
 from typing import Any
 
 import numpy as np
 
 from detmatch.arch.config import Config
-from detmatch.arch.registry import software_of
 from detmatch.arch.stream.model import StreamRun, run_rounds
 from detmatch.cosim.stream.rig import StreamRig
 from detmatch.reports import measure
+from detmatch.reports.excess_errors import Excess
+from detmatch.workloads.stream.plan import ShortWindowWarning
 from detmatch.workloads.stream.sampling import SampledRun
 from detmatch.workloads.stream.workload import StreamWorkload
 from detmatch.workloads.tally import is_mistake
@@ -57,16 +59,33 @@ def steady_response(distance: int, p: float, keys: dict[str, Any], shots: int, s
     return {"cycles": list((+cycles).items()), "failures": failures}
 
 
+def excess_errors(source: measure.Portable, keys: dict[str, Any], seed: int, start: int, count: int) -> Any:
+    """The counts of an `Excess`, for the core of these keys."""
+    workload, total = measure.restored(source), Excess()
+    rig = StreamRig(workload.graph, Config(**keys))
+    whole_run = rig.whole_run_software()
+    for shots, actual in workload.sample(count, seed, start=start):
+        assert actual is not None
+        total = total.plus(Excess.of(rig.software.decode(shots), whole_run.decode(shots), actual))
+    return list(total)
+
+
 def history_errors(
     source: measure.Portable, keys: dict[str, Any], histories: list[int], seed: int, start: int, count: int
 ) -> Any:
-    """Logical errors on the same shots: PyMatching's on the whole run, and then one count for each history."""
+    """Logical errors on the same shots: PyMatching's on the whole run, and one count for each history.
+
+    Each history has a core of its own, whose slots are given too.
+    """
     workload = measure.restored(source)
     shots, actual = (np.concatenate(column) for column in zip(*workload.sample(count, seed, start=start), strict=True))
     theirs, decoded = measure.baseline_of(workload).predict(shots)
-    errors = [int(is_mistake(~decoded, theirs, actual).sum())]
+    errors, slots = [], []
     for history in histories:
-        config = StreamRig(workload.graph, Config(**keys).replace(history=history)).config
-        ours = software_of(workload.graph, config).decode(shots)
+        # What a short history costs is the very thing that is measured.
+        with warnings.catch_warnings(action="ignore", category=ShortWindowWarning):
+            rig = StreamRig(workload.graph, Config(**keys).replace(history=history))
+            ours = rig.software.decode(shots)
         errors.append(int(is_mistake(ours.status, ours.flips, actual).sum()))
-    return errors
+        slots.append(rig.plan.slots)
+    return {"pymatching": int(is_mistake(~decoded, theirs, actual).sum()), "errors": errors, "slots": slots}

@@ -38,7 +38,7 @@ def routed(monkeypatch):
 
 def test_portable_shots_have_the_models_statistics_and_do_not_change():
     model = stim.DetectorErrorModel("error(0.2) D0 D1 ^ D2 L0\nerror(0.1) D1\nerror(1) D3\nerror(0) D4\nerror(0.7) D9")
-    shots = unpack(portable_shots(model, 20_000), 10)
+    shots = unpack(portable_shots(model, 20_000)[0], 10)
     assert shots.mean(axis=0) == pytest.approx([0.2, 0.26, 0.2, 1, 0, 0, 0, 0, 0, 0.7], abs=0.01)
     assert (shots[:, 0] == shots[:, 2]).all()
     # The first draws of Python's seed 1 are 0.134, 0.847, 0.764 and 0.255, which skip 0, 8, 6 and 1 shots.
