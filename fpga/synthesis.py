@@ -1,4 +1,4 @@
-"""Area from Yosys and a routed clock from nextpnr, both from the YoWASP wheels."""
+"""Area from Yosys, and a routed clock and area from nextpnr, both from the YoWASP wheels."""
 
 import collections
 import json
@@ -48,13 +48,20 @@ class Area(NamedTuple):
 
 @dataclass(frozen=True)
 class Synthesis:
-    """`blocks` gives each kind of block's number of instances and their area together."""
+    """What the tools found. The last three are given only for a routed core.
+
+    Attributes:
+        area: The sum over `blocks`, each mapped on its own by Yosys.
+        blocks: Each kind of block's number of instances, and their area together.
+        routed_area: What nextpnr placed: the flattened core, and the two shift registers round it.
+    """
 
     family: str
     area: Area
     blocks: dict[str, tuple[int, Area]]
     fmax_mhz: float | None = None
     critical_path: tuple[str, ...] = ()
+    routed_area: Area | None = None
 
 
 def part_named(name: str) -> str:
@@ -140,6 +147,12 @@ def _critical_path(report: dict[str, Any]) -> tuple[str, ...]:
     return (*dict.fromkeys(net.removeprefix("core.") for net in nets if net), f"({share:.0%} of the delay is routing)")
 
 
+def _routed_area(report: dict[str, Any]) -> Area:
+    used = {cell: counts["used"] for cell, counts in report["utilization"].items()}
+    # A TRELLIS_COMB is the site of one LUT, whether it holds logic, half of a carry cell or distributed RAM.
+    return Area(luts=used["TRELLIS_COMB"], ffs=used["TRELLIS_FF"], brams=used["DP16KD"])
+
+
 def read_synthesis(family: str, area_results: Path, route_results: Path | None) -> Synthesis:
     text = (area_results / "cells.json").read_text()
     listed = json.JSONDecoder().raw_decode(text, text.index("{", text.index('"modules"')))[0]
@@ -163,4 +176,4 @@ def read_synthesis(family: str, area_results: Path, route_results: Path | None) 
         return Synthesis(family, total, blocks)
     report = json.loads((route_results / "route.json").read_text())
     fmax = min(clock["achieved"] for clock in report["fmax"].values())
-    return Synthesis(family, total, blocks, fmax, _critical_path(report))
+    return Synthesis(family, total, blocks, fmax, _critical_path(report), _routed_area(report))

@@ -1,4 +1,4 @@
-"""`detmatch synth`: area from Yosys, and a routed clock from nextpnr."""
+"""`detmatch synth`: area from Yosys, and a routed clock and area from nextpnr."""
 
 import argparse
 

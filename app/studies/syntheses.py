@@ -1,4 +1,4 @@
-"""`synthesise`: area from Yosys, and a routed clock from nextpnr."""
+"""`synthesise`: area from Yosys, and a routed clock and area from nextpnr."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -23,7 +23,11 @@ _BLOCKS_SHOWN = 12
 
 @dataclass(frozen=True, kw_only=True)
 class SynthResult(StudyResult):
-    """`blocks` has each kind of block, largest first. The last three are None unless the core was routed."""
+    """`blocks` has each kind of block as Yosys maps it on its own, largest first.
+
+    `luts`, `ffs` and `brams` are the sums over `blocks`, unless the core was routed. Then they are nextpnr's, and the
+    sums are `mapped_luts`, `mapped_ffs` and `mapped_brams`. The last six are None unless the core was routed.
+    """
 
     workload: dict[str, Any] | None
     family: str
@@ -35,12 +39,22 @@ class SynthResult(StudyResult):
     fmax_mhz: float | None = None
     part: str | None = None
     critical_path: list[str] | None = None
+    mapped_luts: int | None = None
+    mapped_ffs: int | None = None
+    mapped_brams: float | None = None
+
+    def _area_facts(self) -> Facts:
+        area = f"{Resources(self.luts, self.ffs, self.brams)}; no DSP"
+        if self.mapped_luts is None or self.mapped_ffs is None or self.mapped_brams is None:
+            return [("Area", area)]
+        mapped = Resources(self.mapped_luts, self.mapped_ffs, self.mapped_brams)
+        return [
+            ("Area", f"{area}; routed by nextpnr, with the shift registers round the core"),
+            ("Sum of blocks", f"{mapped}; each block synthesised on its own"),
+        ]
 
     def facts(self) -> Facts:
-        rows = [
-            ("Area", f"{Resources(self.luts, self.ffs, self.brams)}; no DSP"),
-            ("Fits", ", ".join(self.fits) or "no listed device"),
-        ]
+        rows = [*self._area_facts(), ("Fits", ", ".join(self.fits) or "no listed device")]
         if self.fmax_mhz:
             rows.append(("Clock", f"{self.fmax_mhz:.1f} MHz, routed by nextpnr on an {self.part}"))
         path = self.critical_path or ["needs a placed design: add --family ecp5 --route"]
@@ -94,13 +108,23 @@ def synthesise(
     with progress("synthesising (once for each design)"):
         found = cached_synthesis(hardware, family)
     assert found is not None
-    area, fits = Resources(*found.area), fitting_devices(found.area, family)
-    if route and not fits:
-        raise InputError(f"{area} do not fit the ECP5-85F. Lower processors, word_bits or the distance.")
+    mapped = Resources(*found.area)
+    area, routed = mapped, dict[str, Any]()
     if route:
+        if not fitting_devices(mapped, family):
+            raise InputError(f"{mapped} do not fit the ECP5-85F. Lower processors, word_bits or the distance.")
         with progress("routing (minutes, once for each design)"):
-            found = cached_synthesis(hardware, family, part=part) or found
-    routed: dict[str, Any] = {"fmax_mhz": found.fmax_mhz, "part": part, "critical_path": list(found.critical_path)}
+            found = cached_synthesis(hardware, family, part=part)
+        assert found is not None and found.routed_area is not None
+        area = Resources(*found.routed_area)
+        routed = {
+            "fmax_mhz": found.fmax_mhz,
+            "part": part,
+            "critical_path": list(found.critical_path),
+            "mapped_luts": round(mapped.luts),
+            "mapped_ffs": round(mapped.ffs),
+            "mapped_brams": mapped.brams,
+        }
     subject = source.name if source else "path-graph core"
     return SynthResult(
         title=f"{options.design_name(config)}, {subject}, synthesised for {family}",
@@ -109,8 +133,8 @@ def synthesise(
         luts=round(area.luts),
         ffs=round(area.ffs),
         brams=area.brams,
-        fits=fits,
+        fits=fitting_devices(mapped, family),
         blocks={name: {"instances": count, **own._asdict()} for name, (count, own) in found.blocks.items()},
-        **(routed if found.fmax_mhz else {}),
+        **routed,
         **provenance("synth", hardware.config, None),
     )

@@ -86,11 +86,14 @@ def test_export_and_synthesise(cli, monkeypatch):
     assert all((result.folder / name).read_bytes() == Path("c", name).read_bytes() for name in result.files)
     assert_shows(result, "DATASHEET.md")
 
-    found = Synthesis("ecp5", Area(900, 80, 2), {MARKUP: (3, Area(900, 80, 2))}, 101.5, ("net",))
+    found = Synthesis("ecp5", Area(900, 80, 2), {MARKUP: (3, Area(900, 80, 2))}, 101.5, ("net",), Area(700, 95, 1))
     monkeypatch.setattr(syntheses, "cached_synthesis", lambda *_, **__: found)
     routed = detmatch.synthesise(distance=3, route=True, **PAPER)
     assert_is_the_json(routed, cli("synth --distance 3 --route --json -", *flags("paper", SMALL_PAPER)))
-    assert (routed.luts, routed.fmax_mhz) == (900, 101.5)
+    assert (routed.luts, routed.ffs, routed.brams, routed.fmax_mhz) == (700, 95, 1, 101.5)
+    assert (routed.mapped_luts, routed.mapped_ffs, routed.mapped_brams) == (900, 80, 2)
+    assert_shows(routed, "700 LUTs")
+    assert_shows(routed, "900 LUTs")
     assert_shows(routed, "101.5 MHz")
 
 

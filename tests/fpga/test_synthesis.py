@@ -11,9 +11,33 @@ import pytest
 from support import config, flags, need
 
 from detmatch.arch.area import modelled_area
+from detmatch.fpga.convert import Design
+from detmatch.fpga.hdl_text import Net
+from detmatch.fpga.synthesis import DEFAULT_PART, area_job, read_synthesis, route_job
 
 TINY = {"word_bits": 72, "max_vertices": 6, "processors": 2, "sets": 2}
 TINY_FAST = {"word_bits": 32, "processors": 4, "max_events": 8}
+#: Each kind of memory, and a register of 200 bits that only flattening shows to be unused.
+HALF_USED = """
+module detmatch_gated (input clk, input enable, output out);
+    reg [199:0] bits;
+    always @(posedge clk) bits <= {bits, 1'b1} ^ bits;
+    assign out = enable & bits[199];
+endmodule
+
+module detmatch_top (input clk, input [9:0] address, input [3:0] data, output [3:0] near, output reg [3:0] far);
+    (* ram_style = "distributed" *) reg [3:0] few [0:15];
+    (* ram_style = "block", no_rw_check *) reg [3:0] many [0:1023];
+    always @(posedge clk) begin
+        few[address[3:0]] <= data;
+        many[address] <= data;
+        far <= many[{address[0], address[9:1]}];
+    end
+    wire idle;
+    assign near = few[address[7:4]] | idle;
+    detmatch_gated gated (.clk(clk), .enable(1'b0), .out(idle));
+endmodule
+"""
 
 
 def test_synth_counts_cells_and_the_area_model_is_near(cli):
@@ -34,6 +58,20 @@ def test_a_report_uses_a_synthesised_area_where_there_is_one(cli):
     rows = json.loads(out)["rows"]
     assert [row["area_source"] for row in rows] == ["synthesised", "modelled"]
     assert rows[0]["luts"] == synthesised["luts"]
+
+
+def test_the_routed_area_lacks_the_logic_that_was_trimmed(tmp_path):
+    inputs = Net("clk", None, False), Net("address", 10, False), Net("data", 4, False)
+    design = Design(None, "verilog", {"top.v": HALF_USED}, (*inputs, Net("near", 4, True), Net("far", 4, True)))
+    area_job(design, "ecp5").run(tmp_path)
+    route_job(design, DEFAULT_PART).run(tmp_path)
+    found = read_synthesis("ecp5", tmp_path, tmp_path)
+    assert found.area.ffs == 200
+    assert found.area.luts > 200
+    # The shift registers have a flip-flop for each of 14 inputs and 8 outputs, and one for `capture`.
+    assert (found.routed_area.ffs, found.routed_area.brams) == (14 + 8 + 1, 1)
+    # The distributed RAM takes six LUTs. Each output takes one, but for the last, and each constant may.
+    assert 6 + 7 <= found.routed_area.luts <= 6 + 8 + 2
 
 
 def test_routing_needs_ecp5(refusal):

@@ -30,7 +30,7 @@ def routed(monkeypatch):
     def cached(hardware, family, *, part=None, run=True):
         speeds = {None: None, "LFE5U-85F-6": 40.0, PART: 50.0}
         known = hardware.capacity.detectors == 24 and hardware.config.clock_mhz == 200 and part in speeds
-        return Synthesis(family, Area(900, 80, 2), {}, speeds[part]) if known else None
+        return Synthesis(family, Area(900, 80, 2), {}, speeds[part], (), Area(700, 95, 2)) if known else None
 
     for module in (clocks, syntheses):
         monkeypatch.setattr(module, "cached_synthesis", cached)
