@@ -64,8 +64,8 @@ def route(options: argparse.Namespace) -> Checks:
     for name, workload in workloads.items():
         hardware = StreamRig(workload.graph, STREAM).hardware
         found = cached_synthesis(hardware, "ecp5", part=PART)
-        record(hardware, name, found.fmax_mhz, PART)
-        yield True, f"{name}: {found.fmax_mhz:.1f} MHz, {found.area}; through {', '.join(found.critical_path)}"
+        record(hardware, name, found.fmax_mhz, PART, found.routed_area)
+        yield True, f"{name}: {found.fmax_mhz:.1f} MHz, {found.routed_area}; through {', '.join(found.critical_path)}"
 
 
 def through_the_rtl(rig: StreamRig, shots: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:

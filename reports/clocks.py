@@ -1,6 +1,7 @@
 """The clock that a core has been routed at, for times that would otherwise rest on an assumed one."""
 
 import contextlib
+from pathlib import Path
 from typing import NamedTuple
 
 from detmatch.arch.config import Config
@@ -10,6 +11,7 @@ from detmatch.cosim.rig import capacity_for, rig_of
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.hardware import hardware_of
 from detmatch.fpga.synthesis import PARTS
+from detmatch.reports.routed import RECORDED, recorded_route
 from detmatch.workloads.detector_graph import DetectorGraph
 
 
@@ -41,8 +43,18 @@ def clock_of(config: Config, graph: DetectorGraph | None, fmax_mhz: float, part:
     return RoutedClock(fmax_mhz, part, config.clock_mhz if config.clock_mhz <= fmax_mhz else None)
 
 
-def routed_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | None:
-    """The fastest that `synth --route` has left in the cache for exactly this core. Nothing is routed here."""
+def recorded_clock(config: Config, graph: DetectorGraph | None, file: Path = RECORDED) -> RoutedClock | None:
+    """The clock in the package's record for exactly this core. It is the same on every machine."""
+    # A design without RTL has none to look for.
+    with contextlib.suppress(InputError):
+        capacity = capacity_for(graph, config) if graph else None
+        if route := recorded_route(hardware_of(config, capacity), file):
+            return clock_of(config, graph, route.fmax_mhz, route.part)
+    return None
+
+
+def _cached_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | None:
+    """The fastest that `synth --route` has left in the cache for exactly this core."""
     routed = []
     # A design without RTL, or a machine without nextpnr, has none to look for.
     with contextlib.suppress(InputError):
@@ -53,3 +65,9 @@ def routed_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | N
             found = {part: cached_synthesis(hardware, "ecp5", part=part, run=False) for part in PARTS}
             routed += [(result.fmax_mhz, part) for part, result in found.items() if result and result.fmax_mhz]
     return clock_of(config, graph, *max(routed)) if routed else None
+
+
+def routed_clock(config: Config, graph: DetectorGraph | None, file: Path = RECORDED) -> RoutedClock | None:
+    """The faster of this core's recorded clock and its cached one. Nothing is routed here."""
+    found = recorded_clock(config, graph, file), _cached_clock(config, graph)
+    return max(filter(None, found), key=lambda clock: clock.fmax_mhz, default=None)
