@@ -16,7 +16,7 @@ from detmatch.cosim.vectors import plan_export
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.fpga.export import MANIFEST, export_files
-from detmatch.reports.clocks import clock_of
+from detmatch.reports.clocks import RoutedClock, clock_of, recorded_clock
 from detmatch.reports.failure_rate import rate_columns, rate_in_words, sampled_statuses
 from detmatch.reports.provenance import provenance
 from detmatch.studies import options
@@ -92,7 +92,8 @@ def export(
     Args:
         workload, measurements: As for `cosimulate`. Without a workload, the core takes graphs and has no tables.
         out, hdl: The folder to write, and `vhdl` or `verilog`.
-        route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock.
+        route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock. Without
+            `route`, it has a routed clock only if the package has one on record for this core.
         config, set: A preset, a file, a dict or a `Config`; and a dict of keys to change.
     """
     chosen = options.config_from(config, set)
@@ -104,6 +105,7 @@ def export(
     with progress("planning"):
         hardware, tables, vectors, figures = plan_export(graph, chosen)
         folder = make_folder(out)
+    clock: RoutedClock | None
     if route:
         raw = (graph and graph.measured_by) or False
         routed = synthesise(source and source.model, measurements=raw, route=True, part=part, config=chosen)
@@ -111,6 +113,10 @@ def export(
         clock = clock_of(chosen, graph, routed.fmax_mhz, routed.part)
         if clock.mhz is None:
             raise InputError(clock.why_unused())
+    else:
+        # Not the cache's clock, since the same configuration must give the same bytes on every machine.
+        clock = recorded_clock(chosen, graph)
+    if clock and clock.mhz:
         figures = figures._replace(routed=(clock.mhz, str(clock)))
         found |= {"fmax_mhz": clock.fmax_mhz, "part": clock.part}
         measured.append(("Clock", str(clock)))

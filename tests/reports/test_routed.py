@@ -1,8 +1,9 @@
 """The routes that ship with the package."""
 
 import pytest
-from support import config
+from support import ROOT, config
 
+import detmatch
 from detmatch.cosim.rig import rig_of
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.synthesis import Area
@@ -48,3 +49,27 @@ def test_a_recorded_clock_needs_no_nextpnr_and_holds_at_any_assumed_clock(file, 
     monkeypatch.setattr(clocks, "cached_synthesis", not_installed)
     found = clocks.routed_clock(config("fast", **SMALL, clock_mhz=300), Workload.generated(3).graph, file)
     assert found == (123.46, PART, 123.46)
+
+
+@pytest.mark.parametrize("distance", [5, 9])
+def test_the_recorded_routes_of_fast_are_of_todays_hdl(distance):
+    route = recorded_route(fast_core(distance))
+    assert route, "The HDL has changed. Run benchmarks/route_fast.py, and update README.md and docs/fpga.md."
+    luts, ffs, brams = route.area
+    row = f"| `fast`, d={distance} | {route.part} | {luts:,} | {ffs:,} | {brams} | {route.fmax_mhz:.1f} MHz |"
+    assert row in (ROOT / "docs/fpga.md").read_text()
+
+
+def test_a_report_on_fast_has_the_recorded_clock():
+    route = recorded_route(fast_core(5))
+    other, routed = detmatch.latency_report([3, 5], shots=50, no_check=True, workers=1, config="fast").rows
+    assert (routed["routed_clock_mhz"], routed["ecp5_part"]) == (route.fmax_mhz, PART)
+    assert routed["routed_mean_ns"] == pytest.approx(1000 * routed["mean_cycles"] / route.fmax_mhz)
+    assert "routed_clock_mhz" not in other
+
+
+def test_a_data_sheet_of_fast_has_the_recorded_clock(tmp_path):
+    route = recorded_route(fast_core(5))
+    exported = detmatch.export(distance=5, config="fast", hdl="verilog", out=tmp_path)
+    assert (exported.fmax_mhz, exported.part) == (route.fmax_mhz, PART)
+    assert f"| ns at {route.fmax_mhz:.1f} MHz, routed on an {PART} |" in (tmp_path / "DATASHEET.md").read_text()
