@@ -2,7 +2,7 @@
 
     python benchmarks/software_speed.py [--data FOLDER] [fast] [growth] [call] [paper] [memory]
 
-Times are CPU times on one core: the best of several interleaved runs on bit-packed shots, with kernels loaded.
+Times are CPU times on one core, with kernels loaded, and only of shots that the decoder has not met before.
 """
 
 import argparse
@@ -11,7 +11,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -22,6 +21,7 @@ import fusion_blossom
 import numpy as np
 import pymatching
 from cases import Case, heading, row
+from fresh_shots import BATCHES, FIRST, LATER, NEXT_FIVE, REPEATS, Contender, Times, race, split, timed
 
 import detmatch
 from detmatch.workloads.shot_files import Bits, pack, unpack
@@ -31,28 +31,34 @@ from detmatch.workloads.workload import Workload
 PACKED = {"bit_packed_shots": True, "bit_packed_predictions": True}
 #: The highest ratios allowed: to PyMatching's set-up and single call, and to `fast` on a tenth of the rounds.
 SET_UP, CALL, GROWTH = 5, 2, 12
+STAGES = "First batch", "Next five", "After twenty"
 _FUSION_EVENTS = 5000
 missed: list[str] = []
 
 
 def judged(name: str, ratio: float, most: float) -> str:
-    if ratio > most:
-        missed.append(f"{name}: {ratio:.3g} is over {most}")
-    return f"{ratio:.2f}"
-
-
-def seconds(*runs: Callable[[], object], repeats: int = 3) -> list[float]:
-    best = [float("inf")] * len(runs)
-    for _ in range(repeats):
-        for position, run in enumerate(runs):
-            start = time.process_time()
-            run()
-            best[position] = min(best[position], time.process_time() - start)
-    return best
+    if ratio <= most:
+        return figure(ratio)
+    missed.append(f"{name}: {ratio:.3g} is over {most}")
+    return f"{figure(ratio)}, missed"
 
 
 def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    if value >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+
+
+def microseconds(times: Times, case: Case) -> str:
+    """Of one shot, after twenty batches."""
+    each = 1e6 * times.mean(LATER) / (len(case.events) // BATCHES)
+    return figure(each) if each >= 1 else f"{each:.3f}"
+
+
+def ratios(name: str, ours: Times, theirs: Times, most: float = float("inf")) -> list[str]:
+    """A cell for each of `STAGES`. The target is for the last."""
+    first, next_five, later = (ours.mean(stage) / theirs.mean(stage) for stage in (FIRST, NEXT_FIVE, LATER))
+    return [figure(first), figure(next_five), f"**{judged(name, later, most)}**"]
 
 
 def started(kind: Any, case: Case, *config: str) -> Any:
@@ -62,67 +68,89 @@ def started(kind: Any, case: Case, *config: str) -> Any:
     return decoder
 
 
+def our_batches(case: Case, shots: Bits, preset: str = "fast") -> Contender:
+    def start() -> Callable[[Bits], Any]:
+        return functools.partial(started(detmatch.Decoder, case, preset).decode_batch, return_statuses=True, **PACKED)
+
+    return Contender(start, split(shots))
+
+
+def pymatchings_batches(case: Case, shots: Bits) -> Contender:
+    def start() -> Callable[[Bits], Any]:
+        return functools.partial(started(pymatching.Matching, case).decode_batch, **PACKED)
+
+    return Contender(start, split(shots))
+
+
+def kept_events(case: Case) -> Bits:
+    """The shots without the events that `fast` drops, so that its peers need not match them either."""
+    return case.events & pack(case.workload.graph.kept(True)[None])
+
+
 def fusion_microseconds(workload: Workload, shots: Bits) -> str:
     """It has no batch call, so this includes Python's calls for each shot. It is slow, so it gets the first few."""
     graph = workload.graph
     shots = shots[: max(2, int(_FUSION_EVENTS * len(shots) / np.bitwise_count(shots).sum()))]
     edges = list(zip(graph.u.tolist(), graph.v.tolist(), (2 * graph.odds_weights(8)).tolist(), strict=True))
-    solver = fusion_blossom.SolverSerial(
-        fusion_blossom.SolverInitializer(graph.detectors + 1, edges, [graph.detectors])
-    )
+    initializer = fusion_blossom.SolverInitializer(graph.detectors + 1, edges, [graph.detectors])
     patterns = [
         fusion_blossom.SyndromePattern(np.flatnonzero(shot).tolist()) for shot in unpack(shots, graph.detectors)
     ]
 
-    def run() -> None:
+    def run(solver: Any) -> None:
         for pattern in patterns:
             solver.solve(pattern)
             solver.subgraph()
             solver.clear()
 
-    return f"{figure(1e6 * seconds(run, repeats=2)[0] / len(shots))} ({len(shots):,})"
+    least = min(timed(run, fusion_blossom.SolverSerial(initializer))[1] for _ in range(REPEATS))
+    return f"{figure(1e6 * least / len(shots))} ({len(shots):,})"
+
+
+def mistakes(case: Case) -> str:
+    """Ours and PyMatching's, over all the batches."""
+    flips, statuses = started(detmatch.Decoder, case).decode_batch(case.events, return_statuses=True, **PACKED)
+    their_flips = started(pymatching.Matching, case).decode_batch(case.events, **PACKED)
+    ours = is_mistake(statuses, flips, case.actual).sum()
+    theirs = (their_flips != case.actual).any(axis=1).sum()
+    if statuses.any() or ours > theirs + 2 * max(1, theirs) ** 0.5:
+        missed.append(f"{case.name}: {np.count_nonzero(statuses)} shots not ok, and {ours} mistakes")
+    return f"{ours:,} / {theirs:,}"
 
 
 def compare(case: Case, most: float, *, fusion: bool = False) -> None:
-    graph, count, made = case.workload.graph, len(case.events), {}
-    set_up = seconds(
-        *(
-            lambda kind=kind: made.update({kind: started(kind, case)})
-            for kind in (detmatch.Decoder, pymatching.Matching)
-        ),
-        repeats=5 if graph.detectors < 2000 else 2,
+    kept = kept_events(case)
+    ours, theirs, on_all_events = race(
+        our_batches(case, kept), pymatchings_batches(case, kept), pymatchings_batches(case, case.events)
     )
-    decoder, matching = made.values()
-    kept = case.events & pack(graph.kept(True)[None])
-    ours = functools.partial(decoder.decode_batch, kept, return_statuses=True, **PACKED)
-    [cold] = seconds(ours, repeats=1)
-    warm, same, whole = seconds(
-        ours, *(functools.partial(matching.decode_batch, shots, **PACKED) for shots in (kept, case.events))
-    )
-    (flips, statuses), theirs = ours(), matching.decode_batch(case.events, **PACKED)
-    mistakes, their_mistakes = is_mistake(statuses, flips, case.actual).sum(), (theirs != case.actual).any(axis=1).sum()
-    if statuses.any() or mistakes > their_mistakes + 2 * max(1, their_mistakes) ** 0.5:
-        missed.append(f"{case.name}: {np.count_nonzero(statuses)} shots not ok, and {mistakes} mistakes")
     row(
-        case.name, f"{count:,}", figure(1e6 * warm / count), figure(1e6 * same / count),
-        f"**{judged(case.name, warm / same, most)}**", most, f"{warm / whole:.2f}", f"{cold / same:.2f}",
-        judged(f"{case.name}, set-up", set_up[0] / set_up[1], SET_UP), f"{mistakes:,} / {their_mistakes:,}",
+        case.name,
+        f"{len(kept) // BATCHES:,}",
+        *ratios(case.name, ours, theirs, most),
+        most,
+        microseconds(ours, case),
+        microseconds(theirs, case),
+        figure(ours.mean(LATER) / on_all_events.mean(LATER)),
+        judged(f"{case.name}, set-up", ours.set_up / theirs.set_up, SET_UP),
+        mistakes(case),
         fusion_microseconds(case.workload, kept) if fusion else "",
-    )  # fmt: skip
+    )
 
 
 def targets(data: Path) -> Iterator[tuple[Case, float, bool]]:
-    """Each workload, its target, and whether fusion-blossom runs too."""
+    """Each workload with the shots of all its batches, its target, and whether fusion-blossom runs too."""
     for p, most in ((0.001, 0.5), (0.003, 1)):
         for distance in (5, 7, 9, 13, 17, 21):
-            yield cases.surface(distance, p, int(round(12_000 / p / distance**3, -2))), most, True
+            # Every batch has about as many events.
+            batch = int(round(12_000 / p / distance**3, -2))
+            yield cases.surface(distance, p, BATCHES * batch), most, True
     for rounds in (1000, 8000):
-        yield cases.surface(5, 0.003, 240_000 // rounds, rounds), 1, False
-    yield cases.surface(13, 0.005, 2000), 2, True
-    yield cases.repetition(40), 5, False
-    yield cases.kept_file("outer_parity.stim", 1000), 5, False
-    yield cases.kept_file("erased.dem", 4000), 5, False
-    yield cases.independent_flips(5000), 5, True
+        yield cases.surface(5, 0.003, BATCHES * 240_000 // rounds, rounds), 1, False
+    yield cases.surface(13, 0.005, BATCHES * 2000), 2, True
+    yield cases.repetition(BATCHES * 40), 5, False
+    yield cases.kept_file("outer_parity.stim", BATCHES * 1000), 5, False
+    yield cases.kept_file("erased.dem", BATCHES * 4000), 5, False
+    yield cases.independent_flips(BATCHES * 5000), 5, True
     if not data.is_dir():
         print(f"{data} is missing, so the outside data sets are left out.", file=sys.stderr)
         return
@@ -133,61 +161,75 @@ def targets(data: Path) -> Iterator[tuple[Case, float, bool]]:
 
 def fast(data: Path) -> None:
     heading(
-        "Workload", "Shots", "`fast`, µs", "PyMatching, µs", "Ratio", "Target", "All events", "First batch", "Set-up",
+        "Workload", "Shots a batch", *STAGES, "Target", "`fast`, µs", "PyMatching, µs", "All events", "Set-up",
         "Mistakes", "fusion-blossom, µs (shots)",
     )  # fmt: skip
     for case, most, fusion in targets(data):
         compare(case, most, fusion=fusion)
 
 
+def peak_mebibytes(contender: Contender) -> float:
+    """Over a new decoder's set-up and all its batches."""
+    tracemalloc.start()
+    decode = contender.start()
+    for batch in contender.batches:
+        decode(batch)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 2**20
+
+
 def growth() -> None:
-    """Each length gets as many rounds in all, so that a processor's caches favour none by holding all its shots."""
-    heading("Rounds at d=5, p = 0.003", "µs a shot", "Growth", "PyMatching's growth", "Peak memory, MiB", "Growth")
-    lengths, runs, peaks = (80, 800, 8000), [], []
-    for rounds in lengths:
-        case = cases.surface(5, 0.003, 800_000 // rounds, rounds)
-        kept = case.events & pack(case.workload.graph.kept(True)[None])
-        tracemalloc.start()
-        (decoder := started(detmatch.Decoder, case)).decode_batch(kept, **PACKED)
-        peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
-        tracemalloc.stop()
-        runs.append(
-            [functools.partial(d.decode_batch, kept, **PACKED) for d in (decoder, started(pymatching.Matching, case))]
-        )
-    ours, theirs = (
-        np.array(seconds(*column, repeats=repeats)) * lengths / 0.8
-        for column, repeats in zip(zip(*runs, strict=True), (15, 2), strict=True)
+    """Each length gets as many rounds in a batch, so that a processor's caches favour none by holding all its shots."""
+    heading(
+        "Rounds at d=5, p = 0.003", *STAGES, "µs a shot", "Growth", "PyMatching's growth", "Peak memory, MiB", "Growth"
     )
-    row(lengths[0], figure(ours[0]), "", "", figure(peaks[0]), "")
-    for now in (1, 2):
-        name = f"{lengths[now]:,}"
-        row(
-            name, figure(ours[now]), judged(f"time at {name} rounds", ours[now] / ours[now - 1], GROWTH),
-            f"{theirs[now] / theirs[now - 1]:.2f}", figure(peaks[now]),
-            judged(f"memory at {name} rounds", peaks[now] / peaks[now - 1], GROWTH),
-        )  # fmt: skip
+    lengths = 80, 800, 8000
+    runs = [cases.surface(5, 0.003, BATCHES * 800_000 // rounds, rounds) for rounds in lengths]
+    contenders = [make(case, kept_events(case)) for make in (our_batches, pymatchings_batches) for case in runs]
+    times = race(*contenders)
+    ours, theirs = times[: len(runs)], times[len(runs) :]
+    peaks = [peak_mebibytes(contender) for contender in contenders[: len(runs)]]
+    for now, rounds in enumerate(lengths):
+        name = f"{rounds:,}"
+        our_growth = their_growth = memory_growth = ""
+        if now:
+            # A batch has a tenth of the shots of the row before.
+            our_factor, their_factor = (10 * own[now].mean(LATER) / own[now - 1].mean(LATER) for own in (ours, theirs))
+            our_growth, their_growth = judged(f"time at {name} rounds", our_factor, GROWTH), figure(their_factor)
+            memory_growth = judged(f"memory at {name} rounds", peaks[now] / peaks[now - 1], GROWTH)
+        stages, each = ratios(name, ours[now], theirs[now]), microseconds(ours[now], runs[now])
+        row(name, *stages, each, our_growth, their_growth, figure(peaks[now]), memory_growth)
+
+
+def single_calls(kind: Any, case: Case, dtype: str) -> Contender:
+    def start() -> Callable[[list[Any]], object]:
+        decode = started(kind, case).decode
+        return lambda shots: list(map(decode, shots))
+
+    shots = unpack(case.events, case.workload.graph.detectors).astype(dtype)
+    return Contender(start, [list(batch) for batch in split(shots)])
 
 
 def call() -> None:
-    heading("One `decode()` at d=5, p = 0.001", "`fast`, µs", "PyMatching, µs", "Ratio")
-    case = cases.surface(5, 0.001, 10_000)
-    decoders = [started(kind, case) for kind in (detmatch.Decoder, pymatching.Matching)]
-    for kind in ("bool", "uint8"):
-        shots = list(unpack(case.events, case.workload.graph.detectors).astype(kind))
-        ours, theirs = seconds(*(lambda d=d, shots=shots: list(map(d.decode, shots)) for d in decoders), repeats=5)
-        times = (figure(1e6 * taken / len(shots)) for taken in (ours, theirs))
-        row(f"An array of `{kind}`", *times, f"**{judged(f'one call, {kind}', ours / theirs, CALL)}**")
+    heading("One `decode()` at d=5, p = 0.001", *STAGES, "`fast`, µs", "PyMatching, µs")
+    case = cases.surface(5, 0.001, BATCHES * 2000)
+    for dtype in ("bool", "uint8"):
+        ours, theirs = race(*(single_calls(kind, case, dtype) for kind in (detmatch.Decoder, pymatching.Matching)))
+        stages = ratios(f"one call, {dtype}", ours, theirs, CALL)
+        row(f"An array of `{dtype}`", *stages, microseconds(ours, case), microseconds(theirs, case))
 
 
 def paper() -> None:
-    heading("Preset at d=5, p = 0.001", "Shots", "Not ok", "µs", "PyMatching, µs", "Ratio")
-    for preset, count in (("paper", 100_000), ("base", 50_000), ("amplified", 1000), ("integer", 1000)):
-        case = cases.surface(5, 0.001, count)
-        decoder, matching = started(detmatch.Decoder, case, preset), started(pymatching.Matching, case)
-        run = functools.partial(decoder.decode_batch, case.events, return_statuses=True, **PACKED)
-        ours, theirs = seconds(run, functools.partial(matching.decode_batch, case.events, **PACKED), repeats=2)
-        times = (figure(1e6 * taken / count) for taken in (ours, theirs))
-        row(f"`{preset}`", f"{count:,}", np.count_nonzero(run()[1]), *times, f"**{figure(ours / theirs)}**")
+    heading("Preset at d=5, p = 0.001", "Shots a batch", *STAGES, "µs", "PyMatching, µs", "Not ok")
+    for preset, batch in (("paper", 10_000), ("base", 5000), ("amplified", 500), ("integer", 500)):
+        case = cases.surface(5, 0.001, BATCHES * batch)
+        contender = our_batches(case, case.events, preset)
+        # This also loads the preset's kernels before any is timed.
+        _, statuses = contender.start()(case.events)
+        ours, theirs = race(contender, pymatchings_batches(case, case.events))
+        times = microseconds(ours, case), microseconds(theirs, case)
+        row(f"`{preset}`", f"{batch:,}", *ratios(preset, ours, theirs), *times, np.count_nonzero(statuses))
 
 
 def memory() -> None:
@@ -216,6 +258,7 @@ def main() -> None:
     parts = {"fast": lambda: fast(arguments.data), "growth": growth, "call": call, "paper": paper, "memory": memory}
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no part is named {unknown.pop()}. Choose from: {', '.join(parts)}.")
+    # The first decoder of a process loads the kernels, which is no part of any figure.
     started(detmatch.Decoder, cases.surface(3, 0.001, 1))
     for name in arguments.parts or parts:
         parts[name]()
