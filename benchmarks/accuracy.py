@@ -3,8 +3,9 @@
 python benchmarks/accuracy.py PRESET SHOTS DISTANCE...     generated codes, with the limits of the hardware
 python benchmarks/accuracy.py data FOLDER                  the outside data sets in FOLDER, in software
 python benchmarks/accuracy.py proofs                       1e6 shots of mixed kinds, in software
+python benchmarks/accuracy.py pfaffians FOLDER             recorded shots, with and without the Pfaffian step
 
-The last two exit 1 if a proved matching is not the lightest, or under 99% of a Sycamore set's shots are proved.
+`data` and `proofs` exit 1 if a proved matching is not the lightest, or under 99% of a Sycamore set is proved.
 """
 
 import collections
@@ -17,7 +18,7 @@ import numpy as np
 import stim
 from cases import Case, heading, quietly, row
 
-from detmatch.arch.config import load_config
+from detmatch.arch.config import Config, load_config
 from detmatch.arch.registry import software_of
 from detmatch.reports.measure import Totals, chunk_tasks
 from detmatch.reports.workers import Workers
@@ -31,6 +32,13 @@ COLUMNS = (
     "Shots", "Not ok", "Missed the least weight", "Proved optimal", "Reach a Pfaffian", "Logical errors",
     "PyMatching's", "Largest cluster",
 )  # fmt: skip
+
+
+class WithoutPfaffians(Config):
+    """No set is tried on any cluster, so `fast` keeps the matching that its walks left."""
+
+    def set_count(self, vertices: int) -> int:
+        return 0
 
 
 def show(name: object, totals: Totals) -> None:
@@ -126,9 +134,40 @@ def in_software(source: Iterator[Case]) -> None:
     sys.exit(f"Too few shots are proved in {', '.join(few)}." if few else bool(wrong))
 
 
+def with_and_without_pfaffians(case: Case) -> dict[str, int]:
+    """Counts of shots, by the headings of their columns."""
+    graph, config = case.workload.graph, load_config("fast")
+    whole = software_of(graph, config).decode(case.events)
+    software = software_of(graph, WithoutPfaffians(**config.as_dict()))
+    without = software.decode(case.events)
+    assert not software.statistics_of(without)["pfaffians"].any()
+    wrong, wrong_without = (is_mistake(each.status, each.flips, case.actual) for each in (whole, without))
+    marks = {
+        "Reach a Pfaffian": software.statistics_of(whole)["pfaffians"] > 0,
+        "Made lighter": whole.weight < without.weight,
+        "Mistakes removed": wrong_without & ~wrong,
+        "Mistakes added": wrong & ~wrong_without,
+        "Mistakes with": wrong,
+        "Mistakes without": wrong_without,
+    }
+    return {"Shots": len(case.events)} | {name: int(marked.sum()) for name, marked in marks.items()}
+
+
+def pfaffians(folder: Path) -> None:
+    """Sycamore at d=5, and for contrast a code near its threshold."""
+    recorded = [cases.sycamore(folder / name) for name in ("sycamore-d5-r05", "sycamore-d5-r25")]
+    recorded.append(quietly(cases.pymatching_sample, folder / "pymatching", cases.NEAR_THRESHOLD))
+    rows = {case.name: with_and_without_pfaffians(case) for case in recorded}
+    heading("Workload", *rows[recorded[0].name])
+    for name, counts in rows.items():
+        row(name, *(f"{count:,}" for count in counts.values()))
+
+
 if __name__ == "__main__":
     if len(sys.argv) == 3 and sys.argv[1] == "data" and Path(sys.argv[2]).is_dir():
         in_software(outside(Path(sys.argv[2])))
+    elif len(sys.argv) == 3 and sys.argv[1] == "pfaffians" and Path(sys.argv[2]).is_dir():
+        pfaffians(Path(sys.argv[2]))
     elif sys.argv[1:] == ["proofs"]:
         in_software(mixed())
     elif len(sys.argv) > 3:

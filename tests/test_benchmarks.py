@@ -25,3 +25,10 @@ def test_no_timed_decoder_meets_a_shot_twice(script):
     times = fresh_shots.race(contender, contender)
     assert met == [list(range(100))] * 2 * fresh_shots.REPEATS
     assert [len(each.batches) for each in times] == [25, 25]
+
+
+def test_without_pfaffians_only_the_shots_that_reach_one_change(script):
+    case = script("cases").surface(9, 0.012, 1000)
+    counts = script("accuracy").with_and_without_pfaffians(case)
+    assert 0 < counts["Made lighter"] <= counts["Reach a Pfaffian"] < 200
+    assert counts["Mistakes removed"] + counts["Mistakes added"] <= counts["Made lighter"]
