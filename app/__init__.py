@@ -1,4 +1,4 @@
-"""Surface-code decoding by determinants.
+"""Surface-code matching decoders, primal-dual and by determinants.
 
 The public Python interface is the names in `__all__`. The subpackages are internal.
 """

@@ -40,7 +40,8 @@ def _say(kind: str, message: object) -> None:
 
 
 def _run(argv: Sequence[str]) -> int:
-    parser = _Parser(prog="detmatch", description="Surface-code decoding by determinants.", allow_abbrev=False)
+    description = "Surface-code matching decoders, primal-dual and by determinants."
+    parser = _Parser(prog="detmatch", description=description, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"detmatch {metadata.version('detmatch')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
