@@ -7,6 +7,7 @@ FOLDER holds sycamore-d5-r25. It exits 1 if a target is missed.
 """
 
 import argparse
+import collections
 import functools
 import itertools
 import resource
@@ -86,18 +87,45 @@ def through_the_rtl(rig: StreamRig, shots: np.ndarray) -> tuple[np.ndarray, np.n
     return np.array([reply.cycles for reply in replies]), np.array([result.flips for result in results]), sound
 
 
+def _response_times(distance: int, rounds: int, count: int) -> tuple[np.ndarray, StreamClock, bool]:
+    """In nanoseconds, of the routed core on runs of so many rounds of checks; and whether every run was right."""
+    workload = StreamWorkload.generated(distance, rounds)
+    rig, clock = at_its_clock(workload.graph, StreamWorkload.generated(distance).graph)
+    shots = np.concatenate([chunk.events for chunk in workload.sample(count, 1)])
+    cycles, _, sound = through_the_rtl(rig, shots)
+    return 1000 * cycles / clock.mhz, clock, sound
+
+
+def _times_in_words(times: np.ndarray, clock: StreamClock, sound: bool) -> str:
+    p99, tail = np.percentile(times, [99, 99.99], method="inverted_cdf")
+    return (
+        f"at {clock}, {len(times):,} runs in RTL, {'all' if sound else 'NOT ALL'} right: mean "
+        f"{times.mean() * clock.mhz / 1000:.1f} cycles, {times.mean():.0f} ns; p99 {p99:.0f} ns; "
+        + (f"p99.99 {tail:.0f} ns; " if len(times) >= 30_000 else "")
+        + f"largest {times.max():.0f} ns"
+    )
+
+
 def response(options: argparse.Namespace) -> Checks:
+    """After d rounds, as Micro Blossom's figures are. The window has not slid by then."""
     for distance in options.distances or (5, 9, 13):
-        (rig, clock), count = rig_at_its_clock(distance), {9: 40_000, 13: 4_000}.get(distance, 10_000)
-        shots = np.concatenate([chunk.events for chunk in StreamWorkload.generated(distance).sample(count, 1)])
-        cycles, _, sound = through_the_rtl(rig, shots)
-        times, peer = 1000 * cycles / clock.mhz, MICRO_BLOSSOM[distance].stream_mean_ns
-        p99, tail = np.percentile(times, [99, 99.99], method="inverted_cdf")
-        yield sound and clock.part is not None and times.mean() < peer and (distance != 9 or tail < 7700), (
-            f"d={distance} at {clock}, {count:,} runs in RTL, {'all' if sound else 'NOT ALL'} right: mean "
-            f"{cycles.mean():.1f} cycles, {times.mean():.0f} ns (Micro Blossom {peer}); p99 {p99:.0f} ns; "
-            + (f"p99.99 {tail:.0f} ns; " if count >= 30_000 else "") + f"largest {times.max():.0f} ns"
-        )  # fmt: skip
+        times, clock, sound = _response_times(distance, distance, {9: 40_000, 13: 4_000}.get(distance, 10_000))
+        peer = MICRO_BLOSSOM[distance].stream_mean_ns
+        tail_is_short = distance != 9 or np.percentile(times, 99.99, method="inverted_cdf") < 7700
+        met = sound and clock.part is not None and times.mean() < peer and tail_is_short
+        yield met, f"d={distance} (Micro Blossom {peer} ns) {_times_in_words(times, clock, sound)}"
+
+
+def sliding(options: argparse.Namespace) -> Checks:
+    """Once the window has slid twice, with the last round equally often at each place in the stride."""
+    for distance in options.distances or (5, 9, 13):
+        plan = rig_at_its_clock(distance)[0].plan
+        shortest, count = plan.history + 2 * plan.stride, {13: 2_000}.get(distance, 8_000) // plan.stride
+        phases = [_response_times(distance, shortest + phase, count) for phase in range(plan.stride)]
+        each, clocks, sound = zip(*phases, strict=True)
+        times, peer = np.concatenate(each), MICRO_BLOSSOM[distance].stream_mean_ns
+        met = all(sound) and clocks[0].part is not None and times.mean() < peer
+        yield met, f"d={distance} (Micro Blossom {peer} ns) {_times_in_words(times, clocks[0], all(sound))}"
 
 
 def area(options: argparse.Namespace) -> Checks:
@@ -143,20 +171,28 @@ def pace(options: argparse.Namespace) -> Checks:
 
 
 def accuracy(options: argparse.Namespace) -> Checks:
+    """At p = 0.003, where errors can be counted, on the core built for that and on the routed one for p = 0.001."""
     for distance in options.distances or (5, 7, 9):
-        workload, ours, theirs, failed, runs = StreamWorkload.generated(distance, 4 * distance, 0.003), 0, 0, 0, 0
-        decoder, baseline = StreamRig(workload.graph, STREAM).software, Baseline(workload.model)
+        workload = StreamWorkload.generated(distance, 4 * distance, 0.003)
+        configs = StreamRig(workload.graph, STREAM).config, rig_at_its_clock(distance)[0].config
+        cores = {config.max_events: StreamRig(workload.graph, config).software for config in configs}
+        baseline, theirs, runs = Baseline(workload.model), 0, 0
+        ours, failed = collections.Counter[int](), collections.Counter[int]()
         for shots, actual in workload.sample(10**9, 2):
-            decoded, (predicted, they_decoded) = decoder.decode(shots), baseline.predict(shots)
-            ours += is_mistake(decoded.status, decoded.flips, actual).sum()
+            predicted, they_decoded = baseline.predict(shots)
             theirs += is_mistake(~they_decoded, predicted, actual).sum()
-            failed, runs = failed + np.count_nonzero(decoded.status), runs + len(shots)
-            if min(ours, theirs) >= 2000:
+            for slots, core in cores.items():
+                decoded = core.decode(shots)
+                ours[slots] += is_mistake(decoded.status, decoded.flips, actual).sum()
+                failed[slots] += np.count_nonzero(decoded.status)
+            runs += len(shots)
+            if theirs >= 2000:
                 break
-        yield ours <= 1.03 * theirs, (
-            f"d={distance}, history {decoder.plan.history}, {runs:,} runs: {ours:,} logical errors with {failed} "
-            f"failed runs, PyMatching {theirs:,}, {ours / theirs - 1:+.1%}"
-        )  # fmt: skip
+        for slots, core in cores.items():
+            yield ours[slots] <= 1.03 * theirs, (
+                f"d={distance}, history {core.plan.history}, {slots} slots, {runs:,} runs: {ours[slots]:,} logical "
+                f"errors with {failed[slots]} failed runs, PyMatching {theirs:,}, {ours[slots] / theirs - 1:+.1%}"
+            )  # fmt: skip
 
 
 def sycamore(options: argparse.Namespace) -> Checks:
@@ -181,7 +217,7 @@ def sycamore(options: argparse.Namespace) -> Checks:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (route, response, area, long, pace, accuracy, sycamore)}
+    parts = {part.__name__: part for part in (route, response, sliding, area, long, pace, accuracy, sycamore)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--distances", type=lambda text: [int(word) for word in text.split(",")])
