@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP_FLAGS ?=
+PACKAGES := decoder workloads software arch rtl fpga cosim registry reports
 # Each program, and the Debian package that has it.
 DEMO_TOOLS := g++:g++ perl:perl
 TEST_TOOLS := $(DEMO_TOOLS) git:git ghdl:ghdl iverilog:iverilog tclsh:tcl berkeley-abc:berkeley-abc \
@@ -33,8 +34,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/mypy && mkdir -p build/mypy/detmatch
-	cd build/mypy/detmatch && ln -s ../../../app/* ../../../decoder ../../../workloads ../../../arch ../../../rtl \
-		../../../fpga ../../../cosim ../../../reports .
+	cd build/mypy/detmatch && ln -s ../../../app/* $(addprefix ../../../,$(PACKAGES)) .
 	MYPYPATH=build/mypy $(BIN)/mypy -p detmatch
 	$(BIN)/python scripts/check_imports.py build/mypy
 

@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from detmatch.api import Decoder, FailedShotsWarning
-    from detmatch.arch.config import Config, ConfigSource, load_config
+    from detmatch.arch.config import Config, ConfigSource
     from detmatch.decoder.errors import InputError, InputWarning
     from detmatch.decoder.graph import Status
-    from detmatch.studies.cosimulation import cosimulate
-    from detmatch.studies.estimates import estimate
-    from detmatch.studies.explanations import explain
-    from detmatch.studies.exports import export
-    from detmatch.studies.latencies import latency_report
-    from detmatch.studies.sweeps import sweep
-    from detmatch.studies.syntheses import synthesise
-    from detmatch.studies.tradeoffs import tradeoff
+    from detmatch.registry.configs import load_config
+    from detmatch.reports.cosimulate.study import cosimulate
+    from detmatch.reports.estimate.study import estimate
+    from detmatch.reports.explain.study import explain
+    from detmatch.reports.export.study import export
+    from detmatch.reports.latency.study import latency_report
+    from detmatch.reports.sweep.study import sweep
+    from detmatch.reports.synthesise.study import synthesise
+    from detmatch.reports.tradeoff.study import tradeoff
 
 __all__ = [
     "Config", "Decoder", "FailedShotsWarning", "InputError", "InputWarning", "Status", "cosimulate", "estimate",
@@ -33,15 +34,15 @@ _HOMES = {
     "InputError": "decoder.errors",
     "InputWarning": "decoder.errors",
     "Status": "decoder.graph",
-    "cosimulate": "studies.cosimulation",
-    "estimate": "studies.estimates",
-    "explain": "studies.explanations",
-    "export": "studies.exports",
-    "latency_report": "studies.latencies",
-    "load_config": "arch.config",
-    "sweep": "studies.sweeps",
-    "synthesise": "studies.syntheses",
-    "tradeoff": "studies.tradeoffs",
+    "cosimulate": "reports.cosimulate.study",
+    "estimate": "reports.estimate.study",
+    "explain": "reports.explain.study",
+    "export": "reports.export.study",
+    "latency_report": "reports.latency.study",
+    "load_config": "registry.configs",
+    "sweep": "reports.sweep.study",
+    "synthesise": "reports.synthesise.study",
+    "tradeoff": "reports.tradeoff.study",
 }
 
 

@@ -10,20 +10,21 @@ import numpy as np
 import stim
 from numpy.typing import ArrayLike, NDArray
 
-from detmatch.arch.config import Config, ConfigSource, load_config
-from detmatch.arch.registry import core_of, software_of, streaming
+from detmatch.arch.config import Config, ConfigSource
 from detmatch.decoder.errors import InputError, InputWarning, check_format
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import architecture_of, core_of, software_of, streaming
 from detmatch.round_stream import RoundStream
+from detmatch.software.base import Software
+from detmatch.software.corrections import Corrections
+from detmatch.software.tally import Tally
 from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
-from detmatch.workloads.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_arrays import packed_shots, packed_syndrome
 from detmatch.workloads.shot_files import unpack
-from detmatch.workloads.software import Software
 from detmatch.workloads.stim_files import exact_text
-from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Workload
 
 FilePath = str | os.PathLike[str]
@@ -234,7 +235,8 @@ class Decoder:
         return np.where(status, np.nan, (weight - self._granted_weight) / scale)
 
     def _warn(self, statuses: NDArray[np.uint8], option: str) -> None:
-        message = f"{Tally.of(statuses).failures_in_words(self._config)} Pass {option}=True to see which failed."
+        failures = Tally.of(statuses).failures_in_words(architecture_of(self._config))
+        message = f"{failures} Pass {option}=True to see which failed."
         warnings.warn(message, FailedShotsWarning, stacklevel=3)
 
     def decode_batch(
@@ -304,13 +306,14 @@ class Decoder:
             if measurements is not None and graph.model is not None:
                 graph = _workloads(config).of(graph.model).taking(measurements).unnamed_graph()
             software = software_of(graph, config)
-        return RoundStream(software.open_run(), self.num_observables, config.too_large_remedy(), FailedShotsWarning)
+        remedy = architecture_of(config).too_large_remedy()
+        return RoundStream(software.open_run(), self.num_observables, remedy, FailedShotsWarning)
 
     def _match(self, syndrome: ArrayLike) -> tuple[NDArray[np.int64], Decoded]:
         shots = packed_syndrome(syndrome, self.num_detectors)
         decoded = self._thorough.decode(shots)
         if status := Status(decoded.status[0]):
-            remedy = f" {self._config.too_large_remedy()}" if status == Status.TOO_LARGE else ""
+            remedy = f" {architecture_of(self._config).too_large_remedy()}" if status == Status.TOO_LARGE else ""
             raise ValueError(f"the shot has no matching: its status is {status}.{remedy}")
         return self._thorough.pairs(shots[0]), decoded
 

@@ -5,11 +5,10 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from detmatch.arch.config import PRESETS, Config, load_config, parse_overrides
+from detmatch.arch.config import PRESETS, Config, parse_overrides
 from detmatch.decoder.errors import InputError
-
-FORMATS = ("01", "b8", "r8", "ptb64", "hits", "dets")
-DEFAULT_SHOTS = 100
+from detmatch.registry.configs import load_config
+from detmatch.reports.common.defaults import DEFAULT_SHOTS, FORMATS
 
 
 def whole_number(least: int, most: int = 10**15) -> Callable[[str], int]:

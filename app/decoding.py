@@ -10,14 +10,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from detmatch.api import NO_CORRELATIONS
-from detmatch.arch.registry import core_of, software_of
-from detmatch.arguments import FORMATS, add_config, add_json, add_measurements, add_sweep, config_of, whole_number
+from detmatch.arguments import add_config, add_json, add_measurements, add_sweep, config_of, whole_number
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
-from detmatch.terminal import note, progress
+from detmatch.registry.cores import architecture_of, core_of, software_of
+from detmatch.reports.common.defaults import FORMATS
+from detmatch.reports.common.progress import progress
+from detmatch.software.tally import Tally
+from detmatch.terminal import note
 from detmatch.workloads.output import open_output
-from detmatch.workloads.tally import Tally
 from detmatch.workloads.workload import Shots
 
 _LINES = np.array([f"{status}\n".encode() for status in Status], object)
@@ -104,6 +106,6 @@ class Decoding:
         if not self.tally.shots:
             note("the input holds no shot.")
         if self.tally.failures:
-            failures = self.tally.failures_in_words(self.config)
+            failures = self.tally.failures_in_words(architecture_of(self.config))
             note(f"{failures} Failed shots count as logical errors; --status_out lists them.")
         return 3 if self._arguments.strict and self.tally.failures else 0

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
+from detmatch.software.base import OpenRun
 from detmatch.workloads.shot_arrays import packed_shots
 from detmatch.workloads.shot_files import unpack
-from detmatch.workloads.software import OpenRun
 
 
 class RoundStream:

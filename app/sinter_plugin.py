@@ -12,9 +12,10 @@ import sinter
 import stim
 
 from detmatch.api import Decoder, decoder_config
-from detmatch.arch.config import PRESETS, ConfigSource, load_config
+from detmatch.arch.config import PRESETS, ConfigSource
+from detmatch.registry.configs import load_config
+from detmatch.software.tally import Tally, is_mistake
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.tally import Tally, is_mistake
 
 
 class _CompiledDecoder(sinter.CompiledDecoder):

@@ -4,37 +4,21 @@ import argparse
 import contextlib
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
 from detmatch.arch.config import Config
-from detmatch.reports.provenance import provenance
+from detmatch.reports.common.provenance import provenance
 from detmatch.workloads.output import open_output
 
 
 def note(message: str) -> None:
     print(f"detmatch: {message}", file=sys.stderr)
-
-
-@contextlib.contextmanager
-def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
-    """Yield `advance(steps, total=None)`. The bar shows on a terminal only, and goes when the work is done."""
-    columns = (
-        TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.completed:,.0f}"),
-        TimeElapsedColumn(), TimeRemainingColumn(),
-    )  # fmt: skip
-    if not sys.stderr.isatty():
-        yield lambda steps, total=None: None
-        return
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda steps, total=None: bar.update(task, advance=steps, total=total)
 
 
 class Output:

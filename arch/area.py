@@ -9,9 +9,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from detmatch.arch.config import Config
 from detmatch.arch.devices import Resources
-from detmatch.arch.registry import architecture_of
 
 Terms = dict[str, dict[str, float]]
 COEFFICIENTS = Path(__file__).with_name("area_model.json")
@@ -38,6 +36,10 @@ class Memory(NamedTuple):
     forced_to_block: bool = False
     #: Whether it is held in registers that the terms have counted.
     in_registers: bool = False
+
+    @property
+    def bits(self) -> int:
+        return self.copies * self.depth * self.width
 
     @property
     def brams(self) -> float:
@@ -67,19 +69,11 @@ def shifter_terms(count: int, word_bits: int, depth: int) -> dict[str, float]:
     return {"levels": levels, "bits": shifted, "stage_bits": shifted * depth, "levels_a_stage": levels / depth}
 
 
-def memory_bits(config: Config) -> int:
-    """What the array stores, path tables aside."""
-    memories = architecture_of(config.on_hardware()).array_memories()
-    return sum(memory.copies * memory.depth * memory.width for memory in memories)
+def _fitted(resource: str, terms: Terms) -> int:
+    """The sum of the terms, each times its coefficient for `luts` or `ffs`."""
+    coefficients = _coefficients()[resource]
+    return round(sum(coefficients[part][name] * value for part in terms for name, value in terms[part].items()))
 
 
-def modelled_area(config: Config, capacity: Capacity | None = None) -> Resources:
-    """Without a capacity there are no path tables."""
-    architecture = architecture_of(config.on_hardware())
-    terms = architecture.area_terms(capacity)
-    luts, ffs = (
-        round(sum(_coefficients()[kind][part][name] * value for part in terms for name, value in terms[part].items()))
-        for kind in ("luts", "ffs")
-    )
-    memories = architecture.array_memories() + (architecture.table_memories(capacity) if capacity else [])
-    return Resources(luts, ffs, sum(memory.brams for memory in memories))
+def area_of(terms: Terms, memories: list[Memory]) -> Resources:
+    return Resources(_fitted("luts", terms), _fitted("ffs", terms), sum(memory.brams for memory in memories))

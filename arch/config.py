@@ -1,20 +1,19 @@
 """A design point: the algorithm's settings and the array that runs it.
 
-The keys are flat, and what they mean for a core is that core's to say: see `registry`.
+A `Config` is data, and checks each key alone. What the keys mean together is for its core's `Architecture` to say,
+and `registry.configs.load_config` asks it.
 """
 
-import collections
 import dataclasses
 import json
 import os
 import tomllib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from detmatch.arch.registry import CORES, SCHEDULES, architecture_of, why_mismatched
 from detmatch.decoder.errors import InputError, InputWarning, check_format, suggest
 from detmatch.decoder.settings import (
     MAX_BIDS,
@@ -24,6 +23,7 @@ from detmatch.decoder.settings import (
     VANISHING_WORTH,
     Auto,
     Settings,
+    name_setting,
     setting,
 )
 from detmatch.decoder.text import UNDECODED, read_text
@@ -36,8 +36,8 @@ __all__ = [
     "VANISHING_WORTH",
     "Config",
     "InputError",
-    "load_config",
     "parse_overrides",
+    "read_config",
     "read_toml",
 ]
 
@@ -49,8 +49,8 @@ PRESETS: dict[str, dict[str, Any]] = tomllib.loads(Path(__file__).with_name("pre
 class Config(Settings):
     """Every key of a configuration. `docs/configuration.md` explains each."""
 
-    core: str = setting("auto", words=collections.ChainMap[str, Any]({"auto": None}, CORES))
-    schedule: str = setting("work_saving", words=SCHEDULES)
+    core: str = name_setting("auto")
+    schedule: str = name_setting("work_saving")
     processors: int | Auto | Literal["unlimited"] = setting("auto", span=(1, 10**18), words=("auto", "unlimited"))
     parallel_sets: int | Auto = setting("auto", span=(1, MAX_SETS), words=("auto",))
     pipeline_depth: int = setting(2, span=(1, 16))
@@ -63,63 +63,6 @@ class Config(Settings):
     fifo_rounds: int = setting(500, span=(1, 1 << 16))
     table_kinds: int | Auto = setting("auto", span=(1, 1 << 24), words=("auto",))
     table_blocks: int | Auto = setting("auto", span=(1, 1 << 26), words=("auto",))
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if reason := why_mismatched(self) or architecture_of(self).why_invalid():
-            raise InputError(reason)
-        budget = self.processor_budget
-        if budget is not None and self.parallel_sets != "auto" and self.parallel_sets > budget:
-            raise InputError(
-                f"parallel_sets = {self.parallel_sets} needs a processor for each set, and there are "
-                f"{budget}. Raise processors or lower parallel_sets."
-            )
-
-    @property
-    def event_limit(self) -> int:
-        """The most events that a shot may have, not counting dropped ones."""
-        return architecture_of(self).event_limit
-
-    @property
-    def processor_budget(self) -> int | None:
-        """The number of processors that the array may use; None for as many as it can."""
-        return architecture_of(self).processor_budget
-
-    @property
-    def groups(self) -> int:
-        """The number of perturbation sets that the array works on at once."""
-        return architecture_of(self).groups
-
-    @property
-    def lanes(self) -> int:
-        """The processors of one group, where each takes one matrix row at a time."""
-        return architecture_of(self).lanes
-
-    def on_hardware(self) -> "Config":
-        """This configuration with the limits of its core, which may have others in software."""
-        return architecture_of(self).on_hardware()
-
-    def too_large_remedy(self, *, on_core: bool = False) -> str:
-        """The keys to raise when shots are `too_large`, as a sentence."""
-        return architecture_of(self).too_large_remedy(on_core=on_core)
-
-    def why_no_model(self) -> str | None:
-        """Why this design point is software only, with the remedy; None if the SimPy model can run it."""
-        return architecture_of(self).why_no_model()
-
-    def why_no_rtl(self) -> str | None:
-        """Why this design point has no RTL, with the remedy; None if that can be built."""
-        return self.why_no_model() or architecture_of(self).why_no_rtl()
-
-    def require_model(self) -> None:
-        reason = self.why_no_model()
-        if reason is not None:
-            raise InputError(f"no model for this configuration: {reason}")
-
-    def require_rtl(self) -> None:
-        reason = self.why_no_rtl()
-        if reason is not None:
-            raise InputError(f"no RTL for this configuration: {reason}")
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some keys changed."""
@@ -181,26 +124,26 @@ def _from_keys(keys: Mapping[str, Any]) -> Config:
     return _preset(table.pop("preset", "paper")).replace(**table)
 
 
-def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Resolve a preset's name, a TOML file, a dict of such a file's keys or a `Config`, then apply `overrides`."""
-    overrides = overrides or {}
+def read_config(source: ConfigSource, check_file: Callable[[Config], None]) -> Config:
+    """From a preset's name, a TOML file or a dict of such a file's keys. What `check_file` refuses names the file."""
     if isinstance(source, Config):
-        return source.replace(**overrides)
+        return source
     if isinstance(source, Mapping):
-        return _from_keys(source).replace(**overrides)
+        return _from_keys(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"the configuration is a {type(source).__name__}. Give a preset's name, a TOML file, a dict of keys, or "
             "what load_config returns."
         )
     if source in PRESETS or not (os.path.exists(source) or str(source).endswith(".toml")):
-        return _preset(str(source)).replace(**overrides)
+        return _preset(str(source))
     table = read_toml(source, version=FORMAT)
     try:
         stored = _from_keys(table)
+        check_file(stored)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    return stored.replace(**overrides)
+    return stored
 
 
 def parse_overrides(pairs: list[str]) -> dict[str, Any]:

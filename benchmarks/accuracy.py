@@ -18,12 +18,13 @@ import numpy as np
 import stim
 from cases import Case, heading, quietly, row
 
-from detmatch.arch.config import Config, load_config
-from detmatch.arch.registry import software_of
-from detmatch.reports.measure import Totals, chunk_tasks
-from detmatch.reports.workers import Workers
-from detmatch.workloads.oracle import Baseline, LeastWeight
-from detmatch.workloads.tally import Tally, is_mistake
+from detmatch.arch.config import Config
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import architecture_of, software_of
+from detmatch.reports.measuring.shots import Totals, chunk_tasks
+from detmatch.reports.measuring.workers import Workers
+from detmatch.software.oracle import Baseline, LeastWeight
+from detmatch.software.tally import Tally, is_mistake
 from detmatch.workloads.workload import Workload
 
 SAMPLED_SHOTS = 100_000
@@ -53,7 +54,7 @@ def show(name: object, totals: Totals) -> None:
 
 
 def generated(preset: str, shots: int, distances: list[int]) -> None:
-    config = load_config(preset).on_hardware()
+    config = architecture_of(load_config(preset)).on_hardware().config
     heading("d", *COLUMNS)
     with Workers() as workers:
         for distance in distances:

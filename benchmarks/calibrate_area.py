@@ -16,12 +16,12 @@ import numpy as np
 from scipy.optimize import nnls
 
 from detmatch.arch import area
-from detmatch.arch.config import load_config, parse_overrides
-from detmatch.arch.registry import architecture_of
+from detmatch.arch.config import parse_overrides
 from detmatch.cosim.cache import cached_synthesis
-from detmatch.cosim.rig import capacity_for
-from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.synthesis import Area, Synthesis, tool_version
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import architecture_of, capacity_for, hardware_of
 from detmatch.workloads.workload import Workload
 
 Design = tuple[str, int | None, str]
@@ -140,7 +140,7 @@ def main() -> int:
     worst = 0.0
     for design in (design for design in HELD_OUT if re.search(pattern, name_of(design))):
         hardware, found = synthesise(design)
-        modelled = area.modelled_area(hardware.config, hardware.capacity)
+        modelled = hardware.architecture.modelled_area(hardware.capacity)
         errors = [(ours - theirs) / max(1, theirs) for ours, theirs in zip(modelled, found.area, strict=True)]
         cells = (f"{theirs:,g} ({error:+.1%})" for theirs, error in zip(found.area, errors, strict=True))
         print(f"| `{name_of(design)}` | {' | '.join(cells)} |", flush=True)

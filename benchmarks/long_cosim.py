@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import detmatch
-from detmatch.reports.percentiles import mean, percentile
+from detmatch.reports.measuring.percentiles import mean, percentile
 
 #: A run with a target must also decode this share of its shots.
 DECODED = 0.999

@@ -15,14 +15,13 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from detmatch.arch.config import load_config
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import Simulator, prepare
 from detmatch.cosim.trials import Trial
 from detmatch.decoder.graph import Edge, PathGraph
-from detmatch.fpga.hardware import hardware_of
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import hardware_of, rig_of
 from detmatch.workloads.workload import Workload
 
 ADJUGATE, MINORS = {"schedule": "log_depth_adjugate"}, {"schedule": "log_depth"}

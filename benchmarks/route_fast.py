@@ -1,4 +1,4 @@
-"""Route `fast` on the fastest ECP5, and record its clock and area in reports/routed.json.
+"""Route `fast` on the fastest ECP5, and record its clock and area in reports/measuring/routed.json.
 
     python benchmarks/route_fast.py [DISTANCE...]
 
@@ -7,11 +7,11 @@ Each distance takes up to ten minutes. Run it after any change to the core's HDL
 
 import argparse
 
-from detmatch.arch.config import load_config
 from detmatch.arch.devices import Resources
 from detmatch.cosim.cache import cached_synthesis
-from detmatch.cosim.rig import rig_of
-from detmatch.reports.routed import record
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import rig_of
+from detmatch.reports.measuring.routed import record
 from detmatch.workloads.workload import Workload
 
 PART = "LFE5UM5G-85F-8"

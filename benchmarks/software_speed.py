@@ -24,8 +24,8 @@ from cases import Case, heading, row
 from fresh_shots import BATCHES, FIRST, LATER, NEXT_FIVE, REPEATS, Contender, Times, race, split, timed
 
 import detmatch
+from detmatch.software.tally import is_mistake
 from detmatch.workloads.shot_files import Bits, pack, unpack
-from detmatch.workloads.tally import is_mistake
 from detmatch.workloads.workload import Workload
 
 PACKED = {"bit_packed_shots": True, "bit_packed_predictions": True}

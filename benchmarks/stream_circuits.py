@@ -17,9 +17,9 @@ import numpy as np
 import stim
 
 import detmatch
-from detmatch.workloads.oracle import Baseline
+from detmatch.software.oracle import Baseline
+from detmatch.software.tally import is_mistake
 from detmatch.workloads.stream.workload import StreamWorkload
-from detmatch.workloads.tally import is_mistake
 
 ENOUGH_MISTAKES, BATCH = 2000, 256
 COLUMNS = "Input", "Shots", "Not ok", "Mistakes", "PyMatching's", "Single faults", "Miscorrected", "Target"

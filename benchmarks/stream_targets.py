@@ -18,20 +18,21 @@ from pathlib import Path
 import numpy as np
 
 import detmatch
-from detmatch.arch.config import load_config
 from detmatch.arch.stream.model import run_rounds
 from detmatch.cosim.cache import cached_synthesis
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.stream.long_run import check_long_run
 from detmatch.cosim.stream.rig import StreamRig
 from detmatch.fpga.bench import actions
-from detmatch.reports.peers import MICRO_BLOSSOM
-from detmatch.reports.stream.clocks import StreamClock, record, stream_clock
+from detmatch.registry.configs import load_config
+from detmatch.reports.latency.peers import MICRO_BLOSSOM
+from detmatch.reports.latency.stream.clocks import StreamClock, stream_clock
+from detmatch.reports.measuring.routed import record
+from detmatch.software.oracle import Baseline
+from detmatch.software.tally import is_mistake
 from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.oracle import Baseline
 from detmatch.workloads.stream.sampling import SampledRun
 from detmatch.workloads.stream.workload import StreamWorkload
-from detmatch.workloads.tally import is_mistake
 
 PART, SYCAMORE, STREAM = "LFE5UM5G-85F-8", "sycamore-d5-r25", load_config("stream")
 #: Of the runs that go through the RTL, so many also go through the reference and the model.

@@ -13,7 +13,6 @@ from importlib import metadata, resources
 from pathlib import Path
 from typing import Any, TextIO
 
-from detmatch.arch.registry import outside_modules
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.convert import Design, convert
 from detmatch.fpga.hardware import Hardware
@@ -37,9 +36,10 @@ def source_digest(*packages: str) -> str:
     return digest([(path.name, path.read_bytes()) for path in files if path.is_file()])
 
 
-def _hardware_digest() -> str:
-    """With the Python files beside any core or schedule that was registered from outside."""
-    folders = {Path(str(importlib.import_module(name).__file__)).parent for name in outside_modules()}
+def _hardware_digest(hardware: Hardware) -> str:
+    """With the Python files beside any core or schedule that comes from outside the package."""
+    outside_modules = [name for name in hardware.defining_modules() if not name.startswith("detmatch.")]
+    folders = {Path(str(importlib.import_module(name).__file__)).parent for name in outside_modules}
     outside = [path.read_bytes() for folder in sorted(folders) for path in sorted(folder.glob("*.py"))]
     return digest(source_digest("rtl", "fpga", "arch", "decoder"), outside)
 
@@ -83,7 +83,7 @@ def cached_folder(kind: str, key: str, build: Callable[[Path], object]) -> Path:
 
 def cached_design(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
     """`convert`, remembered."""
-    key = digest(hardware, hdl, tables, _hardware_digest(), metadata.version("myhdl"))
+    key = digest(hardware, hdl, tables, _hardware_digest(hardware), metadata.version("myhdl"))
     folder = cached_folder(
         "hdl", key, lambda scratch: (scratch / "design").write_bytes(pickle.dumps(convert(hardware, hdl, tables)))
     )
@@ -93,7 +93,7 @@ def cached_design(hardware: Hardware, hdl: str, tables: Any = None) -> Design:
 def _synthesis_folder(hardware: Hardware, family: str, part: str | None, run: bool) -> Path | None:
     """Results are kept under the HDL's content, with a signpost under the design's that saves converting it."""
     versions = [metadata.version("myhdl"), *map(tool_version, ("yosys", "nextpnr_ecp5") if part else ("yosys",))]
-    key = digest(hardware, family, part, versions, _hardware_digest())
+    key = digest(hardware, family, part, versions, _hardware_digest(hardware))
     if not run and not (cache_root() / "signposts" / key).is_dir():
         return None
 

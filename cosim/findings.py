@@ -13,9 +13,9 @@ from detmatch.cosim.harness import Comparison
 from detmatch.cosim.trials import matching_of
 from detmatch.decoder.graph import PathGraph
 from detmatch.fpga.frames import Result
+from detmatch.software.base import Software
 from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.output import write_files
-from detmatch.workloads.software import Software
 from detmatch.workloads.stim_files import exact_text
 from detmatch.workloads.workload import Workload
 

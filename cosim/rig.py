@@ -1,15 +1,16 @@
 """What a core gives the harness and the reports: its levels side by side on one error model."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
+from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity
 from detmatch.arch.config import Config
-from detmatch.arch.registry import architecture_of, core_of, software_of
 from detmatch.arch.simulation import Run
 from detmatch.cosim.trials import GraphTrial, Trial
 from detmatch.decoder.errors import InputError
@@ -18,27 +19,13 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.fpga.built_for import Rounds
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result, shot_frame
-from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.fpga.hardware import Hardware
+from detmatch.software.base import Software
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.software import Software
 
-
-def capacity_for(graph: DetectorGraph, config: Config) -> Capacity:
-    """The room that an error model needs."""
-    return core_of(config).rig.capacity(graph, config)
-
-
-def built_for(config: Config, capacity: Capacity, *, roomy: bool = False) -> Hardware:
-    """A `roomy` core has spare capacity, so that one simulator build serves many models.
-
-    That changes no output and no cycle count.
-    """
-    exact = hardware_of(config, capacity)
-    if not roomy:
-        return exact
-    detectors = 256 if capacity.detectors <= 256 else architecture_of(config).max_detectors
-    return hardware_of(config, Capacity(detectors, -(-capacity.observables // 8) * 8, detectors))
+#: A roomy core holds this many detectors, or else as many as a core can.
+_FEW_DETECTORS = 256
 
 
 class Rig(ABC):
@@ -47,6 +34,8 @@ class Rig(ABC):
     `config` has the limits of the hardware, if it has a model.
     """
 
+    software_type: ClassVar[type[Software]]
+    hardware_type: ClassVar[type[Hardware]]
     #: How many errors each shot of the exported bench has.
     bench_errors: ClassVar[tuple[int, ...]] = (0, 1, 1, 1, 2, 2)
     #: For each status that only the hardware has, the one that `runs` gives in its place.
@@ -54,26 +43,45 @@ class Rig(ABC):
 
     def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
         self.graph, self._roomy = graph, roomy
-        self.config = config if config.why_no_model() else config.on_hardware()
+        architecture = self.hardware_type.architecture_type(config)
+        self.config = config if architecture.why_no_model() else architecture.on_hardware().config
         self.trial = functools.lru_cache(maxsize=4096)(self._trial)
+
+    @property
+    def architecture(self) -> Architecture:
+        return self.hardware_type.architecture_type(self.config)
+
+    @classmethod
+    def built_for(cls, config: Config, capacity: Capacity, *, roomy: bool = False) -> Hardware:
+        """A `roomy` core has spare capacity, so that one simulator build serves many models.
+
+        That changes no output and no cycle count.
+        """
+        exact = cls.hardware_type(config, capacity)
+        if not roomy:
+            return exact
+        detectors = _FEW_DETECTORS if capacity.detectors <= _FEW_DETECTORS else exact.architecture.max_detectors
+        observables = 8 * math.ceil(capacity.observables / 8)
+        return cls.hardware_type(config, Capacity(detectors, observables, detectors))
 
     @classmethod
     def capacity(cls, graph: DetectorGraph, config: Config) -> Capacity:
-        kept = core_of(config).software.keeps(graph, config)
+        """What a core must hold for this error model."""
+        kept = cls.software_type.keeps(graph, config)
         return Capacity(graph.detectors, max(1, graph.observables), int(kept.sum()))
 
     @classmethod
     def check_buildable(cls, graph: DetectorGraph, config: Config) -> None:
         """Refuse what the RTL cannot take, as far as that can be told before any table is made."""
-        config.require_rtl()
+        cls.hardware_type.architecture_type(config).require_rtl()
 
     @functools.cached_property
     def software(self) -> Software:
-        return software_of(self.graph, self.config)
+        return self.software_type(self.graph, self.config)
 
     @functools.cached_property
     def hardware(self) -> Hardware:
-        return built_for(self.config, capacity_for(self.graph, self.config), roomy=self._roomy)
+        return self.built_for(self.config, self.capacity(self.graph, self.config), roomy=self._roomy)
 
     @functools.cached_property
     def tables(self) -> Any:
@@ -138,7 +146,7 @@ class Rig(ABC):
             ("the bench's slowest shot", max(vector.cycles for vector in vectors)),
             (
                 "bound by construction, far above any shot seen",
-                architecture_of(self.config).cycle_bound(self.graph.detectors),
+                self.architecture.cycle_bound(self.graph.detectors),
             ),
         ]
 
@@ -156,11 +164,3 @@ class Rig(ABC):
     def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
         """For a core with no tables: the exported bench's trials, and the data sheet's cases with their cycles."""
         raise InputError("this core starts from detection events. Add a workload, such as --distance 5.")
-
-
-def check_buildable(graph: DetectorGraph, config: Config) -> None:
-    core_of(config).rig.check_buildable(graph, config)
-
-
-def rig_of(graph: DetectorGraph, config: Config, *, roomy: bool = False) -> Rig:
-    return core_of(config).rig(graph, config, roomy=roomy)

@@ -4,28 +4,25 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from detmatch.arch.config import Config
-from detmatch.arch.registry import core_of
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.rig import rig_of
+from detmatch.cosim.rig import Rig
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import Trial
 from detmatch.fpga.hardware import Hardware
-from detmatch.workloads.detector_graph import DetectorGraph
 
 
 def _agreements(hardware: Hardware, tables: Any, trials: Iterable[Trial]) -> list[bool]:
     return [c.outputs_agree and c.cycles_agree for c in cross_check(prepare("verilator", hardware, tables), trials)]
 
 
-def check_size(config: Config, vertices: int, cycles: int) -> bool:
+def check_size(rig_type: type[Rig], config: Config, vertices: int, cycles: int) -> bool:
     """Whether the three levels agree on a graph of this size, and what `estimate` times takes these `cycles`."""
-    (hardware, tables, trial), taken = core_of(config).rig.on_size(config, vertices)
+    (hardware, tables, trial), taken = rig_type.on_size(config, vertices)
     return _agreements(hardware, tables, [trial]) == [True] and taken == cycles
 
 
-def check_shots(graph: DetectorGraph, config: Config, shots: Sequence[tuple[bytes, int, str]]) -> int:
+def check_shots(rig: Rig, shots: Sequence[tuple[bytes, int, str]]) -> int:
     """How many of these shots the RTL disputes. Each comes with its claimed cycles and status."""
-    rig = rig_of(graph, config, roomy=True)
     trials = [rig.trial(shot) for shot, _, _ in shots]
     agreements = _agreements(rig.hardware, rig.tables, trials)
     found = ([trial.cycles, rig.counted_as.get(trial.reference.status, trial.reference.status)] for trial in trials)

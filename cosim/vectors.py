@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from detmatch.arch.area import modelled_area
 from detmatch.arch.config import Config
-from detmatch.arch.registry import core_of
-from detmatch.cosim.rig import Rig, check_buildable, rig_of
+from detmatch.cosim.rig import Rig
 from detmatch.cosim.trials import Trial
 from detmatch.fpga.built_for import BuiltFor
 from detmatch.fpga.data_sheet import SheetFigures
 from detmatch.fpga.export import Vector
-from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.fpga.hardware import Hardware
 from detmatch.workloads.workload import Workload
 
 #: The event-driven simulators manage only some hundred cycles a second on a full array.
@@ -52,19 +50,19 @@ class ExportPlan(NamedTuple):
     figures: SheetFigures
 
 
-def _plan_without_tables(config: Config) -> ExportPlan:
-    hardware = hardware_of(config)
-    trials, latencies = core_of(config).rig.graph_bench(hardware)
-    return ExportPlan(hardware, None, _vectors(trials), SheetFigures(latencies, modelled_area(config, None)))
+def _plan_without_tables(rig_type: type[Rig], config: Config) -> ExportPlan:
+    hardware = rig_type.hardware_type(config)
+    trials, latencies = rig_type.graph_bench(hardware)
+    return ExportPlan(hardware, None, _vectors(trials), SheetFigures(latencies, hardware.architecture.modelled_area()))
 
 
-def plan_export(workload: Workload | None, config: Config) -> ExportPlan:
+def plan_export(rig_type: type[Rig], workload: Workload | None, config: Config) -> ExportPlan:
     """For the whole core of a workload, or without one for the core that takes graphs."""
     if workload is None:
-        return _plan_without_tables(config)
+        return _plan_without_tables(rig_type, config)
     graph = workload.graph
-    check_buildable(graph, config)
-    rig = rig_of(graph, config)
+    rig_type.check_buildable(graph, config)
+    rig = rig_type(graph, config)
     hardware, tables = rig.hardware, rig.tables
     vectors = _vectors(rig.bench_trials() or map(rig.trial, _shots(rig)))
     built_for = BuiltFor(
@@ -75,5 +73,6 @@ def plan_export(workload: Workload | None, config: Config) -> ExportPlan:
         measurements=graph.measured_by is not None,
         rounds=rig.rounds(),
     )
-    figures = SheetFigures(rig.latencies(vectors), modelled_area(config, hardware.capacity), built_for=built_for)
+    area = hardware.architecture.modelled_area(hardware.capacity)
+    figures = SheetFigures(rig.latencies(vectors), area, built_for=built_for)
     return ExportPlan(hardware, tables, vectors, figures)

@@ -30,7 +30,16 @@ def setting(default: Any, *, span: tuple[float, float] | None = None, words: Col
     return dataclasses.field(default=default, metadata={"span": span, "words": words})
 
 
+def name_setting(default: str) -> Any:
+    """Declare a key that takes the name of a part, which whoever has the parts looks up."""
+    return dataclasses.field(default=default, metadata={"names": True})
+
+
 def _check(field: dataclasses.Field[Any], value: object) -> None:
+    if field.metadata.get("names"):
+        if not isinstance(value, str):
+            raise InputError(f"{field.name} = {value!r} is not allowed. Use a name, such as {field.default!r}.")
+        return
     span, words = field.metadata["span"], field.metadata["words"]
     if isinstance(value, str) and value in words:
         return

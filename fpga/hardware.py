@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
+from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity
 from detmatch.arch.config import Config, InputError
-from detmatch.arch.registry import architecture_of, core_of
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.fpga.top import Top
 from detmatch.rtl.shell.codes import STATUS_NAMES
@@ -31,20 +31,29 @@ class Hardware(ABC):
     config: Config
     capacity: Capacity | None = None
 
+    architecture_type: ClassVar[type[Architecture]]
     #: The status of a result, by code.
     status_names: ClassVar[tuple[str, ...]] = STATUS_NAMES
     #: Each register's byte address, which is below 0x80, with its name, access and meaning.
     registers: ClassVar[tuple[tuple[int, str, str, str], ...]] = ()
 
     def __post_init__(self) -> None:
-        self.config.require_rtl()
-        object.__setattr__(self, "config", self.config.on_hardware())
-        most = architecture_of(self.config).max_detectors
+        self.architecture.require_rtl()
+        object.__setattr__(self, "config", self.architecture.on_hardware().config)
+        most = self.architecture_type.max_detectors
         if self.capacity and self.capacity.detectors > most:
             raise InputError(
                 f"{self.capacity.detectors:,} detectors, and the core's path tables are limited to {most:,}. "
                 "Use a smaller distance or fewer rounds."
             )
+
+    @property
+    def architecture(self) -> Architecture:
+        return self.architecture_type(self.config)
+
+    def defining_modules(self) -> set[str]:
+        """Where this design is described, which for a core of a user's own is outside the package."""
+        return {type(self).__module__}
 
     @abstractmethod
     def top(self, tables: Any = None) -> Top:
@@ -92,7 +101,3 @@ class Hardware(ABC):
         values["status"] = self.status_names.index(result.status)
         values["partners"] = sum(partner << v * self.slot_bits for v, partner in enumerate(result.partners or ()))
         return sum((values[name] or 0) << at for name, at, _ in self.result.fields)
-
-
-def hardware_of(config: Config, capacity: Capacity | None = None) -> Hardware:
-    return core_of(config).hardware(config, capacity)

@@ -6,13 +6,11 @@ python scripts/interface_page.py FOLDER, where FOLDER is docs.
 import contextlib
 import sys
 
-from detmatch.arch.config import load_config
-from detmatch.arch.registry import CORES
-from detmatch.cosim.rig import rig_of
 from detmatch.decoder.errors import InputError
 from detmatch.fpga.data_sheet import interface_page
-from detmatch.fpga.hardware import hardware_of
 from detmatch.fpga.timing_diagram import DIAGRAM, timing_diagram
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import CORES, hardware_of, rig_of
 from detmatch.workloads.output import write_files
 from detmatch.workloads.workload import Workload
 

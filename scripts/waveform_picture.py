@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from detmatch.reports.plots import COLOURS, plot
+from detmatch.reports.drawing.plots import COLOURS, plot
 
 #: The first signal of each name in the file, and what it shows.
 SIGNALS = {

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 import stim
 
-from detmatch.arch.config import load_config
 from detmatch.decoder.graph import NO_PATH, Edge, PathGraph
+from detmatch.registry.configs import load_config
+from detmatch.registry.cores import architecture_of
 from detmatch.workloads.detector_graph import DetectorGraph
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -40,6 +41,10 @@ SMALL_SCHEDULES = {"work_saving": _TINY, "log_depth": _TINY, "log_depth_adjugate
 
 def config(name="paper", **changes):
     return load_config(name, changes)
+
+
+def estimate(settings, vertices):
+    return architecture_of(settings).estimate(vertices)
 
 
 def flags(name, changes):

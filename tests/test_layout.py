@@ -3,15 +3,17 @@
 import ast
 import collections
 import configparser
+import graphlib
 import re
 import subprocess
 import sys
 
 from support import ROOT
 
-from detmatch.arch.registry import CORES, SCHEDULES
+from detmatch.arch.paper.schedules import SCHEDULES
+from detmatch.registry.cores import CORES
 
-FOLDERS = ("decoder", "workloads", "arch", "rtl", "fpga", "cosim", "reports", "app")
+FOLDERS = ("decoder", "workloads", "software", "arch", "rtl", "fpga", "cosim", "registry", "reports", "app")
 SOURCES = {
     path.relative_to(ROOT): ast.parse(path.read_text()) for top in FOLDERS for path in (ROOT / top).rglob("*.py")
 }
@@ -35,7 +37,45 @@ def test_no_file_outside_a_cores_folders_asks_which_core_or_schedule_it_has():
     outside = {path: tree for path, tree in SOURCES.items() if not set(CORES) & set(path.parts)}
     asking = {path.as_posix(): lines for path, tree in outside.items() if (lines := list(questions(tree)))}
     # The registry's own lines show that the search finds what it looks for.
-    assert list(asking) == ["arch/registry.py"], asking
+    assert sorted(asking) == ["registry/configs.py", "registry/cores.py", "reports/latency/kinds.py"], asking
+
+
+def module_of(path):
+    parts = [part for part in path.with_suffix("").parts if part not in ("app", "__init__")]
+    return ".".join(["detmatch", *parts])
+
+
+MODULES = {module_of(path): tree for path, tree in SOURCES.items()}
+
+
+def named_modules(tree):
+    """Those that a file imports anywhere, for types too, or names in a string as `module:attribute`."""
+    names = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            inner = {f"{node.module}.{alias.name}" for alias in node.names}
+            names |= (inner & MODULES.keys()) or {node.module}
+        elif isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            names.add(node.value.partition(":")[0])
+    # The package's own name is also that of the command and the distribution.
+    return names & MODULES.keys() - {"detmatch"}
+
+
+def test_no_modules_form_a_circle():
+    imports = {module: named_modules(tree) - {module} for module, tree in MODULES.items()}
+    assert "detmatch.cosim.stream.rig" in imports["detmatch.registry.cores"]
+    graphlib.TopologicalSorter(imports).prepare()
+
+
+def test_no_string_names_a_module_of_a_higher_folder():
+    def level(module):
+        folder = module.partition(".")[2].partition(".")[0]
+        return FOLDERS.index(folder if folder in FOLDERS else "app")
+
+    pairs = ((module, named) for module, tree in MODULES.items() for named in named_modules(tree))
+    assert [(module, named) for module, named in pairs if level(named) > level(module)] == []
 
 
 def test_rtl_has_at_most_five_files_outside_its_folders():

@@ -12,7 +12,6 @@ from detmatch.arch.architecture import Architecture
 from detmatch.arch.estimate import Estimate
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.work_saving.schedule import WorkSaving
-from detmatch.arch.registry import Core, Schedule
 from detmatch.arch.simulation import Run
 from detmatch.cosim.rig import Rig
 from detmatch.decoder.graph import Solution, Status
@@ -20,11 +19,12 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.fpga.frames import Frame, Result
 from detmatch.fpga.hardware import Hardware, SheetText
 from detmatch.fpga.top import Top
+from detmatch.registry.cores import Core
 from detmatch.rtl.blocks import block
 from detmatch.rtl.shell.layouts import ResultLayout
 from detmatch.rtl.shell.ports import AxiLite, Stream
 from detmatch.rtl.signals import In, Out, bit, bits
-from detmatch.workloads.software import Software
+from detmatch.software.base import Software
 
 BYTE_CYCLES, CLOSING = 3, 63
 
@@ -97,7 +97,7 @@ class ParityArchitecture(Architecture):
     def table_memories(self, capacity):
         return []
 
-    def estimate(self, vertices):
+    def _estimate(self, vertices):
         ledger = Ledger(work=vertices)
         ledger.book(0, BYTE_CYCLES * vertices, "add", "compute", busy=1)
         return Estimate(self.config, vertices, ledger, sets=1, built=1, subject="the parity of a graph")
@@ -107,6 +107,7 @@ class ParityArchitecture(Architecture):
 
 
 class ParityHardware(Hardware):
+    architecture_type = ParityArchitecture
     result = ResultLayout.of({}, {"flips": 1})
 
     def top(self, tables=None):
@@ -120,6 +121,8 @@ class ParityHardware(Hardware):
 
 
 class ParityRig(Rig):
+    software_type, hardware_type = ParitySoftware, ParityHardware
+
     def _bytes(self, shot):
         return (np.frombuffer(shot, np.uint8) ^ self.graph.granted_events).tolist()
 
@@ -151,7 +154,5 @@ PARITY = Core(
     reduces=False,
     software_at="toy_core:ParitySoftware",
     architecture_at="toy_core:ParityArchitecture",
-    hardware_at="toy_core:ParityHardware",
     rig_at="toy_core:ParityRig",
 )
-FRUGAL = Schedule("frugal", model_at="toy_core:Frugal", array_at="detmatch.fpga.paper.arrays:work_saving")

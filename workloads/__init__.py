@@ -1,1 +1,1 @@
-"""Stim circuits, models and shot files in; path tables and path graphs out."""
+"""Stim circuits, models and shot files in; detector graphs and tables of their paths out."""

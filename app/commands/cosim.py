@@ -9,7 +9,7 @@ from rich.text import Text
 
 from detmatch.arguments import add_config, add_json, add_shots, add_workload, keywords_of
 from detmatch.cosim.simulators import SIMULATORS
-from detmatch.studies.cosimulation import DIFFERENCES_HEADER, MAX_WAVEFORM_SHOTS, choose_simulator, cosimulate
+from detmatch.reports.cosimulate.study import DIFFERENCES_HEADER, MAX_WAVEFORM_SHOTS, choose_simulator, cosimulate
 from detmatch.terminal import note, output_of
 
 

@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from detmatch.arguments import FORMATS
 from detmatch.decoder.errors import InputError
 from detmatch.decoding import Decoding, add_decoding
+from detmatch.reports.common.defaults import FORMATS
+from detmatch.software.tally import is_mistake
 from detmatch.terminal import output_of
 from detmatch.workloads.output import open_output
 from detmatch.workloads.shot_files import Bits, ShotReader
-from detmatch.workloads.tally import is_mistake
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

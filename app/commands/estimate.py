@@ -4,7 +4,7 @@ import argparse
 
 from detmatch.arguments import add_config, add_json, keywords_of, whole_number
 from detmatch.decoder.settings import MAX_VERTICES
-from detmatch.studies.estimates import estimate
+from detmatch.reports.estimate.study import estimate
 from detmatch.terminal import note, output_of
 
 

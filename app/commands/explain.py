@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from detmatch.arguments import add_config, add_json, add_shot_source, add_workload, keywords_of, whole_number
-from detmatch.studies.explanations import explain
+from detmatch.reports.explain.study import explain
 from detmatch.terminal import output_of
 
 

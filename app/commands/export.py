@@ -3,7 +3,7 @@
 import argparse
 
 from detmatch.arguments import add_config, add_json, add_workload, keywords_of
-from detmatch.studies.exports import LANGUAGES, export
+from detmatch.reports.export.study import LANGUAGES, export
 from detmatch.terminal import output_of
 
 

@@ -2,8 +2,8 @@
 
 import argparse
 
-from detmatch.arguments import FORMATS
 from detmatch.decoding import Decoding, add_decoding
+from detmatch.reports.common.defaults import FORMATS
 from detmatch.terminal import output_of
 from detmatch.workloads.output import open_output
 from detmatch.workloads.shot_files import ObservableWriter

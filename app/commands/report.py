@@ -12,7 +12,8 @@ from detmatch.arguments import (
     keywords_of,
     whole_number,
 )
-from detmatch.studies.latencies import latency_report
+from detmatch.registry.cores import architecture_of
+from detmatch.reports.latency.study import latency_report
 from detmatch.terminal import note, output_of
 from detmatch.workloads.output import make_folder
 from detmatch.workloads.workload import DEFAULT_P
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # The JSON file may lie in the folder, which a bad configuration should not leave behind.
-    config_of(arguments).require_model()
+    architecture_of(config_of(arguments)).require_model()
     folder = make_folder(arguments.out)
     with output_of(arguments) as output:
         result = latency_report(**keywords_of(arguments))

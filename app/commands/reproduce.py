@@ -2,13 +2,14 @@
 
 import argparse
 
-from detmatch.arch.config import load_config
 from detmatch.arguments import add_json, add_seed, add_workers, distance_list, whole_number
-from detmatch.reports.provenance import provenance
-from detmatch.reports.reproduce import PAPER, QUICK, Scale, measure_figures
-from detmatch.reports.reproduce_page import figure_files, findings
-from detmatch.reports.workers import Workers
-from detmatch.terminal import output_of, progress
+from detmatch.registry.configs import load_config
+from detmatch.reports.common.progress import progress
+from detmatch.reports.common.provenance import provenance
+from detmatch.reports.measuring.workers import Workers
+from detmatch.reports.reproduce.measure import PAPER, QUICK, Scale, measure_figures
+from detmatch.reports.reproduce.page import figure_files, findings
+from detmatch.terminal import output_of
 from detmatch.workloads.output import make_folder, write_files
 
 

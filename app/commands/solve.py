@@ -3,10 +3,11 @@
 import argparse
 from typing import Any
 
-from detmatch.arch.registry import core_of
 from detmatch.arguments import add_config, add_json, config_of
 from detmatch.decoder.graph import Status
-from detmatch.terminal import note, output_of, progress
+from detmatch.registry.cores import architecture_of, core_of
+from detmatch.reports.common.progress import progress
+from detmatch.terminal import note, output_of
 from detmatch.workloads.graph_file import read_graph
 
 
@@ -36,7 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
             result["proved"] = bool(solution.proved)
         output.json(result, config)
     if solution.status == Status.TOO_LARGE:
-        note(f"the status is too_large, with {graph.vertices:,} vertices. {config.too_large_remedy()}")
+        remedy = architecture_of(config).too_large_remedy()
+        note(f"the status is too_large, with {graph.vertices:,} vertices. {remedy}")
     elif solution.status != Status.OK:
         note(
             f"the status is {solution.status}"

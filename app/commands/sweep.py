@@ -3,8 +3,8 @@
 import argparse
 
 from detmatch.arguments import add_json, add_workers
-from detmatch.reports.study import read_study
-from detmatch.studies.sweeps import run_sweep
+from detmatch.reports.sweep.study import run_sweep
+from detmatch.reports.sweep.study_file import read_study
 from detmatch.terminal import note, output_of
 from detmatch.workloads.output import make_folder
 

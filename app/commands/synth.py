@@ -4,7 +4,7 @@ import argparse
 
 from detmatch.arguments import add_config, add_json, add_workload, keywords_of
 from detmatch.fpga.synthesis import DEFAULT_PART, FAMILIES, PARTS
-from detmatch.studies.syntheses import synthesise
+from detmatch.reports.synthesise.study import synthesise
 from detmatch.terminal import output_of
 
 

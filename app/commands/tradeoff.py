@@ -3,8 +3,8 @@
 import argparse
 
 from detmatch.arguments import add_config, add_json, config_of, keywords_of, whole_number
-from detmatch.reports.tradeoff import MAX_VERTICES, variants_of
-from detmatch.studies.tradeoffs import tradeoff
+from detmatch.reports.tradeoff.measure import MAX_VERTICES, variants_of
+from detmatch.reports.tradeoff.study import tradeoff
 from detmatch.terminal import output_of
 from detmatch.workloads.output import make_folder
 

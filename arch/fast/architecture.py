@@ -1,45 +1,56 @@
 """The limits, the area and the estimates of the `fast` core."""
 
+from typing import Self
+
 from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity, Memory, Terms, bank_depths, path_table, shifter_terms
-from detmatch.arch.config import Config
-from detmatch.arch.estimate import Estimate, estimate
+from detmatch.arch.estimate import Estimate
 from detmatch.arch.fast.model import fast_cycle_bound
 from detmatch.arch.fast.pfaffian.model import time_set
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.settings import SHORT_WORD_VERTICES
 
-_PROCESSORS, _HARDWARE_EVENTS = 24, 64
+_HARDWARE_EVENTS = 64
 _RTL_EVENTS, _RTL_WORD_BITS = 256, 1024
 _STEPS = ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")
 
 
 class FastArchitecture(Architecture):
+    #: What `processors = auto` means.
+    default_processors = 24
+
     @property
     def event_limit(self) -> int:
         return event_limit(self.config)
 
     @property
     def processor_budget(self) -> int | None:
-        processors = self.config.processors
-        return _PROCESSORS if processors == "auto" else None if processors == "unlimited" else processors
+        if self.config.processors == "auto":
+            return self.default_processors
+        return None if self.config.processors == "unlimited" else self.config.processors
 
-    def on_hardware(self) -> Config:
+    @property
+    def lanes(self) -> int:
+        """The processors of the Pfaffian array, which has one for each row of a cluster's matrix."""
+        budget, rows = self.processor_budget, self.config.max_vertices
+        return rows if budget is None else min(budget, rows)
+
+    def on_hardware(self) -> Self:
         events = _HARDWARE_EVENTS if self.config.max_events == "auto" else self.config.max_events
-        return self.config.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
+        return self.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
 
-    def too_large_remedy(self, *, on_core: bool) -> str:
+    def too_large_remedy(self, *, on_core: bool = False) -> str:
         cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
         events = "" if self.config.max_events == "auto" else f" if a shot has over {self.event_limit:,} events"
         return (
             f"For too_large, raise max_events{events}, or {cluster} if a cluster has over {self.config.max_vertices}."
         )
 
-    def why_invalid(self) -> str | None:
+    def check(self) -> None:
         if self.config.amplify or self.config.arithmetic != "ring":
-            return "reduce = true works in the ring, without amplification. Use --config fast."
-        return None
+            raise InputError("reduce = true works in the ring, without amplification. Use --config fast.")
+        super().check()
 
     def why_no_model(self) -> str | None:
         config = self.config
@@ -51,11 +62,11 @@ class FastArchitecture(Architecture):
             return "the fast core needs 4 processors and 4 vertices at least. Raise processors or max_vertices."
         return None
 
-    def why_no_rtl(self) -> str | None:
-        config = self.on_hardware()
+    def _why_model_only(self) -> str | None:
+        config = self.on_hardware().config
         if (
             config.max_vertices > SHORT_WORD_VERTICES
-            or config.event_limit > _RTL_EVENTS
+            or event_limit(config) > _RTL_EVENTS
             or config.word_bits > _RTL_WORD_BITS
         ):
             return (
@@ -100,21 +111,22 @@ class FastArchitecture(Architecture):
     def table_memories(self, capacity: Capacity) -> list[Memory]:
         return [*self._banks(capacity), Memory(1, capacity.detectors, 49)]
 
-    def sized_for(self, vertices: int) -> Config:
+    def _sized_for(self, vertices: int) -> Self:
         if not 4 <= vertices <= SHORT_WORD_VERTICES:
             raise InputError(f"the fast core takes Pfaffians of 4 to {SHORT_WORD_VERTICES} vertices. Use one of those.")
-        config = self.config.replace(max_vertices=max(self.config.max_vertices, vertices))
-        if vertices > config.lanes:
-            if config.processors != "auto":
+        sized = self.replace(max_vertices=max(self.config.max_vertices, vertices))
+        if vertices > sized.lanes:
+            if self.config.processors != "auto":
                 raise InputError(f"a cluster of {vertices} vertices needs as many processors. Raise processors.")
-            config = config.replace(processors=vertices)
-        return config.on_hardware()
+            sized = sized.replace(processors=vertices)
+        return sized.on_hardware()
 
-    def estimate(self, vertices: int) -> Estimate:
+    def _estimate(self, vertices: int) -> Estimate:
+        self.require_model()
         return Estimate(self.config, vertices, time_set(vertices, self.config), 1, self.lanes, "one set on a cluster")
 
     def smallest_array(self, vertices: int, deadline: int) -> Estimate:
-        return estimate(self.config.replace(processors=vertices), vertices)
+        return self.replace(processors=vertices).estimate(vertices)
 
     def cycle_bound(self, detectors: int) -> int:
         return fast_cycle_bound(detectors, self.config)

@@ -12,6 +12,7 @@ from detmatch.arch.fast.unit import Timekeeper
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.shell import WORD_BITS, StoredTables, scan
 from detmatch.arch.simulation import Process, Run, outcome_of
+from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.graph import NO_PATH, Solution, Status
 
 #: From the scanner to the neighbour walk: encoding, the node map, the slot, its reach, and the count.
@@ -45,7 +46,7 @@ class _Core:
     def decode(self, shot: int) -> Process[tuple[Solution, int]]:
         (turns, cycles), node, file = scan(shot, self._tables), self._tables.node, self._engine.file
         arrivals = [(turn, node[detector]) for detector, turn in turns.items() if node[detector] >= 0]
-        filed = arrivals[: self._config.event_limit]
+        filed = arrivals[: event_limit(self._config)]
         filing = self.env.process(self._file_events(filed))
         yield file.spend("scan", transfer=cycles, pipeline=_CLOSING_CYCLES)
         closed = self.env.now
@@ -69,4 +70,4 @@ def fast_cycle_bound(detectors: int, config: Config) -> int:
     """Cycles that no shot can exceed. It takes the worst of every step at once, so none comes near it."""
     scanning = max(1, -(-detectors // WORD_BITS)) + detectors + _FILING_CYCLES
     keeper = Timekeeper(simpy.Environment(), config, Ledger())
-    return scanning + engine_cycle_bound(min(config.event_limit, detectors), keeper)
+    return scanning + engine_cycle_bound(min(event_limit(config), detectors), keeper)

@@ -1,12 +1,14 @@
 """The limits, the area and the estimates of the paper's core. Its schedule answers for its array."""
 
+import functools
+
 from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity, Memory, Terms, path_table
-from detmatch.arch.estimate import Estimate, estimate
+from detmatch.arch.estimate import Estimate
 from detmatch.arch.paper.matcher import time_graph
 from detmatch.arch.paper.model import time_shot
-from detmatch.arch.paper.schedule import edge_bits
-from detmatch.arch.registry import schedule_of
+from detmatch.arch.paper.schedule import ScheduleModel, edge_bits
+from detmatch.arch.paper.schedules import schedule_of
 
 
 class PaperArchitecture(Architecture):
@@ -14,38 +16,36 @@ class PaperArchitecture(Architecture):
     def event_limit(self) -> int:
         return self.config.max_vertices // 2
 
+    @functools.cached_property
+    def schedule(self) -> ScheduleModel:
+        return schedule_of(self.config)
+
     @property
     def processor_budget(self) -> int | None:
-        processors = self.config.processors
-        if processors == "auto":
-            return schedule_of(self.config).default_processors
-        return None if processors == "unlimited" else processors
+        return self.schedule.processor_budget
 
     @property
     def groups(self) -> int:
-        config = self.config
-        if config.parallel_sets == "auto":
-            return schedule_of(config).default_groups()
-        return min(config.parallel_sets, config.set_count(config.max_vertices))
+        return self.schedule.groups
 
     def why_no_model(self) -> str | None:
         if self.config.arithmetic == "integer":
             return "integer arithmetic is software only. Use --config amplified for its ring twin."
         return None
 
-    def why_no_rtl(self) -> str | None:
-        reason = schedule_of(self.config).why_no_rtl()
+    def _why_model_only(self) -> str | None:
+        reason = self.schedule.why_no_rtl()
         if reason is None and self.config.edges_per_cycle != 1:
             return "the RTL's input stream carries one edge a cycle. Use --set edges_per_cycle=1."
         return reason
 
-    def extends(self) -> str:
-        schedule = schedule_of(self.config)
+    def _checked_relatives(self) -> str:
+        schedule = self.schedule
         checked = schedule.extends() if schedule.why_no_rtl() else "the same design, which has RTL"
         return checked + ("" if self.config.edges_per_cycle == 1 else ", with a wider input that costs no area")
 
     def area_terms(self, capacity: Capacity | None) -> Terms:
-        config, terms = self.config, schedule_of(self.config).area_terms()
+        config, terms = self.config, self.schedule.area_terms()
         partner_bits = config.max_vertices * (config.max_vertices - 1).bit_length()
         terms["control"] = {
             "fixed": 1,
@@ -61,23 +61,31 @@ class PaperArchitecture(Architecture):
         return terms
 
     def array_memories(self) -> list[Memory]:
-        return schedule_of(self.config).memories()
+        return self.schedule.memories()
 
     def table_memories(self, capacity: Capacity) -> list[Memory]:
         return [path_table(edge_bits(self.config) + capacity.observables, capacity.nodes)]
 
-    def estimate(self, vertices: int) -> Estimate:
-        config = self.config
+    def _estimate(self, vertices: int) -> Estimate:
+        self.require_model()
+        config, schedule = self.config, self.schedule
         ledger, sets = time_graph(vertices, config).ledger, config.set_count(vertices)
-        subject = f"{config.schedule} schedule, {sets:,} sets on a graph"
-        schedule = schedule_of(config)
-        array = f"{config.groups:,} {'set' if config.groups == 1 else 'sets'} at once, each on {schedule.describe()}"
-        built = schedule.processors_built(ledger)
-        return Estimate(config, vertices, ledger, sets, built, subject, array, schedule.ideal_network)
+        return Estimate(
+            config,
+            vertices,
+            ledger,
+            sets,
+            built=schedule.processors_built(ledger),
+            subject=f"{config.schedule} schedule, {sets:,} sets on a graph",
+            array=f"{self.groups:,} {'set' if self.groups == 1 else 'sets'} at once, each on {schedule.describe()}",
+            ideal_network=schedule.ideal_network,
+        )
 
     def smallest_array(self, vertices: int, deadline: int) -> Estimate:
-        fastest = estimate(self.config.replace(processors="unlimited"), vertices)
-        return fastest if fastest.cycles > deadline else schedule_of(self.config).smallest_array(fastest, deadline)
+        fastest = self.replace(processors="unlimited").estimate(vertices)
+        if fastest.cycles > deadline:
+            return fastest
+        return self.schedule.smallest_array(fastest, deadline, lambda config: type(self)(config).estimate(vertices))
 
     def cycle_bound(self, detectors: int) -> int:
         counts = min(detectors, self.event_limit), detectors

@@ -7,8 +7,8 @@ import simpy
 
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
+from detmatch.arch.paper.schedules import schedule_of
 from detmatch.arch.paper.volley import ModelledVolley
-from detmatch.arch.registry import schedule_of
 from detmatch.arch.simulation import Exponents, Process, Run, SetResult, outcome_of
 from detmatch.decoder.graph import Edge, PathGraph, Solution, Status
 from detmatch.decoder.isolation import perturbed_exponents, plain_exponents
@@ -21,7 +21,7 @@ class Matcher:
     """The part of a core that goes from a streamed graph to its solution."""
 
     def __init__(self, env: simpy.Environment, config: Config, ledger: Ledger) -> None:
-        config.require_model()
+        self._schedule = schedule_of(config)
         self._env, self._config, self._ledger = env, config, ledger
         #: Bursts of input: a number of words, and the edges in them.
         self.link: simpy.Store = simpy.Store(env)
@@ -57,16 +57,17 @@ class Matcher:
         yield self.spend(_FRAME_CYCLES, "input", "pipeline")
 
         sets = config.set_count(vertices) if perturb else 1
+        groups = self._schedule.groups
         if timed_only:
             # Volleys do not overlap, and no cycle depends on the data, so one stands for all of its size.
-            for count, repeats in ((config.groups, sets // config.groups), (sets % config.groups, 1)):
+            for count, repeats in ((groups, sets // groups), (sets % groups, 1)):
                 if count and repeats:
                     yield from self._volley(vertices, count, [], repeats)
             return Solution(Status.OK)
 
         graph, results = PathGraph(vertices, tuple(edges)), list[SetResult]()
-        for first in range(0, sets, config.groups):
-            indices = range(first, min(first + config.groups, sets))
+        for first in range(0, sets, groups):
+            indices = range(first, min(first + groups, sets))
             exponents: list[Exponents] = [
                 perturbed_exponents(graph, config, index) if perturb else plain_exponents(graph) for index in indices
             ]
@@ -79,9 +80,9 @@ class Matcher:
         start, config = self._env.now, self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
         volley = ModelledVolley(self._env, config, ledger, vertices, sets, exponents)
-        results = yield from schedule_of(config).run(volley)
+        results = yield from self._schedule.run(volley)
         # A tree of comparators over the groups, then one more against the earlier volleys.
-        yield volley.spend((config.groups - 1).bit_length() + 1, "select")
+        yield volley.spend((self._schedule.groups - 1).bit_length() + 1, "select")
         self._ledger.add(ledger, repeats, start)
         yield self._env.timeout((repeats - 1) * (self._env.now - start))
         return results

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from detmatch.arch.area import Memory, Terms
 from detmatch.arch.config import Config
-from detmatch.arch.estimate import Estimate
+from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.volley import ModelledVolley
 from detmatch.arch.simulation import Process, SetResult
@@ -34,13 +34,34 @@ class ScheduleModel(ABC):
     def __init__(self, config: Config) -> None:
         self.config = config
 
+    @property
+    def processor_budget(self) -> int | None:
+        """The number of processors that the array may use; None for as many as it can."""
+        if self.config.processors == "auto":
+            return self.default_processors
+        return None if self.config.processors == "unlimited" else self.config.processors
+
+    @property
+    def groups(self) -> int:
+        """The number of perturbation sets that the array works on at once."""
+        config = self.config
+        if config.parallel_sets == "auto":
+            return self.default_groups()
+        return min(config.parallel_sets, config.set_count(config.max_vertices))
+
+    @property
+    def lanes(self) -> int:
+        """The processors of one group, where each takes one matrix row at a time."""
+        budget, rows = self.processor_budget, self.config.max_vertices
+        return rows if budget is None else min(budget // self.groups, rows)
+
     @abstractmethod
     def default_groups(self) -> int:
         """What `parallel_sets = auto` means."""
 
     def describe(self) -> str:
         """What one set runs on."""
-        return f"{self.config.lanes} processors"
+        return f"{self.lanes} processors"
 
     def extends(self) -> str:
         """For a design point with no RTL: the checked ones whose model it continues."""
@@ -77,7 +98,7 @@ class ScheduleModel(ABC):
         """The processors in the array, busy or not."""
 
     @abstractmethod
-    def smallest_array(self, fastest: Estimate, deadline: int) -> Estimate:
+    def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
         """The array of fewest processors that meets a deadline, given that the `fastest` does."""
 
     @abstractmethod

@@ -1,49 +1,46 @@
 """The limits and the area of the `stream` core. Its engine and its estimates are those of `fast`."""
 
 import sys
+from typing import Self
 
 from detmatch.arch.area import Capacity, Memory, Terms
-from detmatch.arch.config import Config
 from detmatch.arch.fast.architecture import FastArchitecture
 from detmatch.arch.stream.model import response_bound
 from detmatch.arch.stream.room import Room, room_of
+from detmatch.decoder.errors import InputError
 from detmatch.decoder.stream.tables import MAX_SLOTS, Course, RoundWiring, Wiring
 
-_PROCESSORS = 12
 #: The shell's LUTs and flip-flops, as multiples of those that are fitted to the front end of a whole core.
 _FRONT_ENDS = 2.5
 
 
 class StreamArchitecture(FastArchitecture):
     max_detectors = sys.maxsize
+    default_processors = 12
 
     @property
     def event_limit(self) -> int:
         """Of a window."""
         return MAX_SLOTS if self.config.max_events == "auto" else self.config.max_events
 
-    @property
-    def processor_budget(self) -> int | None:
-        return _PROCESSORS if self.config.processors == "auto" else super().processor_budget
-
-    def on_hardware(self) -> Config:
+    def on_hardware(self) -> Self:
         """`max_events` may still be `auto`, which the error model decides."""
         processors = self.processor_budget or "unlimited"
         return super().on_hardware().replace(max_events=self.config.max_events, processors=processors)
 
-    def too_large_remedy(self, *, on_core: bool) -> str:
+    def too_large_remedy(self, *, on_core: bool = False) -> str:
         return (
             "For too_large, raise max_events if the window has more events than that, or history if a chain of "
             "errors outlasts it."
         ) + (" A study counts an overrun as too_large too: for that, raise fifo_rounds or stride." if on_core else "")
 
-    def why_invalid(self) -> str | None:
+    def check(self) -> None:
         if self.event_limit > MAX_SLOTS:
-            return f"max_events = {self.event_limit:,}, and a window holds {MAX_SLOTS:,}. Lower it."
-        return super().why_invalid()
+            raise InputError(f"max_events = {self.event_limit:,}, and a window holds {MAX_SLOTS:,}. Lower it.")
+        super().check()
 
-    def why_no_rtl(self) -> str | None:
-        return FastArchitecture(self.config).why_no_rtl()
+    def _why_model_only(self) -> str | None:
+        return FastArchitecture(self.config)._why_model_only()
 
     def _room(self, capacity: Capacity | None) -> Room:
         """Without an error model, that of one round with all the detectors."""

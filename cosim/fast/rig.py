@@ -10,16 +10,17 @@ from detmatch.arch.config import Config
 from detmatch.arch.fast.model import run_fast_shot
 from detmatch.arch.shell import StoredTables
 from detmatch.arch.simulation import Run
-from detmatch.cosim.rig import Rig, built_for
+from detmatch.cosim.rig import Rig
 from detmatch.cosim.trials import GraphTrial, Trial, partners_of, stored_tables
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Distances, PathGraph, Solution
 from detmatch.fpga.fast.hardware import FastHardware
 from detmatch.fpga.frames import Frame, Result, split
 from detmatch.fpga.hardware import Hardware
 from detmatch.rtl.shell.tables import Tables
-from detmatch.workloads.fast.software import NO_PLAIN_PASS, FastSoftware
+from detmatch.software.fast.software import NO_PLAIN_PASS, FastSoftware
 
 #: The phases of one set on the Pfaffian array. Each set opens with the transfer of its edges.
 _SET_PHASES = ("fill", "pfaffian", "minors", "check")
@@ -51,7 +52,7 @@ class TableRig:
 
     def __init__(self, distances: Distances, config: Config, *, roomy: bool) -> None:
         self._distances, size = distances, len(distances)
-        hardware = built_for(config, Capacity(size, 1, size), roomy=roomy)
+        hardware = FastRig.built_for(config, Capacity(size, 1, size), roomy=roomy)
         assert isinstance(hardware, FastHardware)
         self._stored = StoredTables(
             size, 0, 0, lambda a, b: (0, -1 if distances[a][b] == NO_PATH else distances[a][b], 0), range(size)
@@ -74,6 +75,7 @@ class TableRig:
 
 
 class FastRig(Rig):
+    software_type, hardware_type = FastSoftware, FastHardware
     software: FastSoftware
     hardware: FastHardware
     bench_errors = (*Rig.bench_errors, *(3, 4, 5, 6) * 5)
@@ -102,7 +104,7 @@ class FastRig(Rig):
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
         """The estimate is of one set, so it is that of the longest among the sets in the shot's cycles."""
-        config = config.replace(max_events=max(config.event_limit, vertices + 3))
+        config = config.replace(max_events=max(event_limit(config), vertices + 3))
         found, run = TableRig(_cluster_of(vertices), config, roomy=True).whole()
         sets = [0]
         for span in run.ledger.timeline or ():

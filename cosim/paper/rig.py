@@ -18,10 +18,10 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.paper import reference
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Result
-from detmatch.fpga.hardware import Hardware, hardware_of
+from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.paper.hardware import PaperHardware
 from detmatch.rtl.shell.tables import Tables
-from detmatch.workloads.paper.software import PaperSoftware
+from detmatch.software.paper.software import PaperSoftware
 from detmatch.workloads.shot_files import Bits
 
 
@@ -39,11 +39,14 @@ def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -
     return Trial((frame,), graph.vertices, result(solution), result(run.solution), run.cycles)
 
 
-def _event_counts(config: Config) -> list[int]:
-    return sorted({min(count, config.event_limit) for count in (0, 1, 2, 3, 4, 8, config.event_limit)})
+def _event_counts(hardware: Hardware) -> list[int]:
+    """Those that a data sheet gives the cycles of."""
+    most = hardware.architecture.event_limit
+    return sorted({min(count, most) for count in (0, 1, 2, 3, 4, 8, most)})
 
 
 class PaperRig(Rig):
+    software_type, hardware_type = PaperSoftware, PaperHardware
     software: PaperSoftware
     hardware: PaperHardware
 
@@ -71,12 +74,12 @@ class PaperRig(Rig):
         return (time_shot(count, self.graph.detectors, self.config) for count in events.tolist())
 
     def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
-        counts = [count for count in _event_counts(self.config) if count <= self.graph.detectors]
+        counts = [count for count in _event_counts(self.hardware) if count <= self.graph.detectors]
         return [(f"{count} events", time_shot(count, self.graph.detectors, self.config).cycles) for count in counts]
 
     @classmethod
     def on_graph(cls, graph: PathGraph, config: Config, *, perturb: bool = True, roomy: bool = False) -> GraphTrial:
-        hardware = hardware_of(config)
+        hardware = PaperHardware(config)
         return GraphTrial(hardware, None, graph_trial(hardware, graph, perturb=perturb))
 
     @classmethod
@@ -104,4 +107,4 @@ class PaperRig(Rig):
             for size in (0, config.max_vertices + 2):
                 yield graph_trial(hardware, PathGraph(size), perturb=False)
 
-        return trials(), [(f"{2 * k} vertices", time_graph(2 * k, config).cycles) for k in _event_counts(config)]
+        return trials(), [(f"{2 * k} vertices", time_graph(2 * k, config).cycles) for k in _event_counts(hardware)]

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from detmatch.arch.area import Capacity
-from detmatch.arch.config import Config, load_config
-from detmatch.arch.registry import software_of
+from detmatch.arch.config import PRESETS, Config
+from detmatch.arch.stream.architecture import StreamArchitecture
 from detmatch.arch.stream.model import StreamRun, response_bound, run_rounds
 from detmatch.arch.stream.room import Room, due_cycles
 from detmatch.cosim.fast.rig import FastRig
@@ -26,11 +26,12 @@ from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result
 from detmatch.fpga.stream.hardware import StreamHardware, check_rounds, round_frame
 from detmatch.rtl.stream.sizes import ROUNDS_BITS, BandContents, frame_words
+from detmatch.software.base import Software
+from detmatch.software.fast.software import FastSoftware
+from detmatch.software.stream.software import StreamSoftware
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.software import Software
 from detmatch.workloads.stream.plan import prepared, rounds_in
-from detmatch.workloads.stream.software import StreamSoftware
 
 #: The reference knows no time, so it is the model alone that says when to expect this.
 OVERRUN = Result("overrun", 0, events=0, flips=0, rounds=0)
@@ -53,6 +54,7 @@ def _warn_if_outgrown(room: Room, plan: Plan, config: Config) -> None:
 class StreamRig(Rig):
     """`config` also has numbers for the keys that are left to the error model. A shot is a whole run."""
 
+    software_type, hardware_type = StreamSoftware, StreamHardware
     software: StreamSoftware
     bench_errors = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12)
     counted_as: ClassVar[Mapping[str, str]] = {OVERRUN.status: str(Status.TOO_LARGE)}
@@ -60,7 +62,7 @@ class StreamRig(Rig):
     def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
         super().__init__(graph, config)
         self.prepared = prepared(graph, config)
-        self.plan = self.prepared.plan(config, on_core=not config.why_no_model())
+        self.plan = self.prepared.plan(config, on_core=not self.architecture.why_no_model())
         self.room = Room.of(self.plan, config)
         _warn_if_outgrown(self.room, self.plan, config)
         self.config = self.room.keys(self.config).replace(time_axis=self.prepared.model.reading.time_axis)
@@ -80,7 +82,8 @@ class StreamRig(Rig):
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
         """An estimate is of the Pfaffian array, which is that of `fast`."""
-        return FastRig.on_size(config.replace(core="fast", processors=config.processor_budget or "unlimited"), vertices)
+        processors = StreamArchitecture(config).processor_budget or "unlimited"
+        return FastRig.on_size(config.replace(core="fast", processors=processors), vertices)
 
     @functools.cached_property
     def hardware(self) -> StreamHardware:
@@ -141,7 +144,7 @@ class StreamRig(Rig):
             yield run
 
     def whole_run_software(self) -> Software:
-        return software_of(self.graph, load_config("fast", {"high_precision": self.config.high_precision}))
+        return FastSoftware(self.graph, Config(**PRESETS["fast"], high_precision=self.config.high_precision))
 
     def rounds(self) -> Rounds:
         circuit = self.graph.measured_by

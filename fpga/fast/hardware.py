@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from detmatch.arch.area import bank_depths
 from detmatch.arch.config import Config, InputError
+from detmatch.arch.fast.architecture import FastArchitecture
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
@@ -33,6 +34,8 @@ def pfaffian_sizes(config: Config, sizes: EventSizes) -> PfaffianSizes:
 
 
 class FastHardware(ShellHardware):
+    architecture_type = FastArchitecture
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.capacity is None:
@@ -43,7 +46,7 @@ class FastHardware(ShellHardware):
         """A weight holds a path of 42 typical edges."""
         assert self.capacity is not None
         return EventSizes(
-            events=self.config.event_limit,
+            events=self.architecture.event_limit,
             high_bits=self.config.high_precision + 5,
             observables=self.capacity.observables,
             first_potential=self.config.first_potential,
@@ -95,7 +98,7 @@ class FastHardware(ShellHardware):
 
     def sheet_text(self) -> SheetText:
         config = self.config
-        limits = f"{config.event_limit} kept events, in clusters of {config.max_vertices}, "
+        limits = f"{self.sizes.events} kept events, in clusters of {config.max_vertices}, "
         limits += f"by {config.word_bits}-bit Pfaffians"
         node_map = "a word for each detector (node in bits 11:0, reach in 23:12, table row in 47:24, kept flag in 48); "
         fields = {

@@ -1,10 +1,10 @@
 """Each schedule's array, with the parameters that a configuration gives it."""
 
 import dataclasses
+from collections.abc import Callable
 
-from detmatch.arch.config import Config
 from detmatch.arch.paper.log_depth.schedule import LogDepth
-from detmatch.arch.registry import schedule_of
+from detmatch.arch.paper.schedule import ScheduleModel
 from detmatch.rtl.paper.log_depth.determinant_tree import Stages
 from detmatch.rtl.paper.log_depth.log_depth_array import log_depth_array
 from detmatch.rtl.paper.log_depth.pool.pool_array import pool_array
@@ -14,15 +14,23 @@ from detmatch.rtl.paper.work_saving.set_group import Grid
 from detmatch.rtl.paper.work_saving.work_saving_array import work_saving_array
 
 
-def work_saving(config: Config) -> ArrayChoice:
-    return ArrayChoice(work_saving_array, config.groups, Grid(config.lanes, config.pipeline_depth, config.link_latency))
+def work_saving(schedule: ScheduleModel) -> ArrayChoice:
+    grid = Grid(schedule.lanes, schedule.config.pipeline_depth, schedule.config.link_latency)
+    return ArrayChoice(work_saving_array, schedule.groups, grid)
 
 
-def log_depth(config: Config) -> ArrayChoice:
-    schedule = schedule_of(config)
+def log_depth(schedule: ScheduleModel) -> ArrayChoice:
     assert isinstance(schedule, LogDepth)
     if (pool := schedule.pool) is None:
-        stages = Stages(config.pipeline_depth, config.link_latency)
-        return ArrayChoice(log_depth_array, config.groups, stages, repetitive=True)
+        stages = Stages(schedule.config.pipeline_depth, schedule.config.link_latency)
+        return ArrayChoice(log_depth_array, schedule.groups, stages, repetitive=True)
     mesh = MeshSizes(**{field.name: getattr(pool, field.name) for field in dataclasses.fields(MeshSizes)})
     return ArrayChoice(pool_array, pool.groups, mesh)
+
+
+#: By the names of `arch.paper.schedules.SCHEDULES`.
+ARRAYS: dict[str, Callable[[ScheduleModel], ArrayChoice]] = {
+    "work_saving": work_saving,
+    "log_depth": log_depth,
+    "log_depth_adjugate": log_depth,
+}

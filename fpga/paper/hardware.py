@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from detmatch.arch.config import InputError
+from detmatch.arch.paper.architecture import PaperArchitecture
 from detmatch.arch.paper.schedule import high_bits
-from detmatch.arch.registry import SCHEDULES
+from detmatch.arch.paper.schedules import schedule_of
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.frames import Frame
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.hdl_text import fill
+from detmatch.fpga.paper.arrays import ARRAYS
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
 from detmatch.fpga.top import Top
 from detmatch.rtl.paper.graph_core import graph_core
@@ -24,15 +26,21 @@ _NO_EDGE = 0xFFFFFFFF
 
 
 class PaperHardware(ShellHardware):
+    architecture_type = PaperArchitecture
+
     @functools.cached_property
     def sizes(self) -> GraphSizes:
         config, most = self.config, self.config.max_vertices
-        set_bits = width_for(config.set_count(most) + config.groups)
+        set_bits = width_for(config.set_count(most) + self.architecture.groups)
         return GraphSizes(most, config.word_bits, high_bits(config), width_for(config.wmax(most)), set_bits)
 
     @property
     def _array(self) -> ArrayChoice:
-        return SCHEDULES[self.config.schedule].array(self.config)
+        return ARRAYS[self.config.schedule](schedule_of(self.config))
+
+    def defining_modules(self) -> set[str]:
+        parts = type(schedule_of(self.config)), ARRAYS[self.config.schedule]
+        return super().defining_modules() | {part.__module__ for part in parts}
 
     @property
     def repetitive(self) -> bool:
@@ -92,9 +100,8 @@ class PaperHardware(ShellHardware):
 
     def sheet_text(self) -> SheetText:
         config, sizes = self.config, self.sizes
-        limits = (
-            f"{config.max_vertices} vertices ({config.event_limit} events), by {config.word_bits:,}-bit determinants"
-        )
+        events = self.architecture.event_limit
+        limits = f"{config.max_vertices} vertices ({events} events), by {config.word_bits:,}-bit determinants"
         fields = {
             "partners": f"{self.slot_bits} bits for each vertex, its partner; with k events, vertex k + i is the "
             "boundary copy of event i",

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from detmatch.arch.config import InputError
+from detmatch.arch.stream.architecture import StreamArchitecture
 from detmatch.arch.stream.room import Plan, Room, Wiring, horizons, room_of, tap_position
 from detmatch.fpga.fast.hardware import pfaffian_sizes
 from detmatch.fpga.frames import Frame, split
@@ -45,6 +46,7 @@ def round_frame(bits: int, width: int, *, last: bool, due: int | None = None, pa
 
 
 class StreamHardware(Hardware):
+    architecture_type = StreamArchitecture
     status_names, registers = codes.STREAM_STATUS_NAMES, STREAM_REGISTERS
 
     def __post_init__(self) -> None:

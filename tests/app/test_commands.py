@@ -16,7 +16,7 @@ import pytest
 import stim
 from support import GRAPH_CASES, ROOT, SMALL_FAST, flags, need, random_graph
 
-from detmatch.arguments import FORMATS
+from detmatch.reports.common.defaults import FORMATS
 from detmatch.workloads.graph_file import graph_json
 from detmatch.workloads.stim_files import surface_code
 

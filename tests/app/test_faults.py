@@ -11,7 +11,7 @@ import pytest
 import stim
 from support import FAULTS, ROOT, SMALL_FAST, flags, need_simulator
 
-from detmatch.reports.measure import portable, restored
+from detmatch.reports.measuring.shots import portable, restored
 from detmatch.workloads.stim_files import exact_text, surface_code
 from detmatch.workloads.workload import Workload
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from support import FAULTS, awkward_model
 
 from detmatch import Decoder, InputError, InputWarning
-from detmatch.workloads.corrections import Corrections
+from detmatch.software.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.stim_files import surface_code
 

@@ -13,7 +13,7 @@ from support import SMALL_FAST, SMALL_PAPER, flags, need_simulator
 
 import detmatch
 from detmatch.fpga.synthesis import Area, Synthesis
-from detmatch.studies import syntheses
+from detmatch.reports.synthesise import study as syntheses
 from detmatch.workloads.stim_files import exact_text, model_of, surface_code
 
 CIRCUIT = surface_code(3, 3, 0.008)

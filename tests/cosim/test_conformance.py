@@ -6,22 +6,20 @@ import random
 
 import numpy as np
 import pytest
-from support import SMALL_CORES, SMALL_SCHEDULES, config, flags, need_simulator, random_graph
+from support import SMALL_CORES, SMALL_SCHEDULES, config, estimate, flags, need_simulator, random_graph
 
-from detmatch.arch.area import Capacity, modelled_area
-from detmatch.arch.estimate import estimate
+from detmatch.arch.area import Capacity
 from detmatch.arch.paper.matcher import run_graph
-from detmatch.arch.registry import CORES, SCHEDULES, architecture_of, core_of
+from detmatch.arch.paper.schedules import SCHEDULES
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.spot_check import check_size
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.paper import reference
-from detmatch.fpga.hardware import hardware_of
-from detmatch.workloads.oracle import LeastWeight
+from detmatch.registry.cores import CORES, architecture_of, core_of, hardware_of, rig_of
+from detmatch.software.oracle import LeastWeight
 from detmatch.workloads.workload import Workload
 
 
@@ -79,14 +77,14 @@ class TestCore:
 
     def test_the_tables_add_to_the_area(self, name):
         rig = sample(name)[0]
-        small, large = (modelled_area(rig.config, Capacity(size, 1, size)) for size in (24, 1000))
+        small, large = (rig.architecture.modelled_area(Capacity(size, 1, size)) for size in (24, 1000))
         assert min(small) > 0
         assert large.brams > small.brams
 
     def test_the_check_of_an_estimate_takes_only_its_own_cycles(self, name):
         need_simulator("verilator")
         found = estimate(sample(name)[0].config, 6)
-        assert [check_size(found.config, 6, found.cycles + error) for error in (0, 1)] == [True, False]
+        assert [check_size(CORES[name].rig, found.config, 6, found.cycles + error) for error in (0, 1)] == [True, False]
 
     def test_the_export_describes_every_field(self, name, cli, tmp_path):
         assert cli("export --hdl verilog --distance 3 --out .", *flags(name, SMALL_CORES[name])).code == 0
@@ -105,8 +103,8 @@ def test_a_schedule_equals_the_reference_in_its_model_and_in_any_rtl(name):
     runs = [run_graph(graph, settings) for graph in graphs]
     assert [run.solution for run in runs] == [reference.solve(graph, settings) for graph in graphs]
     assert runs[-1].cycles == estimate(settings, 4).cycles
-    assert modelled_area(settings).luts > 0
-    if settings.why_no_rtl():
+    assert architecture_of(settings).modelled_area().luts > 0
+    if architecture_of(settings).why_no_rtl():
         with pytest.raises(InputError, match="no RTL"):
             hardware_of(settings)
         return

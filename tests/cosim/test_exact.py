@@ -9,9 +9,9 @@ import pytest
 from support import SMALL_PAPER, config, flags, need_simulator
 
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
-from detmatch.studies import cosimulation
+from detmatch.registry.cores import rig_of
+from detmatch.reports.cosimulate import study as cosimulation
 from detmatch.workloads.workload import Workload
 
 

@@ -9,10 +9,9 @@ from support import GRAPH_CASES, SMALL_FAST, SMALL_PAPER, awkward_model, config,
 
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import SIMULATORS, prepare
 from detmatch.cosim.trials import matching_of
-from detmatch.fpga.hardware import hardware_of
+from detmatch.registry.cores import hardware_of, rig_of
 from detmatch.workloads.graph_file import parse_graph
 from detmatch.workloads.workload import Workload
 

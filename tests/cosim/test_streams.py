@@ -6,11 +6,10 @@ import pytest
 from support import SMALL_FAST, SMALL_PAPER, config, need_simulator, random_graph
 
 from detmatch.cosim.paper.rig import graph_trial
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.fpga.bench import RESET, Action, actions
 from detmatch.fpga.frames import Frame
-from detmatch.fpga.hardware import hardware_of
+from detmatch.registry.cores import hardware_of, rig_of
 from detmatch.workloads.workload import Workload
 
 

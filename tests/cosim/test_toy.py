@@ -8,21 +8,24 @@ from pathlib import Path
 
 import pytest
 from support import need, need_simulator
-from toy_core import FRUGAL, PARITY
+from toy_core import PARITY, Frugal
 
-from detmatch.arch import registry
+from detmatch.arch.paper.schedules import SCHEDULES
 from detmatch.cosim import verilator
 from detmatch.cosim.simulators import SIMULATORS, why_unavailable
+from detmatch.fpga.paper import arrays
+from detmatch.registry.cores import CORES, register
 
 SHOTS = "--distance 3 --p 0.02 --shots 12 --set core=parity --json -"
 
 
 @pytest.fixture(autouse=True)
-def registered():
-    registry.register(PARITY)
-    registry.register(FRUGAL)
+def registered(monkeypatch):
+    monkeypatch.setitem(SCHEDULES, "frugal", Frugal)
+    monkeypatch.setitem(arrays.ARRAYS, "frugal", arrays.work_saving)
+    register(PARITY)
     yield
-    del registry.CORES[PARITY.name], registry.SCHEDULES[FRUGAL.name]
+    del CORES[PARITY.name]
 
 
 @pytest.mark.parametrize(("spacing", "response"), [(5, 1), (2, 3)], ids=["in time", "behind"])

@@ -6,8 +6,8 @@ import random
 import numpy as np
 from support import config, graph_of
 
-from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import Status
+from detmatch.registry.cores import rig_of
 from exercises import fast, paper
 from exercises.models import tangle, trials_of
 from exercises.script import Script

@@ -6,9 +6,9 @@ import dataclasses
 import numpy as np
 from support import config
 
-from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import NO_PATH
 from detmatch.fpga.frames import Frame, Result
+from detmatch.registry.cores import rig_of
 from detmatch.rtl.stream.sizes import PATIENT_FLAG
 from detmatch.workloads.workload import Workload
 from exercises.script import Script

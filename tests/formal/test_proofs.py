@@ -4,12 +4,10 @@ import pytest
 from prover import COUNTER_CYCLES, planted, verdict
 from support import TINY_CORES, config, graph_of
 
-from detmatch.arch.registry import CORES
 from detmatch.cosim.cache import cached_design
-from detmatch.cosim.rig import rig_of
 from detmatch.fpga.block_design import AdapterTop
 from detmatch.fpga.convert import convert_block
-from detmatch.fpga.hardware import hardware_of
+from detmatch.registry.cores import CORES, hardware_of, rig_of
 from detmatch.rtl.blocks import Call, block
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.lowest_bit import lowest_bit

@@ -11,8 +11,8 @@ import pytest
 from cocotb_tools.runner import get_results, get_runner
 from support import SMALL_FAST, SMALL_PAPER, config, flags, knots, need
 
-from detmatch.cosim.rig import rig_of
 from detmatch.decoder.graph import NO_PATH
+from detmatch.registry.cores import rig_of
 from detmatch.rtl.shell.codes import STATUS_NAMES
 from detmatch.workloads.workload import Workload
 

@@ -8,8 +8,7 @@ import pytest
 from cocotb_tools.runner import get_results, get_runner
 from support import SMALL_CORES, TINY_STREAM, config, flags, need
 
-from detmatch.arch.registry import CORES
-from detmatch.cosim.rig import rig_of
+from detmatch.registry.cores import CORES, rig_of
 from detmatch.workloads.workload import Workload
 
 #: A shot is then 9 bytes, so its last word is short.

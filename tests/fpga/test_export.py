@@ -15,9 +15,9 @@ from support import SMALL_FAST, SMALL_PAPER, config, flags, graph_of, need
 
 from detmatch.cli import main
 from detmatch.cosim.cache import cached_design
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.fpga.bench import RESET, Action, actions
+from detmatch.registry.cores import rig_of
 
 CORES = {
     "graph": flags("paper", SMALL_PAPER),

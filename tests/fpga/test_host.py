@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from support import SMALL_CORES, flags, need
 
-from detmatch.arch.registry import CORES
 from detmatch.cli import main
 from detmatch.fpga.host import Host
+from detmatch.registry.cores import CORES
 
 
 @pytest.fixture(scope="module")

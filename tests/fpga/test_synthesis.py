@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from support import config, flags, need
 
-from detmatch.arch.area import modelled_area
 from detmatch.fpga.convert import Design
 from detmatch.fpga.hdl_text import Net
 from detmatch.fpga.synthesis import DEFAULT_PART, area_job, read_synthesis, route_job
+from detmatch.registry.cores import architecture_of
 
 TINY = {"word_bits": 72, "max_vertices": 6, "processors": 2, "sets": 2}
 TINY_FAST = {"word_bits": 32, "processors": 4, "max_events": 8}
@@ -46,7 +46,9 @@ def test_synth_counts_cells_and_the_area_model_is_near(cli):
     assert code == 0
     assert result["blocks"]["processor"]["instances"] == 2
     assert result["luts"] == sum(block["luts"] for block in result["blocks"].values())
-    assert modelled_area(config(**TINY))[:2] == pytest.approx((result["luts"], result["ffs"]), rel=0.15)
+    assert architecture_of(config(**TINY)).modelled_area()[:2] == pytest.approx(
+        (result["luts"], result["ffs"]), rel=0.15
+    )
 
 
 @pytest.mark.slow

@@ -10,9 +10,9 @@ from support import MODEL_CASES, SMALL_FAST, SMALL_PAPER, config, flags, need_si
 
 import detmatch
 from detmatch.arch.ledger import Span
-from detmatch.cosim.rig import rig_of
-from detmatch.reports.layout import views_of
-from detmatch.reports.timeline import timeline_figure
+from detmatch.registry.cores import rig_of
+from detmatch.reports.drawing.timeline import timeline_figure
+from detmatch.reports.explain.layout import views_of
 from detmatch.workloads.workload import CHUNK_SHOTS, Workload
 
 CHAIN = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2 D3\nerror(0.1) D3"

@@ -11,11 +11,12 @@ from support import SMALL_PAPER, config, flags, graph_of, need_simulator
 from toy_core import PARITY
 
 import detmatch
-from detmatch.arch import registry
 from detmatch.fpga.synthesis import Area, Synthesis
-from detmatch.reports import clocks, measure
-from detmatch.reports.workers import Workers, WorkItem
-from detmatch.studies import syntheses
+from detmatch.registry.cores import CORES
+from detmatch.reports.measuring import clocks
+from detmatch.reports.measuring.shots import is_finite
+from detmatch.reports.measuring.workers import Workers, WorkItem
+from detmatch.reports.synthesise import study as syntheses
 from detmatch.workloads.portable_shots import portable_shots
 from detmatch.workloads.shot_files import unpack
 from detmatch.workloads.stim_files import surface_code
@@ -97,14 +98,14 @@ def test_a_data_sheet_has_a_routed_clock_only_when_asked(cli, routed):
 
 
 def test_the_cycles_of_timed_frames_are_not_moved_to_another_clock(routed, monkeypatch):
-    monkeypatch.setitem(registry.CORES, PARITY.name, PARITY)
+    monkeypatch.setitem(CORES, PARITY.name, PARITY)
     graph = graph_of("error(0.1) D23 L0")
     assert [clocks.routed_clock(config(core="parity", clock_mhz=mhz), graph).mhz for mhz in (200, 45)] == [None, 45]
 
 
 def test_a_check_is_run_even_if_the_cache_has_a_result_under_its_key(tmp_path, monkeypatch):
     monkeypatch.setenv("DETMATCH_CACHE", str(tmp_path))
-    task = WorkItem(measure.is_finite, {"value": 1})
+    task = WorkItem(is_finite, {"value": 1})
     Workers._store(Workers._path(task), "stale")
     with Workers(1) as workers:
         assert list(workers.run([task, task._replace(remembered=False)])) == ["stale", True]

@@ -11,7 +11,7 @@ import pytest
 from distributed import LocalCluster
 from support import MODEL_CASES, ROOT, SMALL_FAST, need_simulator, read_csv
 
-from detmatch.reports.study import read_study
+from detmatch.reports.sweep.study_file import read_study
 
 STUDY = """
 title = "<i>=1+1 $x^$"

@@ -4,13 +4,13 @@ import itertools
 import json
 
 import pytest
-from support import config, read_csv
+from support import config, estimate, read_csv
 
 import detmatch
 from detmatch.arch.devices import fitting_devices
-from detmatch.arch.estimate import estimate
-from detmatch.arch.registry import SCHEDULES
-from detmatch.reports.tradeoff import knee
+from detmatch.arch.paper.schedules import SCHEDULES
+from detmatch.registry.cores import architecture_of
+from detmatch.reports.tradeoff.measure import knee
 
 SMALL = {"sets": 4, "word_bits": 256}
 
@@ -44,7 +44,9 @@ def test_no_design_that_fits_a_device_beats_the_one_found(found):
             estimate(settings.replace(processors=groups * share, parallel_sets=groups, digit_bits=digit), 8)
             for groups, share, digit in itertools.product((1, 2, 4), (1, 2, 3, 4, 6, 8), ("auto", 64))
         )
-        assert row["cycles"] <= min(each.cycles for each in designs if device in fitting_devices(each.area))
+        assert row["cycles"] <= min(
+            each.cycles for each in designs if device in fitting_devices(architecture_of(each.config).modelled_area())
+        )
         assert device in fitting_devices((row["luts"], row["ffs"], row["brams"]))
         assert (row["rtl"], found.table()[1][0][-1] <= row["cycles"]) == ("checkable", True)
 

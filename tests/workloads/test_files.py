@@ -8,7 +8,7 @@ import pytest
 import stim
 
 from detmatch import InputError
-from detmatch.arguments import FORMATS
+from detmatch.reports.common.defaults import FORMATS
 from detmatch.workloads.output import open_output
 from detmatch.workloads.shot_files import ShotReader, pack
 from detmatch.workloads.stim_files import surface_code

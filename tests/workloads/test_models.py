@@ -13,8 +13,8 @@ import stim
 from support import MODEL_CASES, ROOT, awkward_model, config, graph_of
 
 from detmatch import Decoder, InputError, InputWarning, Status
-from detmatch.arch.registry import core_of, software_of
-from detmatch.workloads.oracle import LeastWeight
+from detmatch.registry.cores import core_of, software_of
+from detmatch.software.oracle import LeastWeight
 from detmatch.workloads.path_tables import ShortestPaths
 from detmatch.workloads.workload import Workload
 

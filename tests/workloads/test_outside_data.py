@@ -5,9 +5,9 @@ import pytest
 from support import config, outside_data
 
 from detmatch import Decoder
-from detmatch.arch.registry import software_of
-from detmatch.workloads.oracle import Baseline
-from detmatch.workloads.tally import is_mistake
+from detmatch.registry.cores import software_of
+from detmatch.software.oracle import Baseline
+from detmatch.software.tally import is_mistake
 from detmatch.workloads.workload import Workload
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import config
 
-from detmatch.arch.registry import software_of
 from detmatch.decoder.graph import Status
-from detmatch.workloads.paper.word_length import needed_word_bits
+from detmatch.registry.cores import software_of
+from detmatch.software.paper.word_length import needed_word_bits
 from detmatch.workloads.workload import Workload
 
 

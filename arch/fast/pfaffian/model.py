@@ -149,7 +149,6 @@ class SetSearch:
 @functools.lru_cache(maxsize=256)
 def time_set(vertices: int, config: Config) -> Ledger:
     """One set that finds a matching, on a cluster of this size. No set takes longer."""
-    config.require_model()
     env, ledger = simpy.Environment(), Ledger()
     tight_pairs = {(i, i + 1): 0 for i in range(0, vertices, 2)}
     env.run(env.process(PfaffianArray(Timekeeper(env, config, ledger)).run_set(vertices, tight_pairs)))

@@ -104,9 +104,9 @@ def operations(graph: TaskGraph) -> tuple[int, int, int]:
     return sum(each[0] for each in levels), sum(sum(each[1:]) for each in levels), sum(each[-1] for each in levels)
 
 
-def circuit_terms(config: Config) -> Terms:
+def circuit_terms(config: Config, groups: int) -> Terms:
     """The feed-forward circuits, one for each size, whose multipliers are schoolbook ones."""
-    bits, groups, sizes = config.word_bits, config.groups, range(2, config.max_vertices + 1, 2)
+    bits, sizes = config.word_bits, range(2, config.max_vertices + 1, 2)
     counts = [operations(TaskGraph.of(False, size)) for size in sizes]
     products, sums, results = (groups * sum(column) for column in zip(*counts, strict=True))
     return {

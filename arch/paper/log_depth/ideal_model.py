@@ -27,9 +27,9 @@ class _Request:
 class _Processors:
     """Starts waiting operations, oldest first, on whichever processors are free."""
 
-    def __init__(self, volley: ModelledVolley) -> None:
+    def __init__(self, volley: ModelledVolley, processors: int | None) -> None:
         self._volley, self._env = volley, volley.env
-        self._size = volley.config.processor_budget
+        self._size = processors
         self._queue: collections.deque[_Request] = collections.deque()
         self._busy: collections.Counter[str] = collections.Counter()
         self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
@@ -86,14 +86,15 @@ class _Processors:
 class IdealArray:
     """The timing of one volley: each task starts when its operands have arrived and processors are free."""
 
-    def __init__(self, volley: ModelledVolley) -> None:
+    def __init__(self, volley: ModelledVolley, processors: int | None) -> None:
         self._volley, self._env, self._config = volley, volley.env, volley.config
+        self._processor_budget = processors
 
     def run(self, graph: TaskGraph) -> Process[None]:
         volley = self._volley
         yield volley.spend(PERTURB_CYCLES + 1, "perturb")
 
-        processors, done = _Processors(volley), dict[Task, simpy.Process]()
+        processors, done = _Processors(volley, self._processor_budget), dict[Task, simpy.Process]()
         for task in graph.tasks:
             done[task] = self._env.process(self._execute(task, processors, [done[need] for need in task.needs]))
         yield self._env.all_of(done.values())

@@ -10,7 +10,7 @@ import functools
 from typing import ClassVar
 
 from detmatch.arch.area import Memory, Terms
-from detmatch.arch.estimate import Estimate, estimate
+from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.log_depth import area
 from detmatch.arch.paper.log_depth.arithmetic import evaluate
@@ -57,7 +57,7 @@ class LogDepth(ScheduleModel):
     @functools.cached_property
     def pool(self) -> Pool | None:
         """The pooled array, unless there are more processors than one can use."""
-        config, budget = self.config, self.config.processor_budget
+        config, budget = self.config, self.processor_budget
         if budget is None or budget > self._largest_pool:
             return None
         grid = arrange(self.adjugate, config.max_vertices, budget, self._sets, self._fixed_groups)
@@ -70,7 +70,7 @@ class LogDepth(ScheduleModel):
 
     @property
     def ideal_network(self) -> bool:
-        return self.pool is None and self.config.processor_budget is not None
+        return self.pool is None and self.processor_budget is not None
 
     def default_groups(self) -> int:
         return self.pool.groups if self.pool else self._sets
@@ -115,20 +115,22 @@ class LogDepth(ScheduleModel):
         graph, word_bits = TaskGraph.of(self.adjugate, volley.vertices), self.config.word_bits
         volley.ledger.depth = graph.critical_path()
         volley.ledger.gate_depth = graph.critical_path(1 + (word_bits - 1).bit_length())
-        yield from (PooledArray(volley, self.pool) if self.pool else IdealArray(volley)).run(graph)
+        yield from (PooledArray(volley, self.pool) if self.pool else IdealArray(volley, self.processor_budget)).run(
+            graph
+        )
         return [evaluate(graph, volley.vertices, exponents, word_bits) for exponents in volley.exponents]
 
     def processors_built(self, ledger: Ledger) -> int:
-        return self.pool.processors if self.pool else self.config.processor_budget or ledger.peak
+        return self.pool.processors if self.pool else self.processor_budget or ledger.peak
 
-    def smallest_array(self, fastest: Estimate, deadline: int) -> Estimate:
+    def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
         """Bisect the size of a mesh for each number of meshes, and if no pooled array will do, an ideal one's size."""
-        config, vertices = fastest.config, fastest.vertices
+        config = fastest.config
         sized, best = type(self)(config), None
 
         def least(sizes: range, groups: int | str) -> Estimate | None:
             def array(processors: int) -> Estimate:
-                return estimate(config.replace(processors=processors, parallel_sets=groups), vertices)
+                return estimate(config.replace(processors=processors, parallel_sets=groups))
 
             if not sizes or array(sizes[-1]).cycles > deadline:
                 return None
@@ -147,18 +149,18 @@ class LogDepth(ScheduleModel):
             return area.pool_memories(self.pool, config)
         graph = TaskGraph.of(self.adjugate, config.max_vertices)
         if self.ideal_network:
-            return [Memory(config.groups, graph.most_live_words(), config.word_bits)]
-        return [Memory(config.groups, area.operations(graph)[2], config.word_bits, in_registers=True)]
+            return [Memory(self.groups, graph.most_live_words(), config.word_bits)]
+        return [Memory(self.groups, area.operations(graph)[2], config.word_bits, in_registers=True)]
 
     def area_terms(self) -> Terms:
         config = self.config
         if self.pool:
             return area.pool_terms(self.pool)
         if self.why_no_rtl() is None:
-            return area.circuit_terms(config)
+            return area.circuit_terms(config, self.groups)
         # With no RTL to calibrate on, this is the processors alone, without the network between them.
         products = area.operations(TaskGraph.of(self.adjugate, config.max_vertices))[0]
-        count = config.processor_budget or config.groups * products
+        count = self.processor_budget or self.groups * products
         return area.processor_terms(count, config.word_bits, self._digit_bits, config.pipeline_depth)
 
 

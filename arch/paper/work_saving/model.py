@@ -53,7 +53,8 @@ def matvecs(vertices: int) -> Iterator[Matvec]:
 class WorkSavingArray:
     """One volley on the array: the controller, the processors, the result link and the memories."""
 
-    def __init__(self, volley: ModelledVolley) -> None:
+    def __init__(self, volley: ModelledVolley, lanes: int) -> None:
+        self._lanes = lanes
         self._volley, self._env, self._config = volley, volley.env, volley.config
         size, word_bits = volley.vertices, volley.config.word_bits
         self._mask = (1 << word_bits) - 1
@@ -74,7 +75,7 @@ class WorkSavingArray:
         self._checkers: list[Checker] = []
 
     def run(self) -> Process[list[SetResult]]:
-        volley, ledger, lanes = self._volley, self._volley.ledger, self._config.lanes
+        volley, ledger, lanes = self._volley, self._volley.ledger, self._lanes
         yield volley.spend(_START_CYCLES, "perturb")
         written: list[Burst] = []
         for number, matvec in enumerate(matvecs(volley.vertices)):

@@ -4,12 +4,12 @@ import itertools
 import json
 
 import pytest
-from support import config
+from support import config, estimate
 
-from detmatch.arch.estimate import estimate, extends, smallest_array
 from detmatch.arch.paper.log_depth.area import operations
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
-from detmatch.arch.registry import schedule_of
+from detmatch.arch.paper.schedules import schedule_of
+from detmatch.registry.cores import architecture_of
 
 both = pytest.mark.parametrize("schedule", ["log_depth", "log_depth_adjugate"])
 
@@ -24,7 +24,7 @@ def test_eight_multipliers_are_busy_seven_tenths_of_the_time_on_16_vertices(sche
     found = estimate(config(schedule=schedule, processors=8, max_vertices=max_vertices), 16)
     products = found.sets * operations(TaskGraph.of(schedule != "log_depth", 16))[0]
     assert (found.built, found.ledger.work) == (8, products)
-    assert found.as_dict()["utilisation"] == products / (8 * found.cycles) >= 0.7
+    assert found.utilisation == products / (8 * found.cycles) >= 0.7
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_any_count_of_processors_is_used_and_doubling_it_is_never_slower(schedul
 def test_cycles_lie_between_the_tiles_steps_and_those_with_every_stall(schedule, processors):
     for size in (4, 8, 14):
         found = estimate(config(schedule=schedule, processors=processors, sets=5), size)
-        pool, volleys = schedule_of(found.config).pool, -(-5 // found.config.groups)
+        pool, volleys = schedule_of(found.config).pool, -(-5 // schedule_of(found.config).groups)
         tasks = TaskGraph.of(pool.adjugate, size).tasks
         tiles = [task.count * -(-task.rows // pool.rows) * -(-task.columns // pool.columns) for task in tasks]
         steps = sum(count * task.inner for count, task in zip(tiles, tasks, strict=True))
@@ -92,7 +92,7 @@ def test_the_smallest_pool_is_the_smallest_by_enumeration(schedule):
         for each in range(1, 37)
     ]
     for deadline in sorted(array.cycles for array in arrays)[10::30]:
-        found = smallest_array(settings, 6, deadline)
+        found = architecture_of(settings).smallest_array(6, deadline)
         assert found.cycles <= deadline
         assert found.built == min(array.built for array in arrays if array.cycles <= deadline)
 
@@ -116,5 +116,5 @@ def test_edges_per_cycle_shortens_only_the_loading(width, loading):
 )
 def test_a_model_only_point_says_what_it_extends(keys, remedy, extended):
     settings = config(schedule="log_depth", **keys)
-    assert remedy in settings.why_no_rtl()
-    assert extended in extends(settings)
+    assert remedy in architecture_of(settings).why_no_rtl()
+    assert extended in architecture_of(settings).extends()

@@ -6,12 +6,12 @@ import math
 import random
 
 import pytest
-from support import config, random_graph
+from support import config, estimate, random_graph
 
-from detmatch.arch.estimate import estimate, smallest_array
 from detmatch.arch.paper.matcher import run_graph, time_graph
-from detmatch.arch.registry import SCHEDULES
+from detmatch.arch.paper.schedules import SCHEDULES
 from detmatch.decoder.paper import reference
+from detmatch.registry.cores import architecture_of
 
 
 def test_log_depth_grows_as_the_square_of_the_logarithm(cli):
@@ -29,7 +29,7 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
     for n in (4, 8, 14):
         found = estimate(config(schedule=schedule, processors=processors, sets=5), n)
         ledger, settings = found.ledger, found.config
-        volleys, transfer = -(-5 // settings.groups), n * (n - 1) // 2
+        volleys, transfer = -(-5 // architecture_of(settings).groups), n * (n - 1) // 2
         assert found.cycles >= max(ledger.work / found.built, ledger.depth)
         assert ledger.peak <= found.built
         if schedule != "work_saving" and processors in (1, 7, 300):
@@ -72,7 +72,7 @@ def test_the_smallest_grid_is_the_smallest_by_enumeration():
     settings, deadline = config(sets=6), 1500
     shapes = [(lanes, groups) for lanes in range(1, 7) for groups in range(1, 7)]
     cycles = {s: estimate(settings.replace(processors=s[0] * s[1], parallel_sets=s[1]), 6).cycles for s in shapes}
-    found = smallest_array(settings, 6, deadline)
+    found = architecture_of(settings).smallest_array(6, deadline)
     assert found.cycles <= deadline
     assert found.built == min(lanes * groups for (lanes, groups), taken in cycles.items() if taken <= deadline)
 

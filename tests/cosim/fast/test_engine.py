@@ -10,11 +10,11 @@ from support import SMALL_FAST, config, knots, need_simulator
 
 from detmatch.cosim.fast.rig import FastRig, TableRig
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.trials import matching_of
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Edge, PathGraph
+from detmatch.registry.cores import rig_of
 from detmatch.workloads.workload import Workload
 
 #: Searches that often fail, on an array of an awkward size.

@@ -7,10 +7,9 @@ from support import config, need_simulator, random_graph
 
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.fpga.bench import RESET, Action, actions
-from detmatch.fpga.hardware import hardware_of
+from detmatch.registry.cores import hardware_of, rig_of
 from detmatch.workloads.workload import Workload
 
 ADJUGATE, MINORS = {"schedule": "log_depth_adjugate"}, {"schedule": "log_depth"}

@@ -12,9 +12,9 @@ from support import ACCURACY, SMALL_STREAM, TINY_STREAM, config, flags, need_sim
 import detmatch
 from detmatch.arch.stream import room
 from detmatch.cosim.harness import cross_check
-from detmatch.cosim.rig import rig_of
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.stream.long_run import check_long_run
+from detmatch.registry.cores import rig_of
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import pack
 from detmatch.workloads.stream.workload import StreamWorkload

@@ -14,9 +14,9 @@ from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import Parameters
-from detmatch.workloads.fast.software import FastSoftware
-from detmatch.workloads.fast.workspace import Workspace
-from detmatch.workloads.oracle import Baseline, LeastWeight
+from detmatch.software.fast.software import FastSoftware
+from detmatch.software.fast.workspace import Workspace
+from detmatch.software.oracle import Baseline, LeastWeight
 from detmatch.workloads.workload import Workload
 
 STEPS = "drop", "potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop"

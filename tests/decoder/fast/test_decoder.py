@@ -9,7 +9,7 @@ from support import config, matching_weights, random_distances, random_graph
 
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Status
-from detmatch.workloads.fast.software import FastSoftware
+from detmatch.software.fast.software import FastSoftware
 
 STEPS_OFF = [
     {},

@@ -7,12 +7,12 @@ import pytest
 from stream_models import awkward_models, fitted, ring, sample
 from support import config
 
-from detmatch.arch.registry import software_of
 from detmatch.decoder.graph import Status
+from detmatch.registry.cores import software_of
+from detmatch.software.oracle import Baseline, LeastWeight
+from detmatch.software.tally import is_mistake
 from detmatch.workloads.detector_graph import DetectorGraph
-from detmatch.workloads.oracle import Baseline, LeastWeight
 from detmatch.workloads.stim_files import model_of, surface_code
-from detmatch.workloads.tally import is_mistake
 
 MODELS = awkward_models()
 

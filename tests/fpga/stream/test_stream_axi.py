@@ -8,8 +8,8 @@ from cocotb_tools.runner import get_results, get_runner
 from stream_models import fitted
 from support import TINY_STREAM, config, flags, need
 
-from detmatch.cosim.rig import rig_of
 from detmatch.decoder.stream.reference import SlidingWindow
+from detmatch.registry.cores import rig_of
 from detmatch.workloads.workload import Workload
 
 ROUNDS = 14

@@ -34,11 +34,6 @@ def rounds_of(run):
     return np.split(run, range(4, len(run), 8))
 
 
-def parameters(function):
-    """Without `self`."""
-    return [name for name in inspect.signature(function).parameters if name != "self"]
-
-
 @pytest.mark.parametrize("name", ["fast", "paper", "stream"])
 def test_a_pickled_decoder_loads_decodes_and_pickles_again(name):
     stored = pickle.loads((HERE / f"{name}.pickle").read_bytes())
@@ -106,13 +101,16 @@ def test_the_flags_remain(cli, capfd, command):
 
 
 @pytest.mark.parametrize("group", ["functions", "decoder", "run"])
-def test_functions_and_methods_keep_their_parameters_in_order(group):
+def test_functions_and_methods_keep_their_parameters(group):
     decoder = detmatch.Decoder(CIRCUIT, "stream")
     owner = {"functions": detmatch, "decoder": decoder, "run": decoder.stream()}[group]
     for name, released in SURFACE[group].items():
         assert hasattr(owner, name)
         if released is not None:
-            assert [each for each in parameters(getattr(owner, name)) if each in released] == released
+            found = inspect.signature(getattr(owner, name)).parameters
+            positional = [each for each in found if found[each].kind == inspect.Parameter.POSITIONAL_OR_KEYWORD]
+            assert found.keys() >= set(released)
+            assert positional[: len(released)] == released[: len(positional)]
 
 
 def test_the_keys_remain():

@@ -1,0 +1,21 @@
+"""Configurations that are checked against the core and the schedule that they name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from detmatch.arch.config import Config, ConfigSource, read_config
+from detmatch.arch.paper.schedules import schedule_of
+from detmatch.registry.cores import architecture_of
+
+
+def check_config(config: Config) -> None:
+    """Refuse keys that cannot go together, or that name no core or schedule."""
+    schedule_of(config)
+    architecture_of(config).check()
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
+    """Resolve a preset's name, a TOML file, a dict of such a file's keys or a `Config`, then apply `overrides`."""
+    config = read_config(source, check_config).replace(**(overrides or {}))
+    check_config(config)
+    return config

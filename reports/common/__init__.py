@@ -1,0 +1,1 @@
+"""What every study's function shares: its arguments, its result and its progress bar."""

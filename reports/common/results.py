@@ -1,0 +1,48 @@
+"""What the results of all studies share: their JSON, and how they show in a notebook."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+from detmatch.reports.drawing.page import Page, plain
+
+Facts = list[tuple[str, str]]
+_LAST = ("format", "command", "config", "seed", "versions", "per_shot")
+
+
+def beside_json() -> Any:
+    """A field that is no key of the JSON."""
+    return field(repr=False, compare=False, metadata={"json": False})
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult:
+    """Each key of the command's JSON is an attribute. One that defaults to None is in the JSON only if it is set."""
+
+    title: str = beside_json()
+    format: int = field(repr=False)
+    command: str = field(repr=False)
+    config: dict[str, Any] | None = field(repr=False)
+    seed: int | None = field(repr=False)
+    versions: dict[str, str | None] = field(repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What the command's `--json` writes."""
+        keys = (f for f in dataclasses.fields(self) if f.metadata.get("json", True))
+        names = [f.name for f in keys if f.default is not None or getattr(self, f.name) is not None]
+        return {
+            name: plain(getattr(self, name))
+            for name in sorted(names, key=lambda n: _LAST.index(n) if n in _LAST else -1)
+        }
+
+    def facts(self) -> Facts:
+        """The summary, as labels with their texts."""
+        return []
+
+    def _show(self, page: Page) -> None:
+        page.facts(self.facts())
+
+    def _repr_html_(self) -> str:
+        page = Page(self.title)
+        self._show(page)
+        return page.fragment()

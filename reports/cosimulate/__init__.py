@@ -1,0 +1,1 @@
+"""The study of whether the reference, the model and the RTL agree."""

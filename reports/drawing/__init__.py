@@ -1,0 +1,1 @@
+"""HTML, tables and plots for any study. Nothing here measures."""

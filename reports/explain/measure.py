@@ -1,0 +1,95 @@
+"""One shot, as a core and PyMatching decode it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from detmatch.arch.simulation import Run
+from detmatch.cosim.rig import Rig
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import Solution
+from detmatch.software.base import Mark
+from detmatch.software.corrections import Corrections
+from detmatch.software.oracle import Baseline, LeastWeight
+from detmatch.workloads.workload import Workload
+
+MAX_EVENTS = 2000
+#: Two detectors, or a detector and -1 for the boundary.
+Ends = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class ShotStory:
+    """Everything is numbered by detector. Flips are 01 strings, and None where they are not known.
+
+    Attributes:
+        fired, kept: All the events, and those that the core matches.
+        pairs, edges, their_edges: The matching, and the errors along its paths and along PyMatching's.
+        least_weight: PyMatching's on the kept events with the core's weights, if they can be matched.
+        marks: What the core found on its way.
+        run: The shot on the model, if the design has one.
+    """
+
+    workload: Workload
+    fired: list[int]
+    kept: list[int]
+    solution: Solution
+    pairs: list[Ends]
+    edges: list[Ends]
+    their_edges: list[Ends]
+    least_weight: int | None
+    prediction: str
+    their_prediction: str | None
+    true_flips: str | None
+    marks: list[Mark]
+    run: Run | None
+
+
+def _ends(rows: NDArray[np.int64]) -> list[Ends]:
+    return sorted((max(a, b), -1) if min(a, b) < 0 else (min(a, b), max(a, b)) for a, b in rows.tolist())
+
+
+def _along_paths(rig: Rig, pairs: list[Ends], flips: int) -> list[Ends]:
+    """A core need not join its pairs by shortest paths. Where those give other flips, the pairs stand for them."""
+    packed = np.frombuffer(flips.to_bytes(len(rig.graph.granted_flips), "little"), np.uint8)
+    paths = Corrections(rig.graph, rig.software.edge_weights)
+    try:
+        return _ends(paths.edges(np.array(pairs, np.int64), packed, int(rig.software.edge_weights.sum())))
+    except RuntimeError:
+        return pairs
+
+
+def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) -> ShotStory:
+    """By the readable reference and the model, with the limits of the hardware."""
+    graph, software, packed = workload.graph, rig.software, np.frombuffer(shot, np.uint8)
+    if not workload.unrolled:
+        raise InputError(f"the shot has {graph.detectors:,} detectors, too many for a picture. Use fewer rounds.")
+    [events] = workload.detection_events(packed[None])
+    fired = np.flatnonzero(np.unpackbits(events ^ graph.granted_events, bitorder="little")).tolist()
+    if len(fired) > MAX_EVENTS:
+        raise InputError(f"the shot has {len(fired):,} events, and a picture holds {MAX_EVENTS:,}. Use fewer rounds.")
+    kept, (solution, flips) = software.kept[software.events(packed)].tolist(), software.reference(packed)
+    pairs = [(kept[i], kept[j] if j < len(kept) else -1) for i, j in solution.matching or () if i < len(kept)]
+    baseline, least = Baseline(workload.model), LeastWeight(software).weights(events[None])[0]
+    (theirs,), (decoded,) = baseline.predict(events[None])
+    syndrome = np.unpackbits(events, count=graph.detectors, bitorder="little")
+
+    def text(observables: int) -> str:
+        return "".join(str(observables >> bit & 1) for bit in range(graph.observables))
+
+    return ShotStory(
+        workload=workload,
+        fired=fired,
+        kept=kept,
+        solution=solution,
+        pairs=pairs,
+        edges=[] if solution.status else _along_paths(rig, pairs, flips),
+        their_edges=_ends(baseline.matching.decode_to_edges_array(syndrome)) if decoded else [],
+        least_weight=round(least) if np.isfinite(least) else None,
+        prediction=text(flips),
+        their_prediction=text(int.from_bytes(theirs.tobytes(), "little")) if decoded else None,
+        true_flips=None if true_flips is None else text(true_flips),
+        marks=[mark._replace(events=[kept[event] for event in mark.events]) for mark in software.marks(packed)],
+        run=None if rig.architecture.why_no_model() else rig.model(shot, timeline=True),
+    )

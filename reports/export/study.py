@@ -1,0 +1,162 @@
+"""`export`: a core for a vendor project."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Unpack
+
+from detmatch.arch.architecture import Architecture
+from detmatch.cosim.cache import cached_design
+from detmatch.cosim.vectors import plan_export
+from detmatch.decoder.errors import InputError
+from detmatch.decoder.graph import Status
+from detmatch.fpga.export import MANIFEST, export_files
+from detmatch.registry.cores import core_of
+from detmatch.reports.common import options
+from detmatch.reports.common.keywords import FilePath, WorkloadKeywords, WorkloadSource, study
+from detmatch.reports.common.progress import progress
+from detmatch.reports.common.provenance import provenance
+from detmatch.reports.common.results import Facts, StudyResult, beside_json
+from detmatch.reports.measuring.clocks import RoutedClock, clock_of, recorded_clock
+from detmatch.reports.measuring.failure_rate import rate_columns, rate_in_words, sampled_failures
+from detmatch.reports.synthesise.study import synthesise
+from detmatch.software.tally import Tally, remedies
+from detmatch.workloads.output import make_folder, write_files
+
+LANGUAGES = ("vhdl", "verilog")
+_METHOD = (
+    "Shots were sampled from the error model in the tables, and decoded in software with this core's limits.\n"
+    "A shot fails if its status is not ok, and then counts as a logical error. The failure rate is"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportResult(StudyResult):
+    """`files` are relative to `folder`. With a workload, `failures` counts by status those of `shots` that fail.
+
+    For a core with a window, `excess_errors` is its `window_errors` less the `whole_run_errors` of `fast`.
+    """
+
+    workload: dict[str, Any] | None
+    files: list[str]
+    shots: int | None = None
+    failures: dict[str, int] | None = None
+    failure_rate: float | None = None
+    failure_rate_low: float | None = None
+    failure_rate_high: float | None = None
+    excess_shots: int | None = None
+    window_errors: int | None = None
+    whole_run_errors: int | None = None
+    excess_errors: int | None = None
+    excess_rate: float | None = None
+    excess_rate_low: float | None = None
+    excess_rate_high: float | None = None
+    fmax_mhz: float | None = None
+    part: str | None = None
+    folder: Path = beside_json()
+    _facts: Facts = beside_json()
+
+    def facts(self) -> Facts:
+        return self._facts
+
+
+def _leftovers(folder: Path, current: Collection[str]) -> list[Path]:
+    """Files of an earlier export that this one does not have, unless someone has changed them."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        listed = json.loads((folder / MANIFEST).read_text())["sha256"]
+        paths = ((folder / name, digest) for name, digest in listed.items() if name not in current)
+        inside = ((p, digest) for p, digest in paths if p.is_file() and p.resolve().is_relative_to(folder.resolve()))
+        return [path for path, digest in inside if hashlib.sha256(path.read_bytes()).hexdigest() == digest]
+    return []
+
+
+def _failures(tally: Tally, architecture: Architecture) -> str:
+    """Where none has failed, the remedy is for the limit that more noise would reach first."""
+    kinds = ", ".join(f"{count:,} {status}" for status, count in tally.failures.items())
+    keys = remedies(tally.failures or [str(Status.TOO_LARGE)], architecture, on_core=True)
+    return " ".join([rate_in_words(tally) + (f": {kinds}." if kinds else "."), *keys])
+
+
+@study
+def export(
+    workload: WorkloadSource | None = None,
+    *,
+    out: FilePath,
+    hdl: str = "vhdl",
+    route: bool = False,
+    part: str | None = None,
+    **shared: Unpack[WorkloadKeywords],
+) -> ExportResult:
+    """Write a core as VHDL or Verilog, with its bench, its project files and its data sheet.
+
+    Args:
+        workload: A Stim circuit or error model, or its file. Without one, the core takes graphs and has no tables.
+        out, hdl: The folder to write, and `vhdl` or `verilog`.
+        route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock. Without
+            `route`, it has a routed clock only if the package has one on record for this core.
+    """
+    chosen = options.config_from(shared)
+    source = options.workload_from(chosen, workload, shared)
+    out, hdl = options.path_from("out", out), options.one_of("hdl", hdl, LANGUAGES)
+    if part and not route:
+        raise InputError("--part names what to route for. Add --route, or leave it out.")
+    graph, measured, found = source.graph if source else None, Facts(), dict[str, Any]()
+    with progress("planning"):
+        hardware, tables, vectors, figures = plan_export(core_of(chosen).rig, source, chosen)
+        folder = make_folder(out)
+    clock: RoutedClock | None
+    if route:
+        raw = (graph and graph.measured_by) or False
+        routed = synthesise(source and source.model, measurements=raw, route=True, part=part, config=chosen)
+        assert routed.fmax_mhz and routed.part
+        clock = clock_of(chosen, graph, routed.fmax_mhz, routed.part)
+        if clock.mhz is None:
+            raise InputError(clock.why_unused())
+    else:
+        # Not the cache's clock, since the same configuration must give the same bytes on every machine.
+        clock = recorded_clock(chosen, graph)
+    if clock and clock.mhz:
+        figures = figures._replace(routed=(clock.mhz, str(clock)))
+        found |= {"fmax_mhz": clock.fmax_mhz, "part": clock.part}
+        measured.append(("Clock", str(clock)))
+    if source:
+        with progress("decoding shots for the failure rate"):
+            tally, excess = sampled_failures(short := source.abridged(), chosen)
+        words = _failures(tally, hardware.architecture)
+        if not source.unrolled:
+            words += f" These shots were cut short, to {short.graph.detectors:,} detectors."
+        figures = figures._replace(failures=f"{_METHOD}\n{words}")
+        found |= {"shots": tally.shots, "failures": tally.failures, **rate_columns(tally)}
+        measured.append(("Failure rate", f"{words} Decoded in software, with this core's limits."))
+        if excess:
+            sentence = f"On the same shots, the window's excess logical errors are\n{excess.in_words()}"
+            figures = figures._replace(failures=f"{figures.failures}\n\n{sentence}")
+            found |= excess.columns()
+            measured.append(("Excess errors", excess.in_words()))
+    with progress("converting"):
+        design = cached_design(hardware, hdl, tables)
+        files = export_files(design, tables, vectors, figures)
+    tops = "detmatch_top" + ", or detmatch_axi in a block design" * hardware.top().whole
+    stale = _leftovers(folder, files)
+    write_files(folder, files)
+    for path in stale:
+        path.unlink()
+    facts = [
+        ("Design", f"{folder / 'hdl'}: {len(files['sources.txt'].split())} files, top {tops}"),
+        ("Bench", f"{folder / 'run_sim.sh'}: {len(vectors)} vectors"),
+        ("Data sheet", f"{folder / 'DATASHEET.md'}"),
+        *measured,
+        ("Status", "no vendor tool has been run on this design"),
+    ]
+    return ExportResult(
+        title=f"{options.design_name(shared)}, {source.name if source else 'path-graph core'}",
+        workload=source.source if source else None,
+        files=sorted(files),
+        **found,
+        folder=folder,
+        _facts=facts,
+        **provenance("export", hardware.config, None),
+    )

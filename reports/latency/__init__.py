@@ -1,0 +1,1 @@
+"""The study of latency, accuracy and area by code distance."""

@@ -1,0 +1,1 @@
+"""Measurements that several studies make, and the workers that run them. Nothing here draws."""

@@ -1,0 +1,1 @@
+"""The paper's numerical figures, measured again."""

@@ -1,0 +1,229 @@
+"""The page and the tables of a study."""
+
+import collections
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from detmatch.reports.drawing.page import Page, csv_text, json_text, number
+from detmatch.reports.drawing.plots import COLOURS, literal, plot
+from detmatch.reports.measuring.shots import TOLERATED_FAILURES
+from detmatch.reports.sweep.measure import Row, is_ranked, workload_of
+from detmatch.reports.sweep.study_file import WORKLOAD_KEYS, Study
+
+_SHOWN = (
+    "graph_vertices",
+    "detectors",
+    "mean_cycles",
+    "p99_cycles",
+    "mean_ns",
+    "pymatching_ns",
+    "pymatching_all_events_ns",
+    "needed_word_bits",
+    "depth",
+    "busy_processors",
+    "failures",
+    "logical_errors",
+    "pymatching_errors",
+    "missed_least_weight",
+    "proved",
+    "pfaffians_per_shot",
+    "largest_cluster",
+    "shots_with_pfaffians",
+    "odd_cycles_per_shot",
+    "luts",
+    "brams",
+    "rtl",
+    "pareto",
+    "extrapolated",
+    "error",
+)
+_BASELINES = {
+    "PyMatching on the events that are kept (measured)": "pymatching_ns",
+    "PyMatching on all events (measured)": "pymatching_all_events_ns",
+}
+_MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
+
+
+def _words(pairs: Iterable[tuple[str, Any]]) -> str:
+    return ", ".join(
+        f"{key} = {str(value).lower() if isinstance(value, bool) else value}"
+        for key, value in pairs
+        if value is not None
+    )
+
+
+def _varied(study: Study) -> list[str]:
+    keys = dict.fromkeys(key for point in study.points for key in point)
+    return [key for key in keys if len({point.get(key) for point in study.points}) > 1]
+
+
+def _design(study: Study, row: Row) -> str:
+    keys = _words((key, row[key]) for key in _varied(study) if key not in ("name", *WORKLOAD_KEYS))
+    return keys or f"config = {row['config']}"
+
+
+def _lines(study: Study, rows: Iterable[Row], axis: str) -> dict[str, list[Row]]:
+    """The timed rows in order of a numeric key, under a label for each setting of the others."""
+    lines, varied = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
+    # A name stands for the keys that all its points share.
+    keys = {None: varied} | {
+        name: [key for key in varied if len({p.get(key) for p in study.points if p.get("name") == name}) > 1]
+        for name in {point["name"] for point in study.points if "name" in point}
+    }
+    for row in sorted((r for r in rows if r.get("mean_ns") and type(r[axis]) in (int, float)), key=lambda r: r[axis]):
+        settings = _words((key, row[key]) for key in keys[row.get("name")])
+        lines[", ".join(filter(None, [row.get("name"), settings]))].append(row)
+    return lines
+
+
+def _races(study: Study, rows: Sequence[Row]) -> list[str]:
+    """For each line of the study's one plot, where it is ahead of PyMatching, and where it can be built."""
+    said, axis = [], study.plot
+    for label, line in _lines(
+        study, (row for row in rows if is_ranked(row) and row.get("pymatching_ns")), axis
+    ).items():
+        ahead = [row for row in line if row["mean_ns"] < row["pymatching_ns"]]
+        fitting = [row for row in line if study.device in row["fits"].split("; ")]
+        ahead_at, fitting_at, tried = (
+            f"{axis} {', '.join(str(row[axis]) for row in some)}" if some else "none" for some in (ahead, fitting, line)
+        )
+        said.append(
+            f"{label or 'The design'}, at {tried}: ahead of PyMatching on the same events at {ahead_at}; "
+            f"fits the {study.device} at {fitting_at} (modelled, at an assumed {line[0]['clock_mhz']:g} MHz)."
+        )
+    return said[:_MOST_LINES]
+
+
+def findings(study: Study, rows: Sequence[Row]) -> list[str]:
+    said, best = [], {workload_of(row): row for row in rows if row["best_for_device"]}
+    workloads = list(dict.fromkeys(workload_of(row) for row in rows if not row.get("extrapolated")))
+    if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
+        said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
+    if study.plot and study.time_pymatching:
+        said, workloads = said + _races(study, rows), []
+    for workload in [workload for workload in workloads if workload in best][:_MOST_WORKLOADS]:
+        row = best[workload]
+        said.append(
+            f"For {_words(workload)}, the fastest design that fits the {study.device} has {_design(study, row)}: "
+            f"{number(row['mean_ns'])} ns at an assumed {row['clock_mhz']:g} MHz, in {row['luts']:,} LUTs "
+            f"(modelled; RTL: {row['rtl']})."
+        )
+    if unserved := [_words(workload) for workload in workloads if workload not in best]:
+        listed = "; ".join(unserved[:_MOST_WORKLOADS]) + ("; and others" if len(unserved) > _MOST_WORKLOADS else "")
+        said.append(
+            f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}."
+        )
+    if crowded := sum(bool(row.get("too_large")) for row in rows):
+        said.append(
+            f"{crowded:,} of {len(study.points):,} points had too_large shots. Raise max_vertices, and for a fast "
+            "core processors or max_events."
+        )
+    if failed := sum(bool(row["error"]) for row in rows):
+        said.append(f"{failed:,} of {len(study.points):,} points could not be run. The table gives each one's cause.")
+    return said
+
+
+def _front(study: Study, rows: Sequence[Row]) -> str:
+    with plot() as drawing:
+        axes = drawing.axes[0]
+        for chosen, style, options in (
+            (lambda row: not is_ranked(row), "x", {"color": COLOURS[6], "label": "too many failed shots"}),
+            (
+                lambda row: is_ranked(row) and not row["pareto"],
+                "o",
+                {"color": COLOURS[5], "label": "other designs", "markersize": 4},
+            ),
+            (
+                lambda row: row["pareto"],
+                "o-",
+                {"color": COLOURS[0], "label": "Pareto front", "drawstyle": "steps-post"},
+            ),
+            (
+                lambda row: row["best_for_device"],
+                "*",
+                {"color": COLOURS[1], "label": f"fastest on the {study.device}", "markersize": 16},
+            ),
+        ):
+            if points := sorted((row["luts"], row["mean_ns"]) for row in rows if chosen(row)):
+                axes.plot(*zip(*points, strict=True), style, **options)
+        axes.set(
+            xlabel="LUTs (modelled)", ylabel="mean latency, ns (modelled, assumed clock)", xscale="log", yscale="log"
+        )
+    return drawing.svg
+
+
+def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
+    """Latency along one numeric key, with a line for each setting of the others or else the best of them."""
+    usable = [row for row in rows if type(row[axis]) in (int, float) and (is_ranked(row) or row.get("extrapolated"))]
+    lines = _lines(study, usable, axis)
+    if len({row[axis] for row in usable}) < 2:
+        return None
+    if len(lines) > _MOST_LINES:
+        fastest = {row[axis]: row for row in sorted(usable, key=lambda row: -row["mean_ns"])}
+        lines = {"fastest over the other keys": [fastest[x] for x in sorted(fastest)]}
+    with plot(height=7 if study.plot else 4.6) as drawing:
+        axes = drawing.axes[0]
+        curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
+        for label, key in _BASELINES.items() if axis == "distance" else ():
+            # Equal input leads. It is drawn only for a design that drops some events.
+            dropping = [row for row in usable if row.get("pymatching_ns") != row.get("pymatching_all_events_ns")]
+            if timed := {row[axis]: row for row in (dropping if key == "pymatching_ns" else usable) if row.get(key)}:
+                curves.append((label, key, [timed[x] for x in sorted(timed)]))
+        for position, (label, key, line) in enumerate(curves):
+            colour = {"pymatching_ns": "black", "pymatching_all_events_ns": "grey"}.get(key) or COLOURS[position]
+            known = [row for row in line if not row.get("extrapolated")]
+            axes.plot(
+                [row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4
+            )
+            beyond = line[max(0, len(known) - 1) :]
+            axes.plot([row[axis] for row in beyond], [row[key] for row in beyond], ":", color=colour)
+        wide = min(row[axis] for row in usable) > 0 and max(row[axis] for row in usable) > 10 * min(
+            row[axis] for row in usable
+        )
+        axes.set(xlabel=axis, ylabel="mean latency, ns", yscale="log", xscale="log" if wide else "linear")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
+    return drawing.svg
+
+
+def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) -> dict[str, str]:
+    page, varied = Page(study.title), _varied(study)
+    page.finding(findings(study, rows))
+    groups = collections.defaultdict(list)
+    for row in rows if not study.plot else ():
+        if row.get("luts") and row.get("mean_ns"):
+            groups[workload_of(row)].append(row)
+    if several := [(workload, group) for workload, group in groups.items() if len(group) > 1]:
+        page.section("Latency against area")
+    for workload, group in several[:_MOST_WORKLOADS]:
+        page.figure(_front(study, group), f"{_words(workload)}.")
+        front = sorted((row for row in group if row["pareto"]), key=lambda row: row["luts"])
+        cells = (
+            [_design(study, r), r["mean_ns"], r["luts"], r["brams"], study.device in r["fits"].split("; "), r["rtl"]]
+            for r in front
+        )
+        page.table(["Pareto front", "mean, ns", "LUTs", "block RAMs", f"fits the {study.device}", "RTL"], cells)
+    if trends := [
+        (axis, svg) for axis in ([study.plot] if study.plot else varied) if (svg := _trend(study, rows, axis))
+    ]:
+        page.section("Latency along each key")
+    for axis, svg in trends:
+        page.figure(
+            svg, f"Modelled latency by {axis}." + (" Dotted lines are extrapolated." if study.extrapolate_to else "")
+        )
+
+    page.section(
+        "Every point", "Cycles and area are modelled, and times rest on an assumed clock. results.csv has every column."
+    )
+    columns = [*(varied or ["config"]), *(key for key in _SHOWN if any(row.get(key) is not None for row in rows))]
+    page.table([key.replace("_", " ") for key in columns], ([row[key] for key in columns] for row in rows[:_MOST_ROWS]))
+    page.note(
+        "The mean covers the decoded shots. RTL: checked was simulated in this study, checkable could be, model_only "
+        "has no RTL, and software_only has no model."
+        + (f" Only the first {_MOST_ROWS:,} are shown." if len(rows) > _MOST_ROWS else "")
+    )
+    page.record(record)
+    return {
+        "results.csv": csv_text(rows),
+        "results.json": json_text({**record, "rows": rows}),
+        "index.html": page.html(),
+    }

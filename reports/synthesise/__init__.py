@@ -1,0 +1,1 @@
+"""The study of a core's area and clock, by Yosys and nextpnr."""

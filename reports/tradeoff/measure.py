@@ -1,0 +1,171 @@
+"""Cycles against processors for each schedule of the paper's decoder, and the fastest design on each device."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from detmatch.arch.config import Config
+from detmatch.arch.devices import DEVICES, Resources, fitting_devices
+from detmatch.arch.estimate import Estimate
+from detmatch.arch.paper.schedules import SCHEDULES
+from detmatch.decoder.errors import InputError
+from detmatch.registry.configs import check_config
+from detmatch.registry.cores import architecture_of
+
+Row = dict[str, Any]
+MAX_VERTICES = 64
+#: What the search for a device's fastest design tries: processors for each set, and the narrowest digit.
+_SHARES = (1, 2, 3, 4, 6, 8, 9, 12, 16, 20, 24, 28, 32, 36, 48, 64)
+_NARROWEST_DIGIT = 8
+_MOST_PROCESSORS = 10**18
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """All figures are modelled, for one graph of `vertices` on a core of just that size.
+
+    Attributes:
+        curve: For each schedule, a row for every power of two of processors, and one for `unlimited`.
+        knees: Rows of `curve`: each schedule's knee, and if that takes an ideal network, first its knee without one.
+        fastest: For each device, and each schedule that fits it, the fastest design with RTL. The fastest comes first.
+    """
+
+    config: Config
+    vertices: int
+    curve: list[Row]
+    knees: list[Row]
+    fastest: list[Row]
+
+    @property
+    def winners(self) -> dict[str, Row]:
+        """The fastest design on each device, of any schedule."""
+        return {device: next(rows) for device, rows in itertools.groupby(self.fastest, lambda row: row["device"])}
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"vertices": self.vertices, "curve": self.curve, "knees": self.knees, "fastest": self.fastest}
+
+
+def _estimate(config: Config, vertices: int) -> Estimate:
+    return architecture_of(config).estimate(vertices)
+
+
+def _area(config: Config) -> Resources:
+    return architecture_of(config).modelled_area()
+
+
+def _row(found: Estimate) -> Row:
+    config, architecture = found.config, architecture_of(found.config)
+    return {
+        "schedule": config.as_dict()["schedule"],
+        "processors": config.processors,
+        "processors_built": found.built,
+        "parallel_sets": architecture.groups,
+        "digit_bits": config.digit_bits,
+        "cycles": found.cycles,
+        "nanoseconds": 1000 * found.cycles / config.clock_mhz,
+        "utilisation": found.utilisation,
+        **architecture.modelled_area()._asdict(),
+        "ideal_network": found.ideal_network,
+        "rtl": architecture.verification(),
+        "extends": architecture.extends(),
+    }
+
+
+def _curve(config: Config, vertices: int) -> list[Row]:
+    unlimited = _estimate(config.replace(processors="unlimited"), vertices)
+    fewest = 1 if config.parallel_sets == "auto" else config.parallel_sets
+    counts = itertools.takewhile(
+        lambda count: count < min(unlimited.built, _MOST_PROCESSORS), (fewest << k for k in itertools.count(1))
+    )
+    points = [*(_estimate(config.replace(processors=count), vertices) for count in (fewest, *counts)), unlimited]
+    # The fewest processors fuse each product with its addition, so their busy cycles are the least work there is.
+    work = points[0].ledger.busy_cycles
+    return [
+        _row(found)
+        | {
+            "work_bound": work / (architecture_of(found.config).processor_budget or found.built),
+            "depth": found.ledger.depth,
+        }
+        for found in points
+    ]
+
+
+def knee(rows: list[Row]) -> Row:
+    """The point of the highest speed-up times efficiency. For cycles of work / P + depth, that is P = work / depth."""
+    return min(rows, key=lambda row: row["processors_built"] * row["cycles"] ** 2)
+
+
+def _knees(curve: list[Row]) -> list[Row]:
+    real = knee([row for row in curve[:-1] if not row["ideal_network"]])
+    return [real, overall] if (overall := knee(curve))["ideal_network"] else [real]
+
+
+def _digit_widths(config: Config) -> list[int | str]:
+    """The widths that give different processors, widest first."""
+    if config.digit_bits != "auto":
+        return [config.digit_bits]
+    narrower = (1 << k for k in reversed(range((config.word_bits - 1).bit_length())) if 1 << k >= _NARROWEST_DIGIT)
+    widths: list[int | str] = ["auto", *narrower]
+    by_area: dict[object, int | str] = {}
+    for width in widths:
+        by_area.setdefault(_area(config.replace(digit_bits=width)), width)
+    return list(by_area.values())
+
+
+def _designs(config: Config, vertices: int) -> Iterator[tuple[float, Config, list[str]]]:
+    """Each design with RTL that fits some device, after the cycles that its work alone takes."""
+    sets, single = config.set_count(vertices), config.replace(processors=1, parallel_sets=1)
+    counts = sorted({-(-sets // volleys) for volleys in range(1, sets + 1)})
+    for width in _digit_widths(single):
+        work = _estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
+        for groups, share in itertools.product(
+            counts if config.parallel_sets == "auto" else [architecture_of(config).groups], _SHARES
+        ):
+            design = config.replace(processors=groups * share, parallel_sets=groups, digit_bits=width)
+            if architecture_of(design).why_no_rtl() is None and (devices := fitting_devices(_area(design))):
+                yield -(-sets // groups) * work / share, design, devices
+
+
+def _fastest(config: Config, vertices: int) -> Iterator[Row]:
+    designs = sorted(_designs(config, vertices), key=lambda design: design[0])
+    timed = functools.cache(lambda design: _estimate(design, vertices))
+    for device in DEVICES["xcup"]:
+        best: Estimate | None = None
+        for bound, design, devices in designs:
+            if best and bound >= best.cycles:
+                break
+            if device in devices:
+                best = min(
+                    filter(None, (best, timed(design))), key=lambda found: (found.cycles, _area(found.config).luts)
+                )
+        if best:
+            yield {"device": device} | _row(best)
+
+
+def variants_of(config: Config, vertices: int) -> list[Config]:
+    """The configuration under each schedule, on a core of just this size."""
+    if vertices % 2 or not 2 <= vertices <= MAX_VERTICES:
+        raise InputError(f"a trade-off is drawn for an even number of vertices from 2 to {MAX_VERTICES}. Use one.")
+    variants = [config.replace(schedule=name, max_vertices=vertices, processors="unlimited") for name in SCHEDULES]
+    for variant in variants:
+        check_config(variant)
+    if any(architecture_of(variant).why_no_model() for variant in variants):
+        raise InputError("this configuration has no model under some of the paper's schedules. Use --config paper.")
+    return variants
+
+
+def explore(variants: list[Config], advance: Callable[[int], None] = lambda _: None) -> Tradeoff:
+    """Vary `processors`, and any of `parallel_sets` and `digit_bits` that is `auto`. Each schedule advances by 1."""
+    config, vertices = variants[0], variants[0].max_vertices
+    curve, knees, fastest = list[Row](), list[Row](), list[Row]()
+    for variant in variants:
+        rows = _curve(variant, vertices)
+        curve += rows
+        knees += _knees(rows)
+        fastest += _fastest(variant.replace(edges_per_cycle=1), vertices)
+        advance(1)
+    devices = list(DEVICES["xcup"])
+    fastest.sort(key=lambda row: (devices.index(row["device"]), row["cycles"]))
+    return Tradeoff(config, vertices, curve, knees, fastest)

@@ -1,0 +1,1 @@
+"""The `stream` decoder on an error model."""
