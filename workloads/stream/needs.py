@@ -119,7 +119,8 @@ def needs_of(model: RoundModel, future_step: int) -> Needs:
     across_history = _HISTORY_DEPTHS * by_confusion.depth(-math.log(_NEGLIGIBLE_CONFUSION) / _HISTORY_DEPTHS)
     history = max(
         band,
-        by_confusion.longest_span(across_history) + 1,
+        # The window's newest rounds are not whole, as edges from later ones may still end in them.
+        by_confusion.longest_span(across_history) + max(1, model.longest_edge),
         # Where edges in time are dear, the future would else look cheaper to a retiring event than its partner does.
         math.ceil(_HISTORY_DEPTHS * depth / future_step) - 1,
     )
