@@ -169,7 +169,7 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 def _is_from_first_stream_export(table: Mapping[str, Any]) -> bool:
     """The first release of `stream` wrote every key that it had, with a number for `history` and none for `band`."""
     resolved = isinstance(table.get("history"), int) and table.get("band") == "auto"
-    return resolved and table.get("core") == "stream" and not table.keys() & {"preset", "table_version"}
+    return resolved and "fifo_rounds" in table and not table.keys() & {"preset", "table_version"}
 
 
 def _from_keys(keys: Mapping[str, Any]) -> Config:

@@ -15,7 +15,7 @@ from detmatch.cosim.trials import GraphTrial, Trial
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import PathGraph, Solution
 from detmatch.decoder.kernels.batch import Decoded
-from detmatch.fpga.built_for import Rounds
+from detmatch.fpga.built_for import InputNotes
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result, shot_frame
 from detmatch.fpga.hardware import Hardware, hardware_of
@@ -122,8 +122,8 @@ class Rig(ABC):
         """For a core that sees only a window of a run: a decoder of the whole run, to judge its accuracy by."""
         return None
 
-    def rounds(self) -> Rounds | None:
-        """For a core that takes a round at a time: the lengths and the bits of its runs."""
+    def input_notes(self) -> InputNotes | None:
+        """What an export should say of this model's input, beyond the number of its detectors."""
         return None
 
     def bench_trials(self) -> Iterator[Trial] | None:

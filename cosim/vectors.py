@@ -73,7 +73,7 @@ def plan_export(workload: Workload | None, config: Config) -> ExportPlan:
         detectors=graph.detectors,
         observables=graph.observables,
         measurements=graph.measured_by is not None,
-        rounds=rig.rounds(),
+        notes=rig.input_notes(),
     )
     figures = SheetFigures(rig.latencies(vectors), modelled_area(config, hardware.capacity), built_for=built_for)
     return ExportPlan(hardware, tables, vectors, figures)

@@ -3,60 +3,16 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
-
-from detmatch.arch.stream.room import RunLengths
-from detmatch.fpga.hdl_text import markdown_table
-
-_ROUNDS_SHOWN = 8
-_LETTERS = {"detectors": "D", "measurements": "M", "sweep_bits": "sweep "}
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Protocol
 
 
-class RoundBits(NamedTuple):
-    """A round's bits, lowest first: ranges of `detectors`, `measurements` or `sweep_bits`, by Stim's numbers."""
+class InputNotes(Protocol):
+    """What one core has to add about its input."""
 
-    round: int
-    ranges: Mapping[str, Sequence[tuple[int, int]]]
+    def manifest(self) -> dict[str, Any]: ...
 
-    def in_words(self) -> str:
-        words = [
-            f"{_LETTERS[what]}{first}" + (f" to {_LETTERS[what]}{last}" if last > first else "")
-            for what, ranges in self.ranges.items()
-            for first, last in ranges
-        ]
-        return ", ".join(words) or "none"
-
-
-class Rounds(NamedTuple):
-    """For a core that takes a round at a time. `bits` leaves out rounds that only go on in order."""
-
-    own_length: int
-    lengths: RunLengths
-    bits: Sequence[RoundBits]
-
-    def lengths_in_words(self) -> str:
-        (*others, last), step = self.lengths
-        if not others and not step:
-            return f"exactly {last:,} rounds"
-        choices = [f"{length:,}" for length in others]
-        if step == 1:
-            choices.append(f"{last:,} or more")
-        elif step:
-            choices.append(f"{last:,} plus any multiple of {step}")
-        else:
-            choices.append(f"{last:,}")
-        return f"{', or '.join(choices)} rounds"
-
-    def markdown(self) -> str:
-        shown = self.bits if len(self.bits) <= _ROUNDS_SHOWN else [*self.bits[: _ROUNDS_SHOWN - 1], self.bits[-1]]
-        table = markdown_table(["Round", "Its bits, lowest first"], ((own.round, own.in_words()) for own in shown))
-        return (
-            f"With these tables a run has **{self.lengths_in_words()}**, counting the last, and any other length gets\n"
-            f"`bad_frame`. The workload's own run has {self.own_length:,}. These are its bits, by Stim's numbers. "
-            "`manifest.json` lists\nevery round, but for those of a periodic run that only go on in order.\n\n"
-            f"{table}"
-        )
+    def markdown(self) -> str: ...
 
 
 def _as_text(name: str) -> str:
@@ -72,7 +28,7 @@ class BuiltFor(NamedTuple):
     detectors: int
     observables: int
     measurements: bool
-    rounds: Rounds | None
+    notes: InputNotes | None
 
     @property
     def workload(self) -> dict[str, Any]:
@@ -92,13 +48,7 @@ class BuiltFor(NamedTuple):
             "observables": self.observables,
             "input": "measurements" if self.measurements else "detection_events",
         }
-        if self.rounds is None:
-            return {"built_for": built_for}
-        return {
-            "built_for": built_for | {"rounds": self.rounds.own_length},
-            "run_lengths": self.rounds.lengths._asdict(),
-            "round_bits": [{"round": own.round, **own.ranges} for own in self.rounds.bits],
-        }
+        return {"built_for": built_for} | (self.notes.manifest() if self.notes else {})
 
     def _experiment(self) -> str:
         workload = self.workload
@@ -116,4 +66,4 @@ class BuiltFor(NamedTuple):
             f"It has {self.detectors:,} detectors and {self.observables} observable(s), and the SHA-256 of its error "
             f"model starts with {self.model_sha256[:16]}.\nThe core takes **{taken}**."
         )
-        return text if self.rounds is None else f"{text}\n\n{self.rounds.markdown()}"
+        return text if self.notes is None else f"{text}\n\n{self.notes.markdown()}"

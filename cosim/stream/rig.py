@@ -21,10 +21,10 @@ from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.stream.reference import SlidingWindow
 from detmatch.decoder.stream.tables import LAST, Plan
-from detmatch.fpga.built_for import Rounds
 from detmatch.fpga.export import Vector
 from detmatch.fpga.frames import Frame, Result
 from detmatch.fpga.stream.hardware import StreamHardware, check_rounds, round_frame
+from detmatch.fpga.stream.runs import Runs
 from detmatch.rtl.stream.sizes import ROUNDS_BITS, BandContents, frame_words
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
@@ -143,10 +143,10 @@ class StreamRig(Rig):
     def whole_run_software(self) -> Software:
         return software_of(self.graph, load_config("fast", {"high_precision": self.config.high_precision}))
 
-    def rounds(self) -> Rounds:
+    def input_notes(self) -> Runs:
         circuit = self.graph.measured_by
         total = self.graph.detectors if circuit is None else circuit.num_measurements
-        return Rounds(self.prepared.rounds, self.plan.run_lengths(), round_bits(self.prepared, total))
+        return Runs(self.prepared.rounds, self.plan.run_lengths(), round_bits(self.prepared, total))
 
     def _bench_runs(self) -> Iterator[list[int]]:
         """A periodic model's are long enough for the window to slide twice, whatever the workload's length."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detmatch.decoder.stream.tables import LAST
-from detmatch.fpga.built_for import RoundBits
+from detmatch.fpga.stream.runs import RoundBits
 from detmatch.workloads.stream.plan import Prepared
 
 
