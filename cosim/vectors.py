@@ -71,7 +71,7 @@ def plan_export(rig_type: type[Rig], workload: Workload | None, config: Config) 
         detectors=graph.detectors,
         observables=graph.observables,
         measurements=graph.measured_by is not None,
-        rounds=rig.rounds(),
+        notes=rig.input_notes(),
     )
     area = hardware.architecture.modelled_area(hardware.capacity)
     figures = SheetFigures(rig.latencies(vectors), area, built_for=built_for)
