@@ -4,8 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from detmatch.arch.config import Config, ConfigSource, read_config
-from detmatch.arch.paper.schedules import schedule_of
+from detmatch.arch.paper.schedules import SCHEDULES, schedule_of
 from detmatch.registry.cores import architecture_of
+
+
+def schedule_names() -> list[str]:
+    """The values of the key `schedule`."""
+    return list(SCHEDULES)
 
 
 def check_config(config: Config) -> None:

@@ -9,9 +9,8 @@ from typing import Any
 from detmatch.arch.config import Config
 from detmatch.arch.devices import DEVICES, Resources, fitting_devices
 from detmatch.arch.estimate import Estimate
-from detmatch.arch.paper.schedules import SCHEDULES
 from detmatch.decoder.errors import InputError
-from detmatch.registry.configs import check_config
+from detmatch.registry.configs import check_config, schedule_names
 from detmatch.registry.cores import architecture_of
 
 Row = dict[str, Any]
@@ -148,7 +147,9 @@ def variants_of(config: Config, vertices: int) -> list[Config]:
     """The configuration under each schedule, on a core of just this size."""
     if vertices % 2 or not 2 <= vertices <= MAX_VERTICES:
         raise InputError(f"a trade-off is drawn for an even number of vertices from 2 to {MAX_VERTICES}. Use one.")
-    variants = [config.replace(schedule=name, max_vertices=vertices, processors="unlimited") for name in SCHEDULES]
+    variants = [
+        config.replace(schedule=name, max_vertices=vertices, processors="unlimited") for name in schedule_names()
+    ]
     for variant in variants:
         check_config(variant)
     if any(architecture_of(variant).why_no_model() for variant in variants):

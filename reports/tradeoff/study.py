@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from detmatch.arch.paper.schedules import SCHEDULES
+from detmatch.registry.configs import schedule_names
 from detmatch.reports.common import options
 from detmatch.reports.common.keywords import DesignKeywords, FilePath, study
 from detmatch.reports.common.progress import progress
@@ -54,7 +54,7 @@ def tradeoff(
     design, vertices = options.config_from(shared), options.whole("vertices", vertices, 2, MAX_VERTICES)
     variants = variants_of(design, vertices)
     folder = None if out is None else make_folder(options.path_from("out", out))
-    with progress("schedules", len(SCHEDULES)) as advance:
+    with progress("schedules", len(schedule_names())) as advance:
         found = explore(variants, advance)
     record = provenance("tradeoff", found.config, None)
     if folder:
