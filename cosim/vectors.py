@@ -66,7 +66,7 @@ def plan_export(rig_type: type[Rig], workload: Workload | None, config: Config) 
     hardware, tables = rig.hardware, rig.tables
     vectors = _vectors(rig.bench_trials() or map(rig.trial, _shots(rig)))
     built_for = BuiltFor(
-        source=workload.source,
+        source=workload.origin,
         model=str(workload.model),
         detectors=graph.detectors,
         observables=graph.observables,

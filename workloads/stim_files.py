@@ -1,5 +1,6 @@
 """Stim circuits and error models: reading, generating, converting, and their size limits."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -154,3 +155,17 @@ def surface_code(distance: int, rounds: int, p: float, *, limited: bool = True) 
         before_measure_flip_probability=p,
         before_round_data_depolarization=p,
     )
+
+
+def surface_code_arguments(circuit: stim.Circuit) -> dict[str, float] | None:
+    """The `distance`, `rounds` and `p` from which `surface_code` makes this very circuit, if there are any."""
+    # It has 2 d^2 - 1 qubits with coordinates, and d^2 - 1 detectors a round.
+    distance = math.isqrt((len(circuit.get_final_qubit_coordinates()) + 1) // 2)
+    flips = (step for step in circuit if step.name == "X_ERROR")
+    p = next((step.gate_args_copy()[0] for step in flips), 0.0)
+    if distance < 2 or p > 0.5 or distance**2 > MAX_DETECTORS:
+        return None
+    rounds = circuit.num_detectors // (distance**2 - 1)
+    if rounds < 1 or circuit != surface_code(distance, rounds, p, limited=False):
+        return None
+    return {"distance": distance, "rounds": rounds, "p": p}

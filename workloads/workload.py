@@ -18,6 +18,7 @@ from detmatch.workloads.shot_files import Bits, ShotReader, pack, unpack
 #: appear whoever draws them, in whatever order, and however many are asked for.
 CHUNK_SHOTS = 4096
 DEFAULT_P = 0.001
+_UNNAMED_CIRCUIT = "<stim.Circuit>"
 
 
 class Shots(NamedTuple):
@@ -50,7 +51,7 @@ class Workload:
     @classmethod
     def of(cls, program: stim.Circuit | stim.DetectorErrorModel) -> Self:
         if isinstance(program, stim.Circuit):
-            return cls("the circuit", {"circuit": "<stim.Circuit>"}, cls.model_of(program), program)
+            return cls("the circuit", {"circuit": _UNNAMED_CIRCUIT}, cls.model_of(program), program)
         return cls("the error model", {"dem": "<stim.DetectorErrorModel>"}, program)
 
     @classmethod
@@ -82,6 +83,13 @@ class Workload:
         return cls.generated(
             source["distance"], source.get("rounds"), DEFAULT_P if source.get("p") is None else source["p"]
         )
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        """`source`, but a circuit that has no file is named by its distance and noise if it is a generated one."""
+        if self.circuit is not None and self.source.get("circuit") == _UNNAMED_CIRCUIT:
+            return stim_files.surface_code_arguments(self.circuit) or self.source
+        return self.source
 
     def taking(self, measurements: object, sweep: str | None = None) -> Self:
         """As the flags `--measurements` and `--sweep` say. The first is False, True, a circuit or its file."""
