@@ -112,7 +112,8 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 def _is_from_first_stream_export(table: Mapping[str, Any]) -> bool:
     """The first release of `stream` wrote every key that it had, with a number for `history` and none for `band`."""
     resolved = isinstance(table.get("history"), int) and table.get("band") == "auto"
-    return resolved and "fifo_rounds" in table and not table.keys() & {"preset", "table_version"}
+    has_every_key = table.keys() >= {"arithmetic", "perturbation_seed", "fifo_rounds"}
+    return resolved and has_every_key and not table.keys() & {"preset", "table_version"}
 
 
 def _from_keys(keys: Mapping[str, Any]) -> Config:

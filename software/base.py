@@ -81,6 +81,11 @@ class Software(ABC):
         """For each detector, whether it is decoded."""
         return np.ones(graph.detectors, np.bool_)
 
+    @classmethod
+    def cautions(cls, graph: DetectorGraph, settings: Settings) -> list[str]:
+        """A sentence for each key whose value costs accuracy on this model, with the value that does not."""
+        return []
+
     def _weigh(self) -> tuple[NDArray[np.int64], float]:
         """Each edge's integer weight, and the weight of a unit of log-likelihood."""
         return self.graph.weights(self.settings.high_precision), self.graph.scale(self.settings.high_precision)

@@ -55,7 +55,10 @@ class Course(NamedTuple):
     def after(self, kind: int, last: bool) -> int:
         """The kind of the round after one of this kind."""
         if last and not self.may_end[kind]:
-            raise InputError("the model's runs cannot end at this round. Send as many rounds as the model has.")
+            raise InputError(
+                "the model's runs cannot end at this round. Send more rounds, or make the decoder from a model of "
+                "this length."
+            )
         if not last and self.following[kind] == LAST:
             raise InputError("the model has only its last round left. Mark this one as the last.")
         return LAST if last else self.following[kind]

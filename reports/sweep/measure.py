@@ -131,6 +131,8 @@ class _Point:
             ]
             return
         assert self.workload and source
+        if cautions := core_of(config).software.cautions(self.workload.graph, config):
+            self.row["caution"] = " ".join(cautions)
         self._config = architecture_of(config).on_hardware().config if self._timed else config
         shared = {"source": source, "keys": self._config.as_dict()}
         self._buildable = (

@@ -99,6 +99,8 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
     workloads = list(dict.fromkeys(workload_of(row) for row in rows if not row.get("extrapolated")))
     if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
         said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
+    if cautions := [row["caution"] for row in rows if row.get("caution")]:
+        said.append(f"{len(cautions):,} of {len(study.points):,} points have a caution. The first: {cautions[0]}")
     if study.plot and study.time_pymatching:
         said, workloads = said + _races(study, rows), []
     for workload in [workload for workload in workloads if workload in best][:_MOST_WORKLOADS]:
@@ -106,7 +108,7 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
         said.append(
             f"For {_words(workload)}, the fastest design that fits the {study.device} has {_design(study, row)}: "
             f"{number(row['mean_ns'])} ns at an assumed {row['clock_mhz']:g} MHz, in {row['luts']:,} LUTs "
-            f"(modelled; RTL: {row['rtl']})."
+            f"(modelled; RTL: {row['rtl']})." + (f" But {row['caution']}" if row.get("caution") else "")
         )
     if unserved := [_words(workload) for workload in workloads if workload not in best]:
         listed = "; ".join(unserved[:_MOST_WORKLOADS]) + ("; and others" if len(unserved) > _MOST_WORKLOADS else "")

@@ -55,7 +55,8 @@ def band_loader(
     remaining = bits(count_bits)
     # No write so far was out of range, or beyond the count.
     sound = bit()
-    # The room for entries, less what the frame has left for them if it has no more kinds. The top bit is its sign.
+    # A frame fits if its entries, count - kinds * kind_words, are at most entry_room. This is entry_room less those,
+    # for the kinds so far. Its top bit is its sign.
     slack = bits(count_bits + 1)
     # The frame has written to the spare course, which it then makes the live one.
     has_course, spare_course, new_course = bit(), bit(), bit()

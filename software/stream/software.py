@@ -19,7 +19,7 @@ from detmatch.software.fast.software import FastSoftware
 from detmatch.software.stream.open_run import WindowRun
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
-from detmatch.workloads.stream.plan import prepared
+from detmatch.workloads.stream.plan import prepared, shortfalls
 from detmatch.workloads.stream.workload import StreamWorkload, converted
 
 
@@ -37,6 +37,10 @@ class StreamSoftware(BatchDecoder):
     @classmethod
     def keeps(cls, graph: DetectorGraph, settings: Settings) -> NDArray[np.bool_]:
         return prepared(graph, settings).model.arrivals() >= 0
+
+    @classmethod
+    def cautions(cls, graph: DetectorGraph, settings: Settings) -> list[str]:
+        return shortfalls(graph, settings)
 
     @functools.cached_property
     def _arrivals(self) -> NDArray[np.int64]:

@@ -1,14 +1,16 @@
 """Works out the band of shortest paths from a model's rounds."""
 
+import itertools
+import warnings
 from collections.abc import Hashable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from detmatch.decoder.errors import InputError
+from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.graph import NO_PATH
 from detmatch.decoder.stream.tables import NO_ENDING, Band, Course
-from detmatch.workloads.stream.ends import bulk_serves_the_ends, end_matters
+from detmatch.workloads.stream.ends import bulk_serves_the_ends, end_matters, have_the_same_nodes
 from detmatch.workloads.stream.packing import pack_blocks
 from detmatch.workloads.stream.paths import RoundPaths, Rows
 from detmatch.workloads.stream.rounds import RoundModel
@@ -99,52 +101,74 @@ def _check_size(model: RoundModel, width: int) -> None:
         )
 
 
-def _add_endings(table: _Table, paths: RoundPaths, course: Course, long_run: int) -> tuple[Course, tuple[int, ...]]:
-    """Add the kinds of each run's final rounds, once their end is known. Returns each earlier kind's ending.
+def _ending_lengths(paths: RoundPaths, course: Course, counted: int, long_run: int) -> dict[int, int]:
+    """For each kind after which a run can end, the length of a run whose ending serves it.
 
-    A run that is long enough to have forgotten its start has the ending of `long_run`. A shorter one needs its own.
-    If those are too many, only the model's own length gets one, and the course forbids the others.
+    Up to `counted` rounds, a kind's number says how many there have been, and a run needs an ending of its own. A
+    longer one has forgotten its start, and takes that of `long_run`. If the short ones would be too many, only the
+    model's own length is kept.
     """
     model, width = paths.model, paths.width
-    lead = len(course.following) - 1 - model.period
-    # A kind in the lead is numbered by how many rounds there have been.
-    lengths = {kind: kind + 1 if kind <= lead else long_run for kind, ends in enumerate(course.may_end) if ends}
+    lengths = {kind: kind + 1 if kind <= counted else long_run for kind, ends in enumerate(course.may_end) if ends}
     kinds = len(lengths) * width
-    if kinds > _ALL_ENDINGS_KINDS or kinds * width * model.nodes**2 > _ALL_ENDINGS_ENTRIES:
-        lengths = {kind: length for kind, length in lengths.items() if length in (model.rounds, long_run)}
+    paths_a_kind = width * model.nodes**2
+    if kinds <= _ALL_ENDINGS_KINDS and kinds * paths_a_kind <= _ALL_ENDINGS_ENTRIES:
+        return lengths
+    return {kind: length for kind, length in lengths.items() if length in (model.rounds, long_run)}
 
+
+def _add_endings(table: _Table, paths: RoundPaths, counted: int, long_run: int) -> tuple[Course, tuple[int, ...]]:
+    """Add the kinds of each run's final rounds. Returns a course that ends only into those, and each kind's ending."""
+    course = paths.model.course(counted)
     endings = [NO_ENDING] * len(course.following)
-    for kind, length in lengths.items():
-        final_kinds = [table.add(paths.rows(length - 1 - age, length)) for age in range(min(width, length))]
+    for kind, length in _ending_lengths(paths, course, counted, long_run).items():
+        final_kinds = [table.add(paths.rows(length - 1 - age, length)) for age in range(min(paths.width, length))]
         endings[kind] = final_kinds[0]
     may_end = tuple(ending != NO_ENDING for ending in endings)
     return course._replace(may_end=may_end), tuple(endings)
 
 
-def _fill_periodic(table: _Table, paths: RoundPaths, likely: float) -> tuple[Course, tuple[int, ...]]:
+def _treatment_of_ends(paths: RoundPaths, long_run: int, likely: float, first_version: bool) -> tuple[bool, bool]:
+    """Whether the table has endings, and whether the first and the last rounds borrow the bulk's far blocks."""
+    needs_endings = end_matters(paths, long_run, likely)
+    can_lend = _worth_lending(paths.model, paths.width) and have_the_same_nodes(paths.model)
+    if not first_version:
+        if needs_endings:
+            return True, False
+        return False, can_lend and bulk_serves_the_ends(paths, long_run, likely, _OWN_BLOCKS)
+    # These tables may go to a core that knows no endings, and that would overwrite its own with any that are larger.
+    if needs_endings:
+        message = (
+            "with table_version = 1, paths do not see the end of a run, and this error model needs them to. Set "
+            "table_version=2 and build the core again, or stream will make more logical errors than fast."
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    return False, can_lend
+
+
+def _fill_periodic(
+    table: _Table, paths: RoundPaths, likely: float, first_version: bool
+) -> tuple[Course, tuple[int, ...]]:
     """The kinds are the last round, each round that can feel the start, and one period of the bulk."""
     model, width = paths.model, paths.width
     # Whole periods that take a round out of sight of the start.
     deep = 3 * width * model.period
     long_run = model.rounds + deep
-    has_endings = end_matters(paths, long_run, likely)
-    lending = (
-        not has_endings and _worth_lending(model, width) and bulk_serves_the_ends(paths, long_run, likely, _OWN_BLOCKS)
-    )
+    has_endings, lending = _treatment_of_ends(paths, long_run, likely, first_version)
 
-    lead = model.lead + (_OWN_BLOCKS if lending else width) - 1
+    # The course counts the rounds that can feel the start, and then until a whole ending lies beyond them.
+    counted = model.lead + (_OWN_BLOCKS if lending else width) - 1
     if has_endings:
-        # The course must count on until a whole ending lies beyond those rounds.
-        lead += width
-    bulk_rounds = range(lead + deep, lead + deep + model.period)
+        counted += width
+    bulk_rounds = range(counted + deep, counted + deep + model.period)
     bulk = paths.rows(bulk_rounds[-1])
-    for round, length in [(long_run - 1, long_run), *((round, None) for round in [*range(lead), *bulk_rounds])]:
-        rows = paths.rows(round, length)
+    last = paths.rows(long_run - 1, long_run)
+    for rows in itertools.chain([last], map(paths.rows, [*range(counted), *bulk_rounds])):
         table.add(_borrowing(rows, bulk) if lending else rows)
 
-    course = model.course(lead)
     if has_endings:
-        return _add_endings(table, paths, course, long_run)
+        return _add_endings(table, paths, counted, long_run)
+    course = model.course(counted)
     return course, (NO_ENDING,) * len(course.following)
 
 
@@ -156,7 +180,7 @@ def _fill_one_length(table: _Table, paths: RoundPaths) -> tuple[Course, tuple[in
     return paths.model.course(last), (NO_ENDING,) * paths.model.rounds
 
 
-def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_exit: int) -> Band:
+def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_exit: int, first_version: bool) -> Band:
     """The paths between rounds at most `band` apart, or as far as an edge goes.
 
     Args:
@@ -164,6 +188,7 @@ def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_e
         cap: That of a greedy potential.
         heaviest_exit: The heaviest path to the boundary that a core can store. One that is heavier, and unlikely,
             is left out. Such are the paths from deep in a run to a boundary in time.
+        first_version: Make the tables of `table_version = 1`.
     """
     width = 1 + max(band, model.longest_edge)
     if not model.period:
@@ -171,5 +196,8 @@ def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_e
     _check_size(model, width)
     paths = RoundPaths(model, width)
     table = _Table(width, model.nodes, max(heaviest_exit, likely))
-    course, endings = _fill_periodic(table, paths, likely) if model.period else _fill_one_length(table, paths)
+    if model.period:
+        course, endings = _fill_periodic(table, paths, likely, first_version)
+    else:
+        course, endings = _fill_one_length(table, paths)
     return table.band(course, endings, cap)

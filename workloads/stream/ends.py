@@ -1,13 +1,33 @@
-"""Whether the paths near the start and the end of a periodic run differ from those in its bulk."""
+"""Whether the paths near the start and the end of a periodic run differ from those in its bulk.
+
+Only weights are compared. Where they agree, the bulk's path stands for one of the same class in the real run, and the
+flips of a class do not depend on which of its edges the model puts an observable on.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from detmatch.workloads.stream.paths import RoundPaths, Rows
-from detmatch.workloads.stream.rounds import Slice
+from detmatch.workloads.stream.rounds import BOUNDARY, RoundModel, Slice
 
-#: A path may be off by this share of its weight. A memory experiment's first and last rounds differ by less.
+#: The share of its weight by which a path may be off, if an end of the run has a boundary that the bulk lacks.
 _TOLERANCE = 0.15
+#: The same if it has none, as in a memory with slow readout. Surface codes make no more logical errors up to this, and
+#: 3% more at 0.8.
+_REWEIGHTED_TOLERANCE = 0.5
+
+
+def _flips_by_edge(round: Slice) -> dict[tuple[int, ...], bytes]:
+    return {tuple(edge[:3]): flips.tobytes() for edge, flips in zip(round.edges.tolist(), round.flips, strict=True)}
+
+
+def _at_the_boundary(round: Slice) -> set[int]:
+    return set(round.edges[round.edges[:, 1] == BOUNDARY, 0].tolist())
+
+
+def _tolerance(end: Slice, bulk: Slice) -> float:
+    has_new_boundary = _at_the_boundary(end) - _at_the_boundary(bulk)
+    return _TOLERANCE if has_new_boundary else _REWEIGHTED_TOLERANCE
 
 
 def _with_detours(rows: Rows) -> NDArray[np.int64]:
@@ -15,17 +35,18 @@ def _with_detours(rows: Rows) -> NDArray[np.int64]:
     return np.minimum(rows.weights, np.add.outer(rows.boundary, rows.boundary))
 
 
-def _weights_differ(exact: NDArray[np.int64], assumed: NDArray[np.int64], likely: float) -> bool:
+def _weights_differ(exact: NDArray[np.int64], assumed: NDArray[np.int64], likely: float, tolerance: float) -> bool:
+    """Paths heavier than `likely` do not count."""
     lighter = np.minimum(exact, assumed)
-    return bool(np.any((lighter <= likely) & (np.abs(exact - assumed) > _TOLERANCE * lighter)))
+    return bool(np.any((lighter <= likely) & (np.abs(exact - assumed) > tolerance * lighter)))
 
 
-def _rows_differ(exact: Rows, assumed: Rows, likely: float, first_block: int = 0) -> bool:
-    """In a path to the boundary, or one of at least `first_block` rounds. Paths heavier than `likely` do not count."""
+def _rows_differ(exact: Rows, assumed: Rows, likely: float, tolerance: float, first_block: int = 0) -> bool:
+    """In a path to the boundary, or in one that spans at least `first_block` rounds."""
     blocks = slice(first_block, len(exact.weights))
-    if _weights_differ(_with_detours(exact)[blocks], _with_detours(assumed)[blocks], likely):
+    if _weights_differ(_with_detours(exact)[blocks], _with_detours(assumed)[blocks], likely, tolerance):
         return True
-    return _weights_differ(exact.boundary, assumed.boundary, likely)
+    return _weights_differ(exact.boundary, assumed.boundary, likely, tolerance)
 
 
 def end_matters(paths: RoundPaths, length: int, likely: float) -> bool:
@@ -34,34 +55,37 @@ def end_matters(paths: RoundPaths, length: int, likely: float) -> bool:
     It does where the last round has a boundary, or edges in space, that the others lack. A path can reach the last
     round only through those within one edge of it, so no earlier round needs a look.
     """
-    last = length - 1
-    rounds = range(last - max(1, paths.model.longest_edge), last)
-    return any(_rows_differ(paths.rows(round, length), paths.rows(round), likely) for round in rounds)
+    model, last = paths.model, length - 1
+    tolerance = _tolerance(model.slices[-1], model.slices[model.index(last)])
+    rounds = range(last - max(1, model.longest_edge), last)
+    return any(_rows_differ(paths.rows(round, length), paths.rows(round), likely, tolerance) for round in rounds)
 
 
-def _flips_by_edge(round: Slice) -> dict[tuple[int, ...], bytes]:
-    return {tuple(edge[:3]): flips.tobytes() for edge, flips in zip(round.edges.tolist(), round.flips, strict=True)}
+def have_the_same_nodes(model: RoundModel) -> bool:
+    return len({frozenset(each.decoded.tolist()) for each in model.slices}) == 1
 
 
-def _is_like(round: Slice, bulk: Slice) -> bool:
-    """Whether a round has the bulk's nodes, and the same flips on the edges that both have."""
-    own, usual = _flips_by_edge(round), _flips_by_edge(bulk)
-    same_flips = all(own[edge] == usual[edge] for edge in own.keys() & usual.keys())
-    return same_flips and set(round.decoded.tolist()) == set(bulk.decoded.tolist())
+def _have_the_same_flips(end: Slice, bulk: Slice) -> bool:
+    """On the edges that both have."""
+    own, usual = _flips_by_edge(end), _flips_by_edge(bulk)
+    return all(own[edge] == usual[edge] for edge in own.keys() & usual.keys())
 
 
 def bulk_serves_the_ends(paths: RoundPaths, length: int, likely: float, own_blocks: int) -> bool:
     """Whether the bulk's blocks can stand in at both ends of a long run of this `length`, whose period is 1.
 
-    The first and the last rounds keep their `own_blocks` nearest blocks, and their paths to the boundary.
+    The first and the last rounds keep their `own_blocks` nearest blocks, and their paths to the boundary. So a path of
+    theirs meets one of the bulk's, and here the flips must be the same edge for edge.
     """
     model = paths.model
-    if not all(_is_like(each, model.slices[model.lead]) for each in model.slices):
+    usual = model.slices[model.lead]
+    if not all(_have_the_same_flips(each, usual) for each in model.slices):
         return False
+    tolerance = min(_tolerance(each, usual) for each in model.slices)
     bulk = paths.rows(length - 1)
     first_like_bulk = model.lead + own_blocks - 1
     early_rounds = range(first_like_bulk, first_like_bulk + max(1, model.longest_edge))
-    if any(_rows_differ(paths.rows(round), bulk, likely) for round in early_rounds):
+    if any(_rows_differ(paths.rows(round), bulk, likely, tolerance) for round in early_rounds):
         return False
     last = paths.rows(length - 1, length)._replace(boundary=bulk.boundary)
-    return not _rows_differ(last, bulk, likely, own_blocks)
+    return not _rows_differ(last, bulk, likely, tolerance, own_blocks)

@@ -87,9 +87,9 @@ class _Run:
         one_of_each_part = vertices[np.unique(parts, return_index=True)[1]]
         return float(dijkstra(lengths, directed=False, indices=one_of_each_part, min_only=True)[vertices].max())
 
-    def depth(self, negligible: float) -> float:
-        """`negligible` is the most that it can be, in units of log-likelihood, unless a round is wider."""
-        furthest, most = self._furthest_from_boundary(), negligible * self._model.scale
+    def depth(self, cap_nats: float) -> float:
+        """The furthest that a detector is from the boundary, but at most the cap or a round's width if that is more."""
+        furthest, most = self._furthest_from_boundary(), cap_nats * self._model.scale
         if furthest <= most:
             return furthest
         return min(furthest, max(most, self._width_of_a_round()))
@@ -103,7 +103,8 @@ class _Run:
 
     def longest_span(self, weight: float) -> int:
         """The most rounds between the ends of a path of at most this weight. It stops counting past MAX_SPAN."""
-        # Each different round is a path's earliest once. The last round's edges are searched from the rounds before it.
+        # A path is searched for from its earliest round. That is each different round once, and then the last two
+        # rounds and those that an edge from them goes back to.
         first_rounds = range(len(self._model.slices) - 1)
         last_rounds = range(max(0, len(self._indices) - 2 - self._model.longest_edge), len(self._indices))
         return max(self._span_from(round, weight) for round in {*first_rounds, *last_rounds})
@@ -122,6 +123,7 @@ def needs_of(model: RoundModel, future_step: int) -> Needs:
         # The window's newest rounds are not whole, as edges from later ones may still end in them.
         by_confusion.longest_span(across_history) + max(1, model.longest_edge),
         # Where edges in time are dear, the future would else look cheaper to a retiring event than its partner does.
+        # Such an event is at least history + 1 steps from the future.
         math.ceil(_HISTORY_DEPTHS * depth / future_step) - 1,
     )
     if not model.period:

@@ -49,14 +49,13 @@ class Prepared(NamedTuple):
         every_detector = max(2, min(MAX_SLOTS, window_rounds * self.model.nodes))
         if not on_core:
             return every_detector
-        mean = self.model.mean_events(window_rounds)
-        wanted = min(every_detector, math.ceil(mean + _DEVIATIONS * math.sqrt(2 * mean)) + 4)
+        wanted = min(every_detector, _slots_wanted(self.model, window_rounds))
         if wanted <= _FEWEST_CORE_SLOTS:
             return _FEWEST_CORE_SLOTS
         return min(_MOST_CORE_SLOTS, math.ceil(wanted / _SLOT_STEP) * _SLOT_STEP)
 
     def plan(self, settings: Settings, *, on_core: bool = False) -> Plan:
-        history, stride = _window(self.needs, settings)
+        history, stride = _window(self.model, self.needs, settings)
         slots = self._slots(history + stride, on_core) if settings.max_events == "auto" else settings.max_events
         return Plan(self.wiring, self.band, history, stride, slots)
 
@@ -84,12 +83,20 @@ class Prepared(NamedTuple):
             start = stop
 
 
-def _window(needs: Needs, settings: Settings) -> tuple[int, int]:
+def _slots_wanted(model: RoundModel, window_rounds: int) -> int:
+    mean = model.mean_events(window_rounds)
+    return math.ceil(mean + _DEVIATIONS * math.sqrt(2 * mean)) + 4
+
+
+def _window(model: RoundModel, needs: Needs, settings: Settings) -> tuple[int, int]:
     """The history and the stride."""
     history = needs.history if settings.history == "auto" else settings.history
-    if settings.stride == "auto":
-        return history, max(_LEAST_STRIDE, needs.history - _STRIDE_BEHIND_HISTORY)
-    return history, settings.stride
+    if settings.stride != "auto":
+        return history, settings.stride
+    stride = max(_LEAST_STRIDE, needs.history - _STRIDE_BEHIND_HISTORY)
+    while stride > 1 and _slots_wanted(model, history + stride) > MAX_SLOTS:
+        stride -= 1
+    return history, stride
 
 
 def _why_no_window(model: RoundModel) -> str:
@@ -126,11 +133,6 @@ def _rounds(graph: DetectorGraph, reading: Reading, step: int) -> tuple[RoundMod
         needs = needs_of(model, step)
     if not needs.can_be_met:
         raise InputError(f"{_why_no_window(model)}, so stream cannot decode this model. Use --config fast.")
-    if (events := model.mean_events(needs.history + 1)) > MAX_SLOTS:
-        raise InputError(
-            f"this model needs a window of {needs.history + 1} rounds, which has {events:,.0f} events on average, and "
-            f"stream holds {MAX_SLOTS:,}. Use --config fast."
-        )
     if graph.measured_by is None:
         return model, needs, event_wiring(model)
     return model, needs, measurement_wiring(model, graph.measured_by)
@@ -151,20 +153,32 @@ def _band_key(model: RoundModel, needs: Needs, settings: Settings) -> int:
     return band if model.period else min(band, max(1, model.rounds - 1))
 
 
-def _warn_if_short(model: RoundModel, needs: Needs, band: int, settings: Settings) -> None:
-    history, stride = _window(needs, settings)
+def _refuse_if_crowded(model: RoundModel, needs: Needs, settings: Settings) -> None:
+    """A history that the user has chosen is left to them, and any run that overflows it is `too_large`."""
+    rounds = needs.history + 1
+    if settings.history == "auto" and _slots_wanted(model, rounds) > MAX_SLOTS:
+        raise InputError(
+            f"this model needs a window of {rounds} rounds, which has {model.mean_events(rounds):,.0f} events on "
+            f"average and often more than the {MAX_SLOTS:,} that stream holds. Use --config fast."
+        )
+
+
+def shortfalls(graph: DetectorGraph, settings: Settings) -> list[str]:
+    """A sentence for each key that is set below what the model needs."""
+    model, needs, _ = rounds_in(graph, settings)
+    history, stride = _window(model, needs, settings)
+    band = _band_key(model, needs, settings)
     slides = bool(model.period) or model.rounds > history + stride
     short = []
     if slides and history < needs.history:
         short.append(("history", history, needs.history))
     if band < needs.band:
         short.append(("band", band, needs.band))
-    for key, value, needed in short:
-        message = (
-            f"{key} = {value} is below what this error model needs, so stream may make more logical errors than "
-            f"fast. Set {key}={needed}."
-        )
-        warnings.warn(message, ShortWindowWarning, stacklevel=1)
+    return [
+        f"{key} = {value} is below what this error model needs, so stream may make more logical errors than fast. "
+        f"Set {key}={needed}."
+        for key, value, needed in short
+    ]
 
 
 def rounds_in(graph: DetectorGraph, settings: Settings) -> tuple[RoundModel, Needs, Wiring]:
@@ -176,10 +190,16 @@ def rounds_in(graph: DetectorGraph, settings: Settings) -> tuple[RoundModel, Nee
 
 def prepared(graph: DetectorGraph, settings: Settings) -> Prepared:
     model, needs, wiring = rounds_in(graph, settings)
-    band = _band_key(model, needs, settings)
-    _warn_if_short(model, needs, band, settings)
+    _refuse_if_crowded(model, needs, settings)
+    for sentence in shortfalls(graph, settings):
+        warnings.warn(sentence, ShortWindowWarning, stacklevel=1)
     paths = _band_of(
-        model, band, likely=needs.likely, cap=settings.first_potential, heaviest_exit=heaviest_exit(settings)
+        model,
+        _band_key(model, needs, settings),
+        likely=needs.likely,
+        cap=settings.first_potential,
+        heaviest_exit=heaviest_exit(settings),
+        first_version=settings.table_version == 1,
     )
     sweeps = None if graph.measured_by is None else graph.measured_by.num_sweep_bits
     return Prepared(model, needs, wiring, paths, model.rounds, sweeps)

@@ -59,7 +59,8 @@ def findings(report: Responses) -> list[str]:
         said.append(f"After d rounds, the result follows the last on average by {', '.join(times)}.")
     if sliding := [row for row in fair if row["steady_mean_ns"]]:
         times = (f"{number(row['steady_mean_ns'])} ns at d = {row['distance']}" for row in sliding)
-        said.append(f"In a longer run, whose window slides, that is {', '.join(times)}.")
+        runs = sliding[0]["steady_shots"]
+        said.append(f"Over {runs:,} longer runs, whose window slides, that is {', '.join(times)}.")
     excesses = (
         f"{row['window_errors']:,} against {row['whole_run_errors']:,} at d = {row['distance']}" for row in report.rows
     )

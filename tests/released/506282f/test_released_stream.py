@@ -16,6 +16,8 @@ from support import read_csv
 
 import detmatch
 from detmatch.fpga.host import Host
+from detmatch.registry.cores import rig_of
+from detmatch.workloads.workload import Workload
 
 HERE = Path(__file__).parent
 SURFACE = json.loads((HERE / "surface.json").read_text())
@@ -126,3 +128,17 @@ def test_the_report_keeps_its_columns(cli):
 def test_the_pooled_arrays_estimate_stands():
     found = detmatch.estimate(vertices=12, set={"schedule": "log_depth_adjugate", "processors": 8})
     assert found.as_dict().items() >= SURFACE["pool_estimate_12"].items()
+
+
+def test_its_configuration_still_makes_the_very_frame_that_its_core_was_given():
+    rig = rig_of(Workload.of(CIRCUIT).graph, detmatch.load_config(HERE / "stream.toml"))
+    released = [int(word, 16) for word in (HERE / "stream_tables.hex").read_text().split()]
+    assert list(rig.hardware.table_frame(rig.tables).words) == released
+
+
+@pytest.mark.filterwarnings("ignore::detmatch.InputWarning")
+def test_its_configuration_keeps_the_signature_of_a_model_that_now_gets_more():
+    slow_readout = Workload.of(stim.Circuit(re.sub(r"X_ERROR\(.*?\)", "X_ERROR(0.1)", str(CIRCUIT)))).graph
+    stored, today = (rig_of(slow_readout, detmatch.load_config(name)) for name in (HERE / "stream.toml", "stream"))
+    assert stored.hardware.band.signature == MANIFEST["table_signature"] != today.hardware.band.signature
+    assert not any(stored.plan.band.endings)

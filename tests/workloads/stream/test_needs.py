@@ -70,9 +70,8 @@ def yoked(rounds):
     [
         (yoked(200), "the edge D0 D800 spans 199 rounds"),
         (memory(0.5, 200).model(), "edges in time are so cheap"),
-        (memory(0.3, 100, columns=80, space_p=(0.3,)).model(), r"has [\d,]+ events on average"),
     ],
-    ids=["yoke", "dead readout", "crowded"],
+    ids=["yoke", "dead readout"],
 )
 def test_what_no_window_can_serve_is_refused_whatever_the_keys(model, message):
     for keys in ({}, {"history": 5, "band": 5}):
@@ -159,3 +158,29 @@ def test_packed_blocks_lie_within_whole_ones_and_never_overlap():
     assert (cover.max(), cover.sum()) == (1, area)
     assert cover.any(axis=(1, 2)).sum() < 1.2 * area / 144
     assert [place[:3] for place in pack_blocks([(5, 5)] * 3, 5)] == [(0, 0, 0), (1, 0, 0), (2, 0, 0)]
+
+
+def test_a_crowded_window_shortens_its_stride_and_is_refused_if_that_is_not_enough():
+    busy, crowded = (memory(0.3, 100, columns=columns, space_p=(0.3,)).model() for columns in (36, 80))
+    plan = plan_of(busy)
+    assert 1 < plan.stride < plan.history - 8
+    with pytest.raises(detmatch.InputError, match=r"has [\d,]+ events on average.*--config fast"):
+        plan_of(crowded)
+    with pytest.warns(detmatch.InputWarning, match="is below what this error model needs"):
+        assert plan_of(crowded, history=5, band=2).history == 5
+
+
+@pytest.mark.parametrize(("distance", "readout_p"), [(5, 0.03), (9, 0.005)])
+def test_a_memory_with_slow_readout_needs_no_endings(distance, readout_p):
+    others = "after_clifford_depolarization", "after_reset_flip_probability", "before_round_data_depolarization"
+    noise = dict.fromkeys(others, 0.001) | {"before_measure_flip_probability": readout_p}
+    circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=distance, rounds=distance, **noise)
+    plan = plan_of(Workload.of(circuit).model)
+    assert (any(plan.band.endings), plan.run_lengths()) == (False, ((2,), 1))
+    assert distance == 5 or len(plan.band.blocks) == 4
+
+
+def test_the_first_version_of_the_tables_has_no_endings_and_says_so():
+    model = stim.DetectorErrorModel.from_file(ACCURACY / "chain.dem")
+    with pytest.warns(detmatch.InputWarning, match="paths do not see the end of a run.*table_version=2"):
+        assert not any(plan_of(model, table_version=1, band=6).band.endings)

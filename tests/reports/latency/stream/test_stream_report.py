@@ -53,6 +53,9 @@ def test_a_report_says_when_the_core_falls_behind(cli):
     assert cli(command, *flags("stream", SMALL_STREAM)).code == 0
     record = json.loads(Path("latency.json").read_text())
     assert (record["rows"][0]["long_status"], record["rows"][0]["load"] > 1) == ("overrun", True)
+    row = record["rows"][0]
+    assert (row["excess_shots"], row["excess_errors"]) == (20, row["window_errors"] - row["whole_run_errors"])
+    assert row["excess_rate_low"] < row["excess_rate"] < row["excess_rate_high"]
     assert "falls behind" in " ".join(record["findings"])
 
 
@@ -67,3 +70,5 @@ def test_a_sweep_shows_what_history_and_pace_cost(cli):
         ("checked", "0", ""),
         ("checked", "40", ""),
     ]
+    assert "history = 2 is below what this error model needs" in rows[0]["caution"]
+    assert "But history = 2 is below" in Path("index.html").read_text()
