@@ -2,13 +2,36 @@
 
 from collections.abc import Sequence
 
-from detmatch.decoder.fast.clusters import cluster_round, solve_cluster
+from detmatch.decoder.fast.clusters import find_cluster, solve_cluster
 from detmatch.decoder.fast.events import Events, Failure
 from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.potentials import set_greedy_potentials, set_optimal_potentials
-from detmatch.decoder.fast.walks import link_cycles, open_cycles
+from detmatch.decoder.fast.walks import link_odd_sets, open_odd_sets
 from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status
 from detmatch.decoder.settings import Settings
+
+
+def _add_exits(events: Events, exits: Sequence[int]) -> None:
+    """Let each event reach the boundary by its exit, where that is nearer."""
+    distances = [list(row) for row in events.distances]
+    for i, exit_distance in zip(events.all, exits, strict=True):
+        distances[i][i] = min(distances[i][i], exit_distance)
+    events.distances = distances
+
+
+def _remove_excess(events: Events, settings: Settings) -> bool:
+    """Search the cluster of each link that missed its bound, and say whether no excess is left."""
+    most = settings.max_vertices if settings.fold else settings.max_vertices // 2
+    proved = True
+    while unmet := [odd_set for odd_set in events.odd_sets() if odd_set.excess]:
+        if not settings.split:
+            excess = min(NO_PATH, sum(odd_set.excess for odd_set in unmet))
+            return solve_cluster(events, list(events.all), excess, settings)
+        cluster = find_cluster(events, unmet[0], most)
+        proved &= solve_cluster(events, cluster.members, cluster.excess, settings)
+        for odd_set in cluster.odd_sets:
+            odd_set.excess = 0
+    return proved
 
 
 def match_events(events: Events, settings: Settings, exits: Sequence[int] | None = None) -> bool:
@@ -16,26 +39,18 @@ def match_events(events: Events, settings: Settings, exits: Sequence[int] | None
     if settings.potentials:
         set_greedy_potentials(events, settings.first_potential)
     if exits is not None:
-        rows = enumerate(zip(events.distances, exits, strict=True))
-        events.distances = [[*row[:i], min(row[i], other), *row[i + 1 :]] for i, (row, other) in rows]
+        _add_exits(events, exits)
     if settings.potentials and settings.assignment:
         set_optimal_potentials(events)
-    if None not in events.mate and not events.cycle:
+    any_loose = None in events.mate
+    if not any_loose and not events.odd_set:
         return True
-    if None in events.mate or not settings.walks:
+    if any_loose or not settings.walks:
+        # A step is switched off, so there is no matching to start from.
         return solve_cluster(events, list(events.all), NO_PATH, settings)
-
-    link_cycles(events)
-    open_cycles(events)
-    proved, most = True, settings.max_vertices if settings.fold else settings.max_vertices // 2
-    while unmet := [cycle for cycle in events.cycles() if cycle.excess]:
-        if not settings.split:
-            return solve_cluster(events, list(events.all), min(NO_PATH, sum(c.excess for c in unmet)), settings)
-        cluster = cluster_round(events, unmet[0], most)
-        proved &= solve_cluster(events, cluster.members, cluster.excess, settings)
-        for cycle in cluster.cycles:
-            cycle.excess = 0
-    return proved
+    link_odd_sets(events)
+    open_odd_sets(events)
+    return _remove_excess(events, settings)
 
 
 def solve_distances(distances: Distances, settings: Settings, exits: Sequence[int] | None = None) -> Solution:
@@ -50,6 +65,7 @@ def solve_distances(distances: Distances, settings: Settings, exits: Sequence[in
         proved = match_events(events, settings, exits)
     except Failure as failure:
         return Solution(failure.status)
+    # Partners whose path is a detour each go to the boundary.
     ends = [(i, i if events.is_detour(i, j) else j) for i, j in enumerate(events.partner)]
     weight = sum(events.distances[i][j] for i, j in ends if i <= j)
     matching = tuple((i, j if i < j else len(ends) + i) for i, j in ends if i <= j)

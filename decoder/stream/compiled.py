@@ -130,7 +130,7 @@ def _list_paths(state: RunState, arrays: Arrays, k: int) -> None:
         near.entries[place].distance, near.entries[place].offset, place = WHOLE, 0, place + 1
         add_event(work, near, i, i, near.graph.boundary[i])
     counts = work.state[0]
-    counts.events, counts.paths, counts.cycles, counts.largest, counts.pfaffians = k, 0, 0, 0, 0
+    counts.events, counts.paths, counts.odd_sets, counts.largest, counts.pfaffians = k, 0, 0, 0, 0
 
 
 @inner_inline
@@ -183,7 +183,7 @@ def _solve(state: RunState, arrays: Arrays, parameters: Parameters, last: bool) 
         run.status = status
     counts = work.state[0]
     run.largest, run.pfaffians = max(run.largest, counts.largest), run.pfaffians + counts.pfaffians
-    run.cycles += counts.cycles
+    run.cycles += counts.odd_sets
     if run.status == OK:
         _retire(state, arrays, run.rounds if last else run.oldest + arrays.stride)
 

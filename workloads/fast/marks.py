@@ -14,8 +14,8 @@ def marks_of(distances: Distances, settings: Settings) -> list[Mark]:
     events = Events(distances)
     with contextlib.suppress(Failure):
         match_events(events, settings)
-    marks = [Mark("odd cycle", "ring", events.around(cycle.head)) for cycle in events.cycles()]
-    for cycle in events.cycles():
+    marks = [Mark("odd cycle", "ring", events.around(cycle.head)) for cycle in events.odd_sets()]
+    for cycle in events.odd_sets():
         if cycle.link is cycle:
             marks.append(Mark("link to the boundary", "link", [cycle.head]))
         elif cycle.link is not None and cycle.head < cycle.link.head:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detmatch.decoder.fast.compiled.events import Work
-from detmatch.decoder.fast.compiled.heap import OutOfRoom
+from detmatch.decoder.fast.compiled.heap import WorkspaceFull
 from detmatch.decoder.fast.compiled.near import ARC, Graph, Near, OutOfEntries
 from detmatch.decoder.fast.compiled.shots import FIRST_BOUNDARY_ROW, Model, decode_shots
 from detmatch.decoder.graph import NO_PATH
@@ -70,7 +70,7 @@ class Workspace:
                 Workspace._kernel = unchecked_entry(decode_shots, arguments)
             try:
                 return Workspace._kernel(*arguments)
-            except OutOfRoom:
+            except WorkspaceFull:
                 done, self.work = self.work.state[0].shot, Work.empty(len(self.work.slot), 4 * len(self.work.paths))
                 emptied &= not done
             except OutOfEntries:

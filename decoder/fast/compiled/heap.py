@@ -3,7 +3,7 @@
 from detmatch.decoder.kernels.words import Array, inner_inline
 
 
-class OutOfRoom(Exception):
+class WorkspaceFull(Exception):
     """A kernel has filled an array of its workspace. The caller makes a larger one, and starts the shot again."""
 
 
@@ -11,7 +11,7 @@ class OutOfRoom(Exception):
 def push(heap: Array, key: int) -> None:
     place = heap[0] + 1
     if place == len(heap):
-        raise OutOfRoom
+        raise WorkspaceFull
     heap[0] = place
     while place > 1 and heap[place >> 1] > key:
         heap[place] = heap[place >> 1]
@@ -22,12 +22,17 @@ def push(heap: Array, key: int) -> None:
 @inner_inline
 def pop(heap: Array) -> int:
     size = heap[0]
-    least, key, place = heap[1], heap[size], 1
+    least = heap[1]
+    # The last key sinks from the top to its place.
+    key = heap[size]
+    place = 1
     heap[0] = size - 1
     while 2 * place < size:
+        # The lesser of the two children, without a branch.
         child = 2 * place + (heap[2 * place + 1] < heap[2 * place])
         if heap[child] >= key:
             break
-        heap[place], place = heap[child], child
+        heap[place] = heap[child]
+        place = child
     heap[place] = key
     return least

@@ -12,21 +12,28 @@ from detmatch.decoder.settings import MAX_SHIFT, VANISHING_WORTH
 @inner_inline
 def _candidate_cost(tight: Array, exponents: Array, least: int, costs: Array, mate: Array) -> int:
     """The cost of the matching that the edge test gives, or -1 if it gives none of the lowest exponent."""
-    n, total = len(costs), 0
-    for i in range(n):
+    size = len(costs)
+    for i in range(size):
         mate[i] = -1
-    for left in range(n, 0, -2):
+    cost = 0
+    unspent = least
+    for unmatched in range(size, 0, -2):
+        # The lowest free vertex takes the first free partner that passes. The last pair needs only an edge.
         j = 0
         while mate[j] >= 0:
             j += 1
         i = j + 1
-        while i < n and (mate[i] >= 0 or not (tight[j, i] if left > 2 else exponents[j, i] >= 0)):
+        while i < size:
+            passes = tight[j, i] if unmatched > 2 else exponents[j, i] >= 0
+            if mate[i] < 0 and passes:
+                break
             i += 1
-        if i == n:
+        if i == size:
             return -1
         mate[i], mate[j] = j, i
-        total, least = total + costs[j, i], least - exponents[j, i]
-    return total if least == 0 else -1
+        cost += costs[j, i]
+        unspent -= exponents[j, i]
+    return cost if unspent == 0 else -1
 
 
 @inner_inline
@@ -37,36 +44,62 @@ def _bit_length(value: int) -> int:
     return length
 
 
+@inner_inline
+def _draw_exponents(costs: Array, parameters: Parameters, index: int, shift: int, best: int, exponents: Array) -> None:
+    """The exponents of one set. An edge that costs as much as the `best` matching is left out, as -1."""
+    size = len(costs)
+    wmax = parameters.wmax[size]
+    for i in range(size):
+        exponents[i, i] = -1
+        for j in range(i + 1, size):
+            exponent = -1
+            if costs[i, j] < best:
+                perturbation = noise(parameters.seed, index, i, j) * wmax >> 16
+                exponent = (costs[i, j] >> shift) + perturbation
+            exponents[i, j] = exponents[j, i] = exponent
+
+
 @pasted
 def search_cluster(costs: Array, parameters: Parameters, known: int, floor: int, best: Array) -> tuple[int, int, int]:
     """Returns the status, the cost and the number of sets tried. If the cost is below `known`, `best` has the mates."""
-    n = len(costs)
-    exponents, tight, mate = np.empty((n, n), np.int64), np.empty((n, n), np.bool_), np.empty(n, np.int64)
-    bits, wmax, sets = parameters.cluster_bits[n], parameters.wmax[n], parameters.sets[n] if n else 0
-    cost, coarse, evidence, index, failure = known, parameters.first_shift, 0, 0, OVERFLOW
-    while index < sets and not (parameters.early_stop and (cost <= floor or evidence >= parameters.patience)):
-        shift = coarse
+    size = len(costs)
+    exponents = np.empty((size, size), np.int64)
+    tight = np.empty((size, size), np.bool_)
+    mate = np.empty(size, np.int64)
+    bits = parameters.cluster_bits[size]
+    sets = parameters.sets[size] if size else 0
+    # The shift to use while there is no matching to scale to.
+    blind_shift = parameters.first_shift
+    cost = known
+    evidence = 0
+    tried = 0
+    failure = OVERFLOW
+    while tried < sets:
+        if parameters.early_stop and (cost <= floor or evidence >= parameters.patience):
+            break
+        shift = blind_shift
         if cost < NO_PATH and parameters.rescale:
+            # The best matching takes up to half of the word, and the perturbations get the rest.
             shift = max(0, _bit_length(cost) + 2 - _bit_length(bits))
-        for i in range(n):
-            exponents[i, i] = -1
-            for j in range(i + 1, n):
-                exponent = -1
-                if costs[i, j] < cost:
-                    exponent = (costs[i, j] >> shift) + (noise(parameters.seed, index, i, j) * wmax >> 16)
-                exponents[i, j] = exponents[j, i] = exponent
+        _draw_exponents(costs, parameters, tried, shift, cost, exponents)
+        tried += 1
+
         # Potentials divide every matching's term by the same power of X. The best so far says how long a word may do.
-        limit, limbs = bits - subtract_potentials(exponents, mate), 1 + (bits > 64 and 48 < cost >> shift < bits)
-        least, index = tight_edges(exponents, limit, False, tight, limbs), index + 1
-        found = _candidate_cost(tight, exponents, least, costs, mate) if least >= 0 else -1
+        limit = bits - subtract_potentials(exponents, mate)
+        limbs = 2 if bits > 64 and 48 < (cost >> shift) < bits else 1
+        least = tight_edges(exponents, limit, False, tight, limbs)
+        vanished = least < 0
+        found = -1 if vanished else _candidate_cost(tight, exponents, least, costs, mate)
         if 0 <= found < cost:
-            cost, evidence = found, 0
-            for i in range(n):
+            cost = found
+            evidence = 0
+            for i in range(size):
                 best[i] = mate[i]
         elif cost < NO_PATH:
-            evidence += VANISHING_WORTH if least < 0 else int(found >= 0)
-        elif least >= 0:
+            evidence += VANISHING_WORTH if vanished else int(found >= 0)
+        elif not vanished:
             failure = NO_CANDIDATE
         elif parameters.rescale:
-            coarse = min(coarse + 1, MAX_SHIFT)
-    return OK if cost < NO_PATH else failure, cost, index
+            blind_shift = min(blind_shift + 1, MAX_SHIFT)
+    status = OK if cost < NO_PATH else failure
+    return status, cost, tried

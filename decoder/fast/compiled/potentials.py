@@ -11,89 +11,124 @@ from detmatch.decoder.kernels.words import inner_inline, inner_kernel, pasted
 @inner_inline
 def set_greedy_potentials(work: Work, near: Near, first: int, stop: int, cap: int) -> int:
     """Returns how many of these events stay loose. A list's order is that in which the reference breaks ties."""
-    events, loose = work.events, stop - first
+    events = work.events
+    loose = stop - first
     for i in range(first, stop):
         event = events[i]
-        node, room, nearest = event.node, min(cap, 2 * event.boundary), i if 2 * event.boundary < cap else NONE
+        node = event.node
+        potential = min(cap, 2 * event.boundary)
+        nearest = i if 2 * event.boundary < cap else NONE
         start = place = event.start
-        while near.entries[place].distance < room:
+        # Potentials are doubled and distances are not, so a distance is the potential that reaches half-way.
+        while near.entries[place].distance < potential:
             j = work.slot[node + near.entries[place].offset]
             if j >= 0:
                 if j == i:
+                    # The list ends too soon.
                     start, place = lengthen(near, node, start, place)
                     continue
                 if near.entries[place].distance < event.boundary + events[j].boundary:
-                    room, nearest = near.entries[place].distance, j
+                    potential = near.entries[place].distance
+                    nearest = j
                     break
             place += 1
-        event.y, event.nearest, event.nearest_entry = room, nearest, place
-        event.start, event.cursor, event.scanned = start, place, near.entries[place].distance
+        event.potential = potential
+        event.nearest = nearest
+        event.nearest_entry = place
+        event.start = start
+        event.cursor = place
+        event.scanned = near.entries[place].distance
+        # The later of two events that choose each other settles them both.
         if first <= nearest <= i and events[nearest].nearest == i:
             pair(work, i, nearest)
-            loose -= 1 + (nearest != i)
+            loose -= 1 if nearest == i else 2
     return loose
 
 
 @inner_inline
-def _shift_pairs(work: Work, step: int, event: int) -> None:
-    while step != NONE:
-        pair(work, step, event)
-        step, event = work.steps[step].before, work.steps[step].inner
+def _shift_pairs(work: Work, outer: int, event: int) -> None:
+    """Pair the end of a walk with `event`, and each event that it entered with the one it came from."""
+    while outer != NONE:
+        pair(work, outer, event)
+        event = work.steps[outer].inner
+        outer = work.steps[outer].before
 
 
 @inner_inline
-def _close_cycle(work: Work, head: int, far: int) -> None:
-    events, out, home = work.events, head, far
+def _close_odd_set(work: Work, head: int, far: int) -> None:
+    """Two walks have met. Go back along both, always on the one left later, until they join at their fork."""
+    events, steps = work.events, work.steps
+    out, home = head, far
     while out != home:
-        if work.steps[out].order > work.steps[home].order:
-            outer, step = out, work.steps[out]
-            events[step.before].mate, events[step.inner].mate, out = step.inner, outer, step.before
+        if steps[out].order > steps[home].order:
+            # On the way out, the loop runs as the walk did.
+            outer = out
+            step = steps[outer]
+            events[step.before].mate = step.inner
+            events[step.inner].mate = outer
+            out = step.before
         else:
-            outer, step = home, work.steps[home]
-            events[outer].mate, events[step.inner].mate, home = step.inner, step.before, step.before
-        events[outer].cycle = events[step.inner].cycle = head
-    events[head].mate, events[out].cycle = far, head
-    _shift_pairs(work, work.steps[out].before, work.steps[out].inner)
-    work.state[0].cycles += 1
+            # On the way home, it runs against it.
+            outer = home
+            step = steps[outer]
+            events[outer].mate = step.inner
+            events[step.inner].mate = step.before
+            home = step.before
+        events[outer].head = head
+        events[step.inner].head = head
+    fork = out
+    events[head].mate = far
+    events[fork].head = head
+    _shift_pairs(work, steps[fork].before, steps[fork].inner)
+    work.state[0].odd_sets += 1
 
 
 @inner_inline
-def _break_cycle(work: Work, taken: int) -> None:
+def _break_odd_set(work: Work, taken: int) -> None:
+    """Pair up what is left of an odd set without one of its events."""
     events = work.events
-    events[taken].cycle, i = NONE, events[taken].mate
+    events[taken].head = NONE
+    i = events[taken].mate
     while i != taken:
         j = events[i].mate
-        events[i].cycle, events[j].cycle, following = NONE, NONE, events[j].mate
+        following = events[j].mate
+        events[i].head = NONE
+        events[j].head = NONE
         pair(work, i, j)
         i = following
-    work.state[0].cycles -= 1
+    work.state[0].odd_sets -= 1
 
 
 @pasted
 def augment(work: Work, near: Near, root: int) -> bool:
-    """Returns whether the loose event could reach anything."""
-    events, end = work.events, work.state[0]
+    """Give a loose event its shortest augmenting path. Returns whether it has one."""
+    events = work.events
+    state = work.state[0]
     search(work, near, AUGMENT, root, NO_PATH)
-    if end.step == NONE:
+    if state.end_step == NONE:
         return False
-    for index in range(end.steps):
-        step = work.steps[work.left[index]]
-        events[work.left[index]].y += end.length - step.length
-        if index:
-            events[step.inner].y -= end.length - step.length
+    for order in range(state.steps):
+        outer = work.left[order]
+        step = work.steps[outer]
+        events[outer].potential += state.end_length - step.length
+        # The first step is the root, which no walk entered.
+        if order:
+            events[step.inner].potential -= state.end_length - step.length
     if end_rank(work) == LAST_RESORT:
-        _close_cycle(work, end.step, end.event)
+        _close_odd_set(work, state.end_step, state.end_event)
         return True
-    if events[end.event].cycle != NONE:
-        _break_cycle(work, end.event)
-    _shift_pairs(work, end.step, end.event)
+    if events[state.end_event].head != NONE:
+        _break_odd_set(work, state.end_event)
+    _shift_pairs(work, state.end_step, state.end_event)
     return True
 
 
 @inner_kernel
-def set_optimal_potentials(work: Work, near: Near, first: int, stop: int) -> bool:
-    """Returns whether every loose one of these events could reach anything."""
-    root = first
-    while root < stop and (work.events[root].mate != NONE or augment(work, near, root)):
+def set_optimal_potentials(work: Work, near: Near, count: int) -> bool:
+    """Returns whether every loose one of the `count` events had an augmenting path."""
+    root = 0
+    while root < count:
+        if work.events[root].mate == NONE and not augment(work, near, root):
+            return False
         root += 1
-    return root == stop
+    return True

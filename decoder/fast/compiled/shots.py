@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from detmatch.decoder.fast.compiled.clusters import cluster_round, solve_cluster
+from detmatch.decoder.fast.compiled.clusters import find_cluster, solve_cluster
 from detmatch.decoder.fast.compiled.events import NONE, Work, add_event, find_entry
 from detmatch.decoder.fast.compiled.near import Near
 from detmatch.decoder.fast.compiled.potentials import set_greedy_potentials, set_optimal_potentials
-from detmatch.decoder.fast.compiled.walks import link_cycles, list_cycles, open_cycles
+from detmatch.decoder.fast.compiled.walks import link_odd_sets, list_odd_sets, open_odd_sets
 from detmatch.decoder.graph import NO_PATH
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
@@ -18,7 +18,6 @@ from detmatch.decoder.kernels.words import (
     Array,
     count_ones,
     inner_inline,
-    inner_kernel,
     lean_kernel,
     pasted,
     widen,
@@ -42,13 +41,15 @@ class Model(NamedTuple):
     flips: Array
 
 
-GRANTED_ROW, FIRST_BOUNDARY_ROW = 1, 2
+GRANTED_ROW = 1
+FIRST_BOUNDARY_ROW = 2
 
 
 @inner_inline
 def _word(shots: Array, shot: int, index: int) -> np.uint64:
     """Sixty-four bits of a shot. The compiler makes one load of the first loop."""
-    word, first = ZERO, 8 * index
+    word = ZERO
+    first = 8 * index
     if first + 8 <= shots.shape[1]:
         for byte in range(8):
             word |= np.uint64(shots[shot, np.uint64(first + byte)]) << np.uint64(8 * byte)
@@ -61,75 +62,118 @@ def _word(shots: Array, shot: int, index: int) -> np.uint64:
 @inner_inline
 def _list_events(work: Work, near: Near, model: Model, shots: Array, shot: int) -> int:
     """Put a shot's events in the place of the last shot's, and return their number."""
-    state, k = work.state[0], 0
+    state = work.state[0]
+    count = 0
     for i in range(state.events):
         work.slot[work.events[i].node] = NONE
     for index in range(len(model.kept_mask)):
         word = (_word(shots, shot, index) ^ model.granted_events[index]) & model.kept_mask[index]
         while word:
-            node = model.first_node[index] + widen(count_ones(model.kept_mask[index] & ~word & word - ONE))
-            add_event(work, near, k, node, near.graph.boundary[node])
-            k, word = k + 1, word & word - ONE
-    state.shot, state.events, state.paths, state.cycles, state.largest, state.pfaffians = shot, k, 0, 0, 0, 0
-    return k
+            # Nodes are the kept detectors, so count those below the word's lowest set bit.
+            below = ~word & (word - ONE)
+            node = model.first_node[index] + widen(count_ones(model.kept_mask[index] & below))
+            add_event(work, near, count, node, near.graph.boundary[node])
+            count += 1
+            word &= word - ONE
+    state.shot = shot
+    state.events = count
+    state.paths = 0
+    state.odd_sets = 0
+    state.largest = 0
+    state.pfaffians = 0
+    return count
 
 
 @inner_inline
-def _has_odd_part(work: Work, model: Model, k: int) -> bool:
+def _has_odd_part(work: Work, model: Model, count: int) -> bool:
     """Whether a part with no boundary has an odd number of events."""
-    odd = 0
-    for counting in (False, True):
-        for i in range(k):
-            part = model.closed_part[work.events[i].node]
-            if part >= 0:
-                work.group[part] = counting and not work.group[part]
-                odd += (2 * work.group[part] - 1) * counting
-    return odd > 0
+    # No cluster needs `group` any more, so it holds each part's parity.
+    parity = work.group
+    for i in range(count):
+        part = model.closed_part[work.events[i].node]
+        if part >= 0:
+            parity[part] = 0
+    odd_parts = 0
+    for i in range(count):
+        part = model.closed_part[work.events[i].node]
+        if part >= 0:
+            parity[part] ^= 1
+            odd_parts += 1 if parity[part] else -1
+    return odd_parts > 0
 
 
-@inner_kernel
-def _take_all(work: Work, k: int, matched: bool) -> None:
-    """Make one cluster of all the events. Unless they are `matched` already, its excess is NO_PATH."""
-    cluster = work.state[0]
-    cluster.members, cluster.excess = k, 0 if matched else NO_PATH
-    for i in range(k):
-        work.members[i] = i
-    for index in range(cluster.cycles if matched else 0):
-        cluster.excess = min(NO_PATH, cluster.excess + work.marks[work.heads[index]].excess)
+@inner_inline
+def _total_excess(work: Work) -> int:
+    total = 0
+    for index in range(work.state[0].odd_sets):
+        total = min(NO_PATH, total + work.marks[work.heads[index]].excess)
+    return total
 
 
 @pasted
-def match_loose(work: Work, near: Near, model: Model, parameters: Parameters, k: int) -> tuple[int, bool]:
-    """Go on from greedy potentials. Returns the status, and whether the matching is proved to be the lightest."""
-    state = work.state[0]
-    assigned = parameters.potentials and parameters.assignment
-    if assigned and not set_optimal_potentials(work, near, 0, k):
+def _solve_as_one(
+    work: Work, near: Near, model: Model, parameters: Parameters, count: int, excess: int
+) -> tuple[int, bool]:
+    """Make one cluster of all the events, as a step is switched off. With no matching yet, the excess is NO_PATH."""
+    cluster = work.state[0]
+    cluster.members = count
+    cluster.excess = excess
+    for i in range(count):
+        work.members[i] = i
+    status, met = solve_cluster(work, near, parameters)
+    # One graph that spans several parts cannot tell an odd part from an overflow.
+    if status != TOO_LARGE and _has_odd_part(work, model, count):
         return UNMATCHABLE, False
-    if assigned and not state.cycles:
-        return OK, True
-    walked = assigned and parameters.walks
-    if walked:
-        list_cycles(work, 0, k)
-        link_cycles(work, near)
-        open_cycles(work, near)
-    proved, most = True, parameters.max_vertices if parameters.fold else parameters.max_vertices // 2
-    for index in range(state.cycles if walked else 1):
-        if walked and not work.marks[work.heads[index]].excess:
+    return status, met
+
+
+@inner_inline
+def _any_excess(work: Work) -> bool:
+    found = False
+    for index in range(work.state[0].odd_sets):
+        found |= work.marks[work.heads[index]].excess != 0
+    return found
+
+
+@pasted
+def _remove_excess(work: Work, near: Near, parameters: Parameters) -> tuple[int, bool]:
+    """Search the cluster of each link that missed its bound. Returns the status, and whether no excess is left."""
+    state = work.state[0]
+    most = parameters.max_vertices if parameters.fold else parameters.max_vertices // 2
+    proved = True
+    for index in range(state.odd_sets):
+        head = work.heads[index]
+        if not work.marks[head].excess:
             continue
-        if walked and parameters.split:
-            cluster_round(work, near, work.heads[index], most)
-        else:
-            _take_all(work, k, walked)
+        find_cluster(work, near, head, most)
         status, met = solve_cluster(work, near, parameters)
-        if not (walked and parameters.split):
-            # One graph that spans several parts cannot tell an odd part from an overflow.
-            return (UNMATCHABLE, False) if status != TOO_LARGE and _has_odd_part(work, model, k) else (status, met)
         if status != OK:
             return status, False
         proved &= met
         for other in range(state.group):
             work.marks[work.group[other]].excess = 0
     return OK, proved
+
+
+@pasted
+def match_loose(work: Work, near: Near, model: Model, parameters: Parameters, count: int) -> tuple[int, bool]:
+    """Go on from greedy potentials. Returns the status, and whether the matching is proved to be the lightest."""
+    assigning = parameters.potentials and parameters.assignment
+    if assigning and not set_optimal_potentials(work, near, count):
+        return UNMATCHABLE, False
+    if assigning and not work.state[0].odd_sets:
+        return OK, True
+    excess = NO_PATH
+    if assigning and parameters.walks:
+        list_odd_sets(work, count)
+        link_odd_sets(work, near)
+        open_odd_sets(work, near)
+        if not _any_excess(work):
+            return OK, True
+        if parameters.split:
+            return _remove_excess(work, near, parameters)
+        excess = _total_excess(work)
+    return _solve_as_one(work, near, model, parameters, count, excess)
 
 
 @inner_inline
@@ -139,20 +183,22 @@ def _add_flips(model: Model, row: int, flips: Array, shot: int) -> None:
 
 
 @inner_inline
-def _add_up(work: Work, near: Near, model: Model, k: int, flips: Array, shot: int) -> int:
+def _add_up(work: Work, near: Near, model: Model, count: int, flips: Array, shot: int) -> int:
     """Add the matched paths' flips to a shot's, and return their weight. Detours go to the boundary."""
     weight = 0
-    for i in range(k):
+    for i in range(count):
         event = work.events[i]
         j = event.partner
         if j > i:
             entry = event.nearest_entry if event.nearest == j else find_entry(work, near, i, j)
             if entry != NONE:
-                weight, trail = weight + widen(near.entries[entry].distance), widen(near.entries[entry].trail)
+                weight = weight + widen(near.entries[entry].distance)
+                trail = widen(near.entries[entry].trail)
                 while trail:
                     _add_flips(model, near.trails[trail].flips, flips, shot)
                     trail = widen(near.trails[trail].before)
                 continue
+            # The path is a detour, so each of the two becomes its own partner.
             event.partner, work.events[j].partner = i, j
         if j >= i:
             weight += event.boundary
@@ -162,15 +208,25 @@ def _add_up(work: Work, near: Near, model: Model, k: int, flips: Array, shot: in
 
 @lean_kernel
 def decode_shots(work: Work, near: Near, model: Model, parameters: Parameters, shots: Array, decoded: Decoded) -> None:
-    """If it runs out of room, `state` names the shot to go on from."""
+    """If it fills the workspace or the near lists, `state` names the shot to go on from."""
     state = work.state[0]
     for shot in range(len(shots)):
-        k = _list_events(work, near, model, shots, shot)
-        status, proved = (OK, True) if k <= parameters.event_limit else (TOO_LARGE, False)
-        if proved and set_greedy_potentials(work, near, 0, k, parameters.first_potential * parameters.potentials):
-            status, proved = match_loose(work, near, model, parameters, k)
+        count = _list_events(work, near, model, shots, shot)
+        status = TOO_LARGE
+        proved = False
+        if count <= parameters.event_limit:
+            cap = parameters.first_potential if parameters.potentials else 0
+            loose = set_greedy_potentials(work, near, 0, count, cap)
+            status = OK
+            proved = True
+            if loose:
+                status, proved = match_loose(work, near, model, parameters, count)
         for byte in range(decoded.flips.shape[1]):
             decoded.flips[shot, byte] = model.flips[GRANTED_ROW, byte]
-        decoded.weight[shot] = _add_up(work, near, model, k, decoded.flips, shot) if status == OK else -1
-        decoded.status[shot], decoded.proved[shot], counts = status, proved, decoded.statistics
-        counts[shot, 0], counts[shot, 1], counts[shot, 2] = state.largest, state.pfaffians, state.cycles
+        decoded.weight[shot] = _add_up(work, near, model, count, decoded.flips, shot) if status == OK else -1
+        decoded.status[shot] = status
+        decoded.proved[shot] = proved
+        counts = decoded.statistics
+        counts[shot, 0] = state.largest
+        counts[shot, 1] = state.pfaffians
+        counts[shot, 2] = state.odd_sets

@@ -21,7 +21,8 @@ def pfaffian_polynomial(ring: PolynomialRing, matrix: Matrix) -> list[int]:
     for r in range(1, len(matrix)):
         # The first r rows, as far as column r: the block A and beside it the column c.
         block = [[entry for entry in row if entry[0] <= r] for row in matrix[:r]]
-        old, vector = q.copy(), [0] * r
+        old = q.copy()
+        vector = [0] * r
         for k in range(1, (r + 1) // 2 + 1):
             vector = times(ring, block, [*vector, old[k - 1]])
             q[k] ^= _total(vector)

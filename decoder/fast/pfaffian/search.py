@@ -20,10 +20,12 @@ def pfaffian_pass(ring: PolynomialRing, size: int, exponents: Pairs) -> Pass:
     if least is None:
         return Pass(0, None)
 
-    free, chosen = list(range(size)), []
+    free = list(range(size))
+    chosen = []
     while free:
         j = free.pop(0)
         partners = [i for i in free if (j, i) in exponents]
+        # The last pair is forced, and needs no minors.
         if len(free) > 1:
             minors = pfaffian_minors(ring, matrix, q, j)
             partners = [i for i in partners if lowest_exponent(minors[i]) == least - exponents[j, i]]
@@ -31,7 +33,9 @@ def pfaffian_pass(ring: PolynomialRing, size: int, exponents: Pairs) -> Pass:
             return Pass(q[-1], None)
         chosen.append((j, partners[0]))
         free.remove(partners[0])
-    return Pass(q[-1], tuple(chosen) if sum(exponents[pair] for pair in chosen) == least else None)
+    # Where matchings tie, edges that each pass the test can still make up a heavier one.
+    is_lightest = sum(exponents[pair] for pair in chosen) == least
+    return Pass(q[-1], tuple(chosen) if is_lightest else None)
 
 
 class ClusterSearch:
@@ -47,15 +51,23 @@ class ClusterSearch:
     """
 
     def __init__(self, size: int, costs: Pairs, settings: Settings, known: int, floor: int) -> None:
-        self._size, self._costs, self._settings, self._floor = size, costs, settings, floor
+        self._size = size
+        self._costs = costs
+        self._settings = settings
+        self._floor = floor
         self._ring = PolynomialRing(settings.cluster_bits(size))
-        self._coarse, self._evidence = settings.first_shift, 0
+        # The shift to use while there is no matching to scale to.
+        self._blind_shift = settings.first_shift
+        self._evidence = 0
         self.matching: Matching | None = None
-        self.cost, self.nonzero = known, False
+        self.cost = known
+        self.nonzero = False
 
     def run(self) -> None:
         settings = self._settings
-        for index in range(settings.set_count(self._size) if self._size else 0):
+        if not self._size:
+            return
+        for index in range(settings.set_count(self._size)):
             if settings.early_stop and (self.cost <= self._floor or self._evidence >= settings.patience):
                 break
             self._try_set(index)
@@ -63,11 +75,13 @@ class ClusterSearch:
     def _shift(self) -> int:
         """The best matching takes up to half of the word, and the perturbations get the rest."""
         if self.cost == NO_PATH or not self._settings.rescale:
-            return self._coarse
+            return self._blind_shift
         return max(0, self.cost.bit_length() + 2 - self._ring.bits.bit_length())
 
     def _try_set(self, index: int) -> None:
-        seed, wmax, shift = self._settings.perturbation_seed, self._settings.wmax(self._size), self._shift()
+        seed = self._settings.perturbation_seed
+        wmax = self._settings.wmax(self._size)
+        shift = self._shift()
         # An edge that costs as much as the best matching is in no better one.
         exponents = {
             (i, j): (cost >> shift) + perturbation(seed, index, i, j, wmax) - 1
@@ -78,11 +92,15 @@ class ClusterSearch:
         self.nonzero |= pfaffian != 0
 
         if candidate is not None and (cost := sum(self._costs[pair] for pair in candidate)) < self.cost:
-            self.matching, self.cost, self._evidence = candidate, cost, 0
+            self.matching = candidate
+            self.cost = cost
+            self._evidence = 0
         elif self.cost == NO_PATH:
+            # Every matching may have overflowed the word.
             if self._settings.rescale and not pfaffian:
-                self._coarse = min(self._coarse + 1, MAX_SHIFT)
+                self._blind_shift = min(self._blind_shift + 1, MAX_SHIFT)
         elif not pfaffian:
+            # The edges that are cheap enough may hold no matching at all.
             self._evidence += VANISHING_WORTH
         elif candidate is not None:
             self._evidence += 1
