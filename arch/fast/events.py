@@ -11,7 +11,7 @@ from detmatch.arch.simulation import Process
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import NO_PATH
 
-#: From an answer to the agenda that shows it: a write for each end, the flags' decoder, the flags, and the encoder.
+#: From an answer to the worklist that shows it: a write for each end, the flags' decoder, the flags, and the encoder.
 _LANDING_CYCLES = 2 + 1 + 1 + 1
 
 
@@ -25,9 +25,9 @@ class TableEntry(NamedTuple):
 
 @dataclass
 class Slot:
-    """One event's words. `head` is None unless it is on an odd cycle, round which `mate` then leads."""
+    """One event's words. `head` is None unless it is in an odd set, round which `mate` then leads."""
 
-    y: int
+    potential: int
     mate: int
     partner: int
     loose: bool = True
@@ -38,15 +38,18 @@ class EventFile(Unit):
     """The slots, and the table's one port. `entry(i, j)` reads the table for slots `i <= j`.
 
     Attributes:
-        drained_at: The cycle from which the agenda shows every change that has been issued.
+        drained_at: The cycle from which the worklist shows every change that has been issued.
     """
 
     def __init__(self, keeper: Timekeeper, entry: Callable[[int, int], TableEntry]) -> None:
         super().__init__(keeper)
         self.slots: list[Slot] = []
-        self.port, self.drained_at = simpy.Resource(self.env), 0
-        self._entry, self._rows = entry, dict[int, list[int | None]]()
-        self._most = (1 << self.config.high_precision + 9) - 2
+        self.port = simpy.Resource(self.env)
+        self.drained_at = 0
+        self._entry = entry
+        self._rows = dict[int, list[int | None]]()
+        # A cost's register has nine bits more than `high_precision`, and all ones in it is no path.
+        self._most = (1 << (self.config.high_precision + 9)) - 2
 
     def entry(self, i: int, j: int) -> TableEntry:
         return self._entry(i, j) if i <= j else self._entry(j, i)
@@ -58,31 +61,33 @@ class EventFile(Unit):
             self._rows[i] = [None if detour or weight == NO_PATH else 2 * weight for weight, _, detour in entries]
         return self._rows[i]
 
-    def held(self, value: int) -> int:
-        """A length or a cost, which must fit its register. Those of a metric always do."""
+    def require_fit(self, value: int) -> None:
+        """A length or a cost must fit its register. Those of a metric always do."""
         if value > self._most:
             raise InputError(
                 f"a walk through this graph costs {value // 2:,}, and the core holds {self._most // 2:,}. "
                 "Lower its weights, or raise high_precision."
             )
-        return value
 
     def cost(self, i: int, j: int) -> int:
-        """The reduced cost of a table entry, be it a detour."""
+        """The reduced cost of a table entry, even if it is a detour."""
         if (weight := self.entry(i, j).weight) == NO_PATH:
             return NO_PATH
-        return self.held(2 * weight - self.slots[i].y - (self.slots[j].y if i != j else 0))
+        cost = 2 * weight - self.slots[i].potential - (self.slots[j].potential if i != j else 0)
+        self.require_fit(cost)
+        return cost
 
     def issue(self, cycle: float) -> None:
         """Note a probe, in this cycle, that changes the matching or adds to a sum."""
         self.drained_at = int(cycle) + self.answer_cycles + _LANDING_CYCLES
 
     def drain(self, phase: str) -> Process[None]:
+        """Wait until the worklist shows every change."""
         yield self.spend(phase, dependency=max(0, self.drained_at - int(self.env.now)))
 
-    def ring(self, first: int) -> list[int]:
-        """The slots round an odd cycle."""
-        ring = [first]
-        while self.slots[ring[-1]].mate != first:
-            ring.append(self.slots[ring[-1]].mate)
-        return ring
+    def around(self, first: int) -> list[int]:
+        """The slots round an odd set, in the order of its loop."""
+        loop = [first]
+        while self.slots[loop[-1]].mate != first:
+            loop.append(self.slots[loop[-1]].mate)
+        return loop

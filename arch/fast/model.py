@@ -21,17 +21,24 @@ _CLOSING_CYCLES = 6
 
 
 class _Core:
+    """One shot, from its first word to its result. `_nodes` has the node of each slot."""
+
     def __init__(self, config: Config, tables: StoredTables, ledger: Ledger) -> None:
-        self.env, self._config, self._tables, self._nodes = simpy.Environment(), config, tables, list[int]()
+        self.env = simpy.Environment()
+        self._config = config
+        self._tables = tables
+        self._nodes = list[int]()
         self._entry = functools.cache(self._read)
         self._engine = Engine(Timekeeper(self.env, config, ledger), self._entry)
 
     def _read(self, i: int, j: int) -> TableEntry:
+        """The table's word for two slots: their direct path, unless it is as good to send both to the boundary."""
         _, weight, flips = self._tables.path(self._nodes[i], self._nodes[j])
         direct = TableEntry(NO_PATH if weight < 0 else weight, flips, False)
         if i == j:
             return direct
-        first, second = self._entry(i, i), self._entry(j, j)
+        first = self._entry(i, i)
+        second = self._entry(j, j)
         detour = TableEntry(first.weight + second.weight, first.flips ^ second.flips, True)
         return detour if detour.weight <= min(direct.weight, NO_PATH - 1) else direct
 
@@ -43,11 +50,14 @@ class _Core:
             self._engine.file_event(span)
 
     def decode(self, shot: int) -> Process[tuple[Solution, int]]:
-        (turns, cycles), node, file = scan(shot, self._tables), self._tables.node, self._engine.file
+        turns, cycles = scan(shot, self._tables)
+        node = self._tables.node
+        file = self._engine.file
         arrivals = [(turn, node[detector]) for detector, turn in turns.items() if node[detector] >= 0]
         filed = arrivals[: self._config.event_limit]
         filing = self.env.process(self._file_events(filed))
         yield file.spend("scan", transfer=cycles, pipeline=_CLOSING_CYCLES)
+        # The last events may still be on their way when the frame has closed.
         closed = self.env.now
         yield filing
         file.ledger.book(self.env.now, self.env.now - closed, "scan", "pipeline")

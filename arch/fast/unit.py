@@ -29,7 +29,9 @@ class Unit:
     """
 
     def __init__(self, keeper: Timekeeper) -> None:
-        self.env, self.config, self.ledger = keeper.env, keeper.config, keeper.ledger
+        self.env = keeper.env
+        self.config = keeper.config
+        self.ledger = keeper.ledger
         self.answer_cycles = 1 + keeper.table_latency + 2
 
     def spend(self, phase: str, **cycles: int) -> simpy.Event:
