@@ -10,6 +10,7 @@ from detmatch.rtl.hooks import Elaborator, assigned_by, parts_of
 from detmatch.rtl.signals import Wire, named_signals, reversed_flags
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+#: While this is set, calling a block gives a `Call` and elaborates nothing.
 _outlining = contextvars.ContextVar("outlining", default=False)
 
 
@@ -30,10 +31,12 @@ class Block(Elaborator):
 
     def __init__(self, function: Callable[..., Any], *, is_structure: bool) -> None:
         super().__init__(function)
-        self.is_structure, self.directions = is_structure, dict[str, str]()
+        self.is_structure = is_structure
+        self.directions = dict[str, str]()
         for name, argument in inspect.signature(function).parameters.items():
             marks = getattr(argument.annotation, "__metadata__", ())
-            if bool(marks) == (argument.kind is argument.KEYWORD_ONLY):
+            is_parameter = argument.kind is argument.KEYWORD_ONLY
+            if bool(marks) == is_parameter:
                 raise WiringError(
                     f"{self.name}: `{name}` is misdeclared. Ports come before the * and are In, Out or Watch; "
                     "parameters come after it."
@@ -42,6 +45,7 @@ class Block(Elaborator):
                 self.directions[name] = marks[0]
 
     def __reduce__(self) -> str:
+        """A block is pickled by its name, as a function is."""
         return self.func.__qualname__
 
     def intercept(self, positional: tuple[Any, ...], named: dict[str, Any], scope: dict[str, Any]) -> Any:
@@ -50,16 +54,19 @@ class Block(Elaborator):
         if missing := [name for name in self.directions if name not in named]:
             raise WiringError(f"{self.name}: connect its ports {', '.join(missing)} too.")
         ports = {name: named.pop(name) for name in self.directions}
-        return Call(self, ports, named, scope) if _outlining.get() else (tuple(ports.values()), named)
+        if _outlining.get():
+            return Call(self, ports, named, scope)
+        return tuple(ports.values()), named
 
     def pins(self, ports: dict[str, Any]) -> list[Pin]:
-        return [
-            Pin(name, signal, direction != "watch" and (direction == "out") != flipped)
-            for port, direction in self.directions.items()
-            for (name, signal), flipped in zip(
-                named_signals(port, ports[port]), reversed_flags(ports[port]), strict=True
-            )
-        ]
+        """Every signal of the ports. A reversed field runs against its port, and a watched one is never an output."""
+        pins = []
+        for port, direction in self.directions.items():
+            signals = named_signals(port, ports[port])
+            for (name, signal), flipped in zip(signals, reversed_flags(ports[port]), strict=True):
+                is_output = direction == ("in" if flipped else "out")
+                pins.append(Pin(name, signal, is_output))
+        return pins
 
 
 @dataclass(frozen=True)
@@ -108,5 +115,6 @@ def check_directions(instance: Any) -> set[int]:
     driven = {id(signal) for target in assigned_by(instance) for _, signal in named_signals("", target)}
     driven = driven.union(*map(check_directions, parts_of(instance)))
     declared: Block = instance.declaration
-    check_pins(declared.name, declared.pins(dict(zip(declared.directions, instance.args, strict=True))), driven)
+    ports = dict(zip(declared.directions, instance.args, strict=True))
+    check_pins(declared.name, declared.pins(ports), driven)
     return driven

@@ -34,7 +34,8 @@ class Elaborator(_blocks.block_decorator):  # type: ignore[name-defined]
             return outcome
         name = _blocks._uniqueify_name(f"{self.func.__name__}{self.calls}")
         self.calls += 1
-        instance = _blocks._Block(self.func, self, name, self.srcfile, self.srcline, False, *outcome[0], **outcome[1])
+        ports, parameters = outcome
+        instance = _blocks._Block(self.func, self, name, self.srcfile, self.srcline, False, *ports, **parameters)
         instance.declaration = self
         return instance
 
@@ -52,7 +53,9 @@ def assigned_by(instance: Any) -> Iterator[Any]:
 
 
 def _bare_stack() -> list[tuple[Any, ...]]:
-    frames, frame = list[tuple[Any, ...]](), sys._getframe(1)
+    """The top of `inspect.stack()`, which is all that MyHDL looks at, without its lines of source."""
+    frames = list[tuple[Any, ...]]()
+    frame = sys._getframe(1)
     while frame and len(frames) < 8:
         frames.append((frame, frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_name))
         frame = frame.f_back  # type: ignore[assignment]
@@ -66,12 +69,17 @@ def _source_lines(function: Any) -> tuple[list[str], int]:
     return _code_lines(getattr(inspect.unwrap(function), "__code__", function))
 
 
+def _source(function: Any) -> str:
+    lines, _ = _source_lines(function)
+    return "".join(lines)
+
+
 def _quicken() -> None:
     """For every process it makes, MyHDL reads the source of each frame on the stack, and parses its own again.
 
     Its modules get an `inspect` of their own that does neither, which makes elaboration several times quicker.
     """
-    quick = {"stack": _bare_stack, "getsourcelines": _source_lines, "getsource": lambda f: "".join(_source_lines(f)[0])}
+    quick = {"stack": _bare_stack, "getsourcelines": _source_lines, "getsource": _source}
     for name in ("_block", "_instance", "_util", "_Waiter"):
         vars(sys.modules[f"myhdl.{name}"])["inspect"] = types.SimpleNamespace(**vars(inspect) | quick)
 

@@ -14,7 +14,7 @@ from detmatch.arch.shell import WORD_BITS, StoredTables, scan
 from detmatch.arch.simulation import Process, Run, outcome_of
 from detmatch.decoder.graph import NO_PATH, Solution, Status
 
-#: From the scanner to the neighbour walk: encoding, the node map, the slot, its reach, and the count.
+#: From the scanner to the neighbour prober: encoding, the node map, the slot, its reach, and the count.
 _FILING_CYCLES = 2 + 2 + 1 + 1 + 1
 #: From the frame's end to the engine's first choice.
 _CLOSING_CYCLES = 6

@@ -13,7 +13,7 @@ from detmatch.decoder.stream.tables import Plan, horizons
 
 #: The slot counter keeps its counts for this many rounds back. A longer reach is the whole window.
 _COUNTED_REACH = 2
-#: From the pass's start to its first slot's outcome, and from there to the engine's neighbour walk.
+#: From the pass's start to its first slot's outcome, and from there to the engine's neighbour prober.
 _PASS_CYCLES, _FILING_CYCLES = 3, 2
 
 

@@ -7,33 +7,33 @@ from detmatch.rtl.fast.events.event_file import event_file
 from detmatch.rtl.fast.events.event_flags import event_flags
 from detmatch.rtl.fast.events.path_cost import path_cost
 from detmatch.rtl.fast.pfaffian.cluster_solver import cluster_solver
-from detmatch.rtl.fast.pfaffian.ports import ClusterFacts, SearchState
+from detmatch.rtl.fast.pfaffian.ports import ClusterFacts, SolverState
 from detmatch.rtl.fast.pfaffian.sizes import PfaffianSizes
 from detmatch.rtl.fast.ports import (
-    Agenda,
     Answer,
     Choice,
     Conclusion,
     CostSum,
-    CycleRead,
-    Finding,
     FlagChange,
     FlagRead,
     MateRead,
+    OddSetRead,
     Partnering,
     Probe,
-    Quest,
+    SearchOutcome,
+    SearchRequest,
     Shot,
     StepRead,
+    Worklist,
 )
-from detmatch.rtl.fast.potentials.neighbour_walk import neighbour_walk
+from detmatch.rtl.fast.potentials.neighbour_prober import neighbour_prober
 from detmatch.rtl.fast.potentials.potential_file import potential_file
 from detmatch.rtl.fast.shot_control import Commands, shot_control
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.fast.walks.cluster_finder import cluster_finder
-from detmatch.rtl.fast.walks.cycle_file import cycle_file
-from detmatch.rtl.fast.walks.cycle_linker import cycle_linker
-from detmatch.rtl.fast.walks.ports import CycleWrites, SearchBounds
+from detmatch.rtl.fast.walks.odd_set_file import odd_set_file
+from detmatch.rtl.fast.walks.odd_set_linker import odd_set_linker
+from detmatch.rtl.fast.walks.ports import OddSetWrites, SearchBounds
 from detmatch.rtl.fast.walks.walk_follower import walk_follower
 from detmatch.rtl.fast.walks.walk_search import walk_search
 from detmatch.rtl.lib.first_valid import first_valid
@@ -57,82 +57,138 @@ def engine(
     Latency: depends on the shot; 2 from `shot.ready` if greedy potentials have settled it.
     Throughput: one shot at a time.
     """
-    slot_bits, cap = sizes.slot_bits, sizes.first_potential
-    probe, reading, answer, probes = Probe(sizes), Probe(sizes), Answer(sizes), [Probe(sizes) for _ in range(6)]
-    for_rows, for_neighbours, for_walks, for_sums, for_edges, for_pairs = probes
-    change, changes = FlagChange(sizes), [FlagChange(sizes) for _ in range(4)]
-    by_matching, by_flooding, by_linking, by_finding = changes
-    quest, quests = Quest(sizes), [Quest(sizes) for _ in range(3)]
-    mates, cycles = [MateRead(sizes) for _ in range(3)], [CycleRead(sizes) for _ in range(3)]
-    steps, flags, agenda = [StepRead(sizes) for _ in range(2)], FlagRead(sizes), Agenda(sizes)
-    chosen, choice, finding, costs = Partnering(sizes), Choice(sizes), Finding(sizes), CostSum(sizes)
-    span, writes, commands = SearchBounds(sizes), CycleWrites(sizes, MAX_BIDS), Commands()
-    span.events = shot.events
-    members, cluster, search = Write(1 << pfaffian.vertex_bits, slot_bits), ClusterFacts(sizes), SearchState(sizes)
-    y_i, y_j, walked = (bits(sizes.cost_bits) for _ in range(3))
-    newest, neighbours, partner = (bits(slot_bits) for _ in range(3))
-    quiet, drained, moving, followed, is_loose, is_pending = (bit() for _ in range(6))
-    bids, excess = like(writes.bids), like(writes.excess)
+    slot_bits = sizes.slot_bits
+    cap = sizes.first_potential
+
+    # The table has one port. Six blocks take turns at it, and never two at once.
+    row_probe = Probe(sizes)
+    neighbour_probe = Probe(sizes)
+    walk_probe = Probe(sizes)
+    sum_probe = Probe(sizes)
+    edge_probe = Probe(sizes)
+    pair_probe = Probe(sizes)
+    probe = Probe(sizes)
+    reading = Probe(sizes)  # A probe on its way, in time for the memories to be read before its answer.
+    potential_i = bits(sizes.cost_bits)
+    potential_j = bits(sizes.cost_bits)
+    walked = bits(sizes.cost_bits)  # The length of the walk that a row goes on from.
+    answer = Answer(sizes)
+    costs = CostSum(sizes)
+    drained = bit()  # No probe that changes anything is still on its way.
+
+    # Each event's flags, and who changes them.
+    match_change = FlagChange(sizes)
+    flood_change = FlagChange(sizes)
+    linker_change = FlagChange(sizes)
+    finder_change = FlagChange(sizes)
+    change = FlagChange(sizes)
+    worklist = Worklist(sizes)
+    is_loose = bit()  # Of the event `answer.i`.
+    is_pending = bit()  # Of the event or odd set that the search is classifying.
+
+    # Greedy potentials.
+    newest = bits(slot_bits)  # The event whose neighbours are being probed.
+    neighbours = bits(slot_bits)  # How many earlier events are within its reach.
+    chosen = Partnering(sizes)
+    choice = Choice(sizes)
+    quiet = bit()  # Every event so far has its greedy potential.
+
+    # The one search, who asks for it, and what follows it.
+    augment_request = SearchRequest(sizes)
+    linker_request = SearchRequest(sizes)
+    flood_request = SearchRequest(sizes)
+    request = SearchRequest(sizes)
+    bounds = SearchBounds(sizes)
+    bounds.events = shot.events
+    outcome = SearchOutcome(sizes)
+    moving = bit()  # The potentials are being moved.
+    followed = bit()  # A pulse: the best walk has been followed.
+
+    # Read ports, each named for its reader.
+    stepper_mate = MateRead(sizes)
+    classifier_mate = MateRead(sizes)
+    follower_mate = MateRead(sizes)
+    mover_step = StepRead(sizes)
+    follower_step = StepRead(sizes)
+    linker_odd_set = OddSetRead(sizes)
+    finder_odd_set = OddSetRead(sizes)
+    classifier_odd_set = OddSetRead(sizes)
+    finder_flags = FlagRead(sizes)
+    finder_partner = bits(slot_bits)
+
+    # Odd sets and clusters.
+    writes = OddSetWrites(sizes, MAX_BIDS)
+    bids = like(writes.bids)  # Of `linker_odd_set`.
+    excess = like(writes.excess)  # Of `finder_odd_set`.
+    commands = Commands()
+    members = Write(1 << pfaffian.vertex_bits, slot_bits)
+    cluster = ClusterFacts(sizes)
+    solver = SolverState(sizes)
 
     return [
-        first_valid(sources=probes, chosen=probe),
+        first_valid(sources=[row_probe, neighbour_probe, walk_probe, sum_probe, edge_probe, pair_probe], chosen=probe),
         path_cost(
-            clk=clk, rst=rst, probe=probe, lookup=lookup, entry=entry, reading=reading, y_i=y_i, y_j=y_j,
-            walked=walked, answer=answer, drained=drained, cap=cap, table_latency=sizes.table_latency,
+            clk=clk, rst=rst, probe=probe, lookup=lookup, entry=entry, reading=reading, potential_i=potential_i,
+            potential_j=potential_j, walked=walked, answer=answer, drained=drained, cap=cap,
+            table_latency=sizes.table_latency,
         ),
         event_file(
-            clk=clk, rst=rst, opened=opened, chosen=chosen, answer=answer, head=finding.best.outer, mates=mates,
-            slot=flags.slot, partner=partner, partnering=partnering, change=by_matching, weight=conclusion.weight,
-            flips=conclusion.flips,
+            clk=clk, rst=rst, opened=opened, chosen=chosen, answer=answer, head=outcome.best.outer,
+            mates=[stepper_mate, classifier_mate, follower_mate], slot=finder_flags.slot, partner=finder_partner,
+            partnering=partnering, change=match_change, weight=conclusion.weight, flips=conclusion.flips,
         ),
-        first_valid(sources=changes, chosen=change),
+        first_valid(sources=[match_change, flood_change, linker_change, finder_change], chosen=change),
         event_flags(
             clk=clk, rst=rst, opened=opened, choice=choice, change=change, chooser=answer.i, is_loose=is_loose,
-            judged=cycles[2].head, is_pending=is_pending, flags=flags, agenda=agenda, slots=sizes.events,
+            classified=classifier_odd_set.head, is_pending=is_pending, flags=finder_flags, worklist=worklist,
+            slots=sizes.events,
         ),
-        cost_adder(clk=clk, clear=quest.valid, answer=answer, costs=costs),
+        cost_adder(clk=clk, clear=request.valid, answer=answer, costs=costs),
 
         lut_ram(clk=clk, write=spans, address=newest, data=neighbours),
-        neighbour_walk(
-            clk=clk, rst=rst, opened=opened, filed=spans.enable, slot=newest, span=neighbours, probe=for_neighbours,
+        neighbour_prober(
+            clk=clk, rst=rst, opened=opened, filed=spans.enable, slot=newest, span=neighbours, probe=neighbour_probe,
             quiet=quiet, answer_latency=sizes.answer_latency,
         ),
         potential_file(
-            clk=clk, rst=rst, reading=reading, y_i=y_i, y_j=y_j, answer=answer, is_loose=is_loose, chosen=chosen,
-            choice=choice, finding=finding, step=steps[0], moving=moving, cap=cap,
+            clk=clk, rst=rst, reading=reading, potential_i=potential_i, potential_j=potential_j, answer=answer,
+            is_loose=is_loose, chosen=chosen, choice=choice, outcome=outcome, step=mover_step, moving=moving, cap=cap,
         ),
 
-        first_valid(sources=quests, chosen=quest),
+        first_valid(sources=[augment_request, linker_request, flood_request], chosen=request),
         walk_search(
-            clk=clk, rst=rst, quest=quest, span=span, probe=for_rows, walked=walked, reading=reading, answer=answer,
-            mates=mates[:2], cycles=cycles[2], is_pending=is_pending, change=by_flooding, finding=finding, steps=steps,
-            sizes=sizes,
+            clk=clk, rst=rst, request=request, bounds=bounds, probe=row_probe, walked=walked, reading=reading,
+            answer=answer, stepper_mate=stepper_mate, classifier_mate=classifier_mate, odd_set=classifier_odd_set,
+            is_pending=is_pending, change=flood_change, outcome=outcome, steps=[mover_step, follower_step], sizes=sizes,
         ),
         walk_follower(
-            clk=clk, rst=rst, opened=opened, finding=finding, step=steps[1], ring=mates[2], probe=for_walks,
-            followed=followed, slots=sizes.events,
+            clk=clk, rst=rst, opened=opened, outcome=outcome, step=follower_step, around=follower_mate,
+            probe=walk_probe, followed=followed, slots=sizes.events,
         ),
-        cycle_file(clk=clk, writes=writes, cycles=cycles, bids=bids, excess=excess),
-        cycle_linker(
-            clk=clk, rst=rst, opened=opened, start=commands.link, agenda=agenda, cycles=cycles[0], bids=bids,
-            quest=quests[1], finding=finding, followed=followed, drained=drained, costs=costs, writes=writes,
-            change=by_linking, widest=span.widest, done=commands.linked, max_bids=MAX_BIDS,
+        odd_set_file(
+            clk=clk, writes=writes, for_linker=linker_odd_set, for_finder=finder_odd_set,
+            for_classifier=classifier_odd_set, bids=bids, excess=excess,
+        ),
+        odd_set_linker(
+            clk=clk, rst=rst, opened=opened, start=commands.link, worklist=worklist, odd_set=linker_odd_set, bids=bids,
+            request=linker_request, outcome=outcome, followed=followed, drained=drained, costs=costs, writes=writes,
+            change=linker_change, largest_dual=bounds.largest_dual, done=commands.linked, max_bids=MAX_BIDS,
         ),
         cluster_finder(
-            clk=clk, rst=rst, start=commands.find, events=shot.events, agenda=agenda, cycles=cycles[1], excess=excess,
-            flags=flags, partner=partner, quest=quests[2], limit=span.limit, flooded=finding.done, change=by_finding,
-            probe=for_sums, drained=drained, costs=costs, members=members, cluster=cluster,
-            max_vertices=pfaffian.max_vertices, max_narrowing=MAX_NARROWING,
+            clk=clk, rst=rst, start=commands.find, events=shot.events, worklist=worklist, odd_set=finder_odd_set,
+            excess=excess, flags=finder_flags, partner=finder_partner, request=flood_request, limit=bounds.limit,
+            flooded=outcome.done, change=finder_change, probe=sum_probe, drained=drained, costs=costs, members=members,
+            cluster=cluster, max_vertices=pfaffian.max_vertices, max_narrowing=MAX_NARROWING,
         ),
         cluster_solver(
-            clk=clk, rst=rst, seed=seed, members=members, cluster=cluster, command=commands.solve, probe=for_edges,
-            cost=answer.cost, search=search, matched=for_pairs, sizes=pfaffian, answer_latency=sizes.answer_latency,
+            clk=clk, rst=rst, seed=seed, members=members, cluster=cluster, command=commands.solve, probe=edge_probe,
+            cost=answer.cost, solver=solver, matched=pair_probe, sizes=pfaffian, answer_latency=sizes.answer_latency,
         ),
 
         shot_control(
-            clk=clk, rst=rst, shot=shot, quiet=quiet, drained=drained, moving=moving, agenda=agenda, quest=quests[0],
-            finding=finding, followed=followed, commands=commands, cluster=cluster, search=search,
-            done=conclusion.done, status=conclusion.status, proved=conclusion.proved,
+            clk=clk, rst=rst, shot=shot, quiet=quiet, drained=drained, moving=moving, worklist=worklist,
+            request=augment_request, outcome=outcome, followed=followed, commands=commands, cluster=cluster,
+            solver=solver, done=conclusion.done, status=conclusion.status, proved=conclusion.proved,
             max_vertices=pfaffian.max_vertices,
         ),
     ]  # fmt: skip

@@ -34,19 +34,33 @@ def fast_core(
     Latency: depends on the shot. Throughput: one frame at a time.
     """
     slots = 1 << sizes.slot_bits
-    header, scan, loading = bits(layout.detector_bits + 1), Scan(layout.detector_bits), Loading(layout)
-    mapped, shot, table = like(loading.node_map.data), Shot(), loading.table
-    columns, rows = Write(slots, width_for(max(0, layout.nodes - 1))), Write(slots, len(table.address))
-    spans, lookup, entry = Write(slots, sizes.slot_bits), Lookup(sizes.slot_bits), like(table.data)
-    partnering, conclusion, taken, seed, intact = Partnering(sizes), Conclusion(sizes), bit(), bits(32), [bit(), bit()]
+    header = bits(layout.detector_bits + 1)  # The detector count, under a bit that says the tables are whole.
+    scan = Scan(layout.detector_bits)
+    loading = Loading(layout)
+    table = loading.table
+    mapped = like(loading.node_map.data)  # The node map's word for the detector that was found.
+    # Each event's column and row of the table, and the number of earlier events within its reach.
+    columns = Write(slots, width_for(max(0, layout.nodes - 1)))
+    rows = Write(slots, len(table.address))
+    spans = Write(slots, sizes.slot_bits)
+    shot = Shot()
+    lookup = Lookup(sizes.slot_bits)
+    entry = like(table.data)
+    partnering = Partnering(sizes)
+    conclusion = Conclusion(sizes)
+    taken = bit()  # A pulse: the result has left, so the next frame may come.
+    seed = bits(32)
+    # Whether each memory powered up with its contents.
+    table_intact = bit()
+    node_map_intact = bit()
 
     return [
         front_end(
-            clk=clk, rst=rst, s_axis=s_axis, taken=taken, intact=intact, header=header, scan=scan, loading=loading,
-            layout=layout, tables=tables,
+            clk=clk, rst=rst, s_axis=s_axis, taken=taken, intact=[table_intact, node_map_intact], header=header,
+            scan=scan, loading=loading, layout=layout, tables=tables,
         ),
         table_ram(
-            clk=clk, rst=rst, write=loading.node_map, address=scan.detector, data=mapped, intact=intact[1],
+            clk=clk, rst=rst, write=loading.node_map, address=scan.detector, data=mapped, intact=node_map_intact,
             depth=max(2, layout.detectors), contents=tables.node_map if tables else (),
         ),
         node_list(
@@ -54,7 +68,7 @@ def fast_core(
             shot=shot, slots=sizes.events,
         ),
         path_table(
-            clk=clk, rst=rst, columns=columns, rows=rows, table=table, lookup=lookup, entry=entry, intact=intact[0],
+            clk=clk, rst=rst, columns=columns, rows=rows, table=table, lookup=lookup, entry=entry, intact=table_intact,
             banks=banks, contents=tables.entries if tables else (),
         ),
         engine(

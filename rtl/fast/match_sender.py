@@ -1,4 +1,4 @@
-"""Answers every frame."""
+"""Answers every frame with one result word."""
 
 from myhdl import always, always_comb, modbv
 
@@ -25,19 +25,29 @@ def match_sender(
     frame; `taken` and `m_axis` (out).
     Latency: 1 from `conclusion.done` or `loaded.finished`. Throughput: one frame at a time.
     """
-    slots, slot_bits, result_bits = sizes.events, sizes.slot_bits, result.bits
-    weight_top, proved_at = result.span("weight")[0], result.span("proved")[1]
+    slots = sizes.events
+    slot_bits = sizes.slot_bits
+    result_bits = result.bits
+    weight_top, _ = result.span("weight")
+    _, proved_at = result.span("proved")
     flips_top, flips_at = result.span("flips")
     partners_top, partners_at = result.span("partners")
-    entry_top, entry_flips = len(entry), len(entry) - sizes.observables
-    sending, for_shot, decoded, looked = bit(), bit(), bit(), bit()
-    partners, granted = bits(sizes.partner_bits), like(conclusion.flips)
+    entry_top = len(entry)
+    entry_flips = entry_top - sizes.observables
+
+    sending = bit()  # A result is on offer.
+    for_shot = bit()  # It answers a shot, and not a table frame.
+    decoded = bit()  # The shot's status is OK.
+    looked = bit()  # `entry` answers a look-up. Otherwise it holds the flips taken for granted.
+    granted = like(conclusion.flips)  # Those flips.
+    partners = bits(sizes.partner_bits)
 
     @always(clk.posedge)
     def collect() -> None:
         partner = modbv(0)[slot_bits:]
         partner[:] = partnering.partner
         if partnering.detour:
+            # The two partners both go to the boundary.
             partner[:] = partnering.slot
         if not looked:
             granted.next = entry[entry_top:entry_flips]
@@ -68,6 +78,7 @@ def match_sender(
                 word[weight_top:32] = conclusion.weight
                 word[flips_top:flips_at] = conclusion.flips ^ granted
             elif conclusion.status < BAD_FRAME:
+                # A shot that failed predicts only what is taken for granted.
                 word[flips_top:flips_at] = granted
         elif loaded.whole:
             word[3:0] = TABLES_LOADED

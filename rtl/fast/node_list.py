@@ -1,4 +1,4 @@
-"""Drops a shot's idle events and files the rest."""
+"""Drops the events that can flip no observable, and gives each of the rest a slot."""
 
 from myhdl import always, always_comb, concat
 
@@ -34,12 +34,27 @@ def node_list(
     Latency: 3 to `columns` and `rows`, 4 to `spans`, 4 from `scan.closed` to `shot`.
     Throughput: one event a cycle.
     """
-    detector_bits, node_bits, last_slot = len(scan.detector), len(columns.data), slots - 1
-    reach_top, row_top = REACH_AT + node_bits, ROW_AT + len(rows.data)
-    count, in_range, kept, padding_set, closing, any_set = bits(16), bit(), bit(), bit(), bit(), bit()
-    node, reach, row, span = like(columns.data), like(columns.data), like(rows.data), like(spans.data)
-    # The newest event is first in these three.
-    nodes, occupied, beyond = [bits(node_bits) for _ in range(slots)], bits(slots), bits(slots)
+    detector_bits = len(scan.detector)
+    node_bits = len(columns.data)
+    last_slot = slots - 1
+    reach_top = REACH_AT + node_bits
+    row_top = ROW_AT + len(rows.data)
+
+    in_range = bit()  # The scanner found one of the model's detectors.
+    kept = bit()  # A cycle later: the node map keeps it, and gives the next three.
+    node = like(columns.data)
+    reach = like(columns.data)  # The lowest node that is near enough to limit its greedy potential.
+    row = like(rows.data)
+    count = bits(16)  # The kept events, with those that found no slot.
+    # A shift register of the events so far, newest first. Nodes only rise, so those within reach are the newest, and
+    # their number is the position of the first that is `beyond` it.
+    nodes = [bits(node_bits) for _ in range(slots)]
+    occupied = bits(slots)
+    beyond = bits(slots)
+    span = like(spans.data)
+    any_beyond = bit()  # Not needed: an event that has a slot finds the last place empty.
+    padding_set = bit()  # The frame has a bit set after its last detector.
+    closing = bit()  # `scan.closed`, held back until the last event has been counted.
 
     @always(clk.posedge)
     def file_events() -> None:
@@ -90,6 +105,6 @@ def node_list(
     return (
         file_events,
         connect,
-        lowest_bit(clk=clk, rst=rst, word=beyond, index=span, found=any_set, latency=1),
+        lowest_bit(clk=clk, rst=rst, word=beyond, index=span, found=any_beyond, latency=1),
         delay(clk=clk, rst=rst, source=scan.closed, sink=closing, cycles=3),
     )

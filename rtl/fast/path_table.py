@@ -24,12 +24,14 @@ def path_table(
     Parameters: `banks`, their depths. All but the last are one power of two.
     Latency: `LATENCY`. Throughput: one path a cycle.
     """
-    address, step = like(table.address), banks[0]
+    address = like(table.address)
+    bank_depth = banks[0]
+    bank_contents = tuple(contents[at : at + bank_depth] for at in range(0, len(contents), bank_depth))
     return [
+        # This core has one reader, which is tied to both of the block's ports.
         pair_address(clk=clk, columns=columns, rows=rows, for_graph=lookup, for_flips=lookup, address=address),
         table_banks(
             clk=clk, rst=rst, write=table, wanted=constant(1, 1), address=address, data=entry, intact=intact,
-            depths=banks, offset_bits=width_for(step - 1), merge_cycles=0,
-            contents=tuple(contents[at : at + step] for at in range(0, len(contents), step)),
+            depths=banks, offset_bits=width_for(bank_depth - 1), merge_cycles=0, contents=bank_contents,
         ),
     ]  # fmt: skip

@@ -1,14 +1,19 @@
-"""The bundles that pass between the engine's blocks. `docs/fast.md` explains the terms."""
+"""The bundles that pass between the engine's blocks. `docs/fast.md` explains the terms.
+
+An event is known by its *slot*, its number in the order of arrival. A *probe* reads the path between two slots.
+"""
 
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.shell.ports import Lookup
 from detmatch.rtl.signals import Bundle, bit, bits
 
-#: What a probe is for. MATCH makes two events mates and partners, PARTNER makes them partners alone, and RING makes
-#: `j` follow `i` round an odd cycle. SUM only adds up costs. From SUM on, `drained` waits for the probe.
-NEIGHBOUR, ROW, FILL, SUM, MATCH, PARTNER, RING = range(7)
-#: What a search is for: an augmenting path, a cycle's bid, its last bid, the walk along its link, or its cluster.
-GROW, BID, CLAIM, TRACE, FLOOD = range(5)
+#: What a probe is for. NEIGHBOUR limits the greedy potentials of its ends, ROW belongs to a search, and FILL gives
+#: an edge to the Pfaffian array. SUM only adds up costs. MATCH makes two events mates and partners, PARTNER makes them
+#: partners alone, and CHAIN makes `j` follow `i` round an odd set. From SUM on, `drained` waits for the probe.
+NEIGHBOUR, ROW, FILL, SUM, MATCH, PARTNER, CHAIN = range(7)
+#: The goal of a search, as in the reference: an augmenting path; an odd set's bid, or its last one; the walk along
+#: its link; or its cluster.
+AUGMENT, BID, LAST_BID, TRACE, FLOOD = range(5)
 #: The ranks of a search's ends. Of two at one length the lower wins, and going on ranks as ONWARD.
 FREE, BOUNDARY, ONWARD, LAST_RESORT = range(4)
 
@@ -17,15 +22,20 @@ class Shot(Bundle):
     """A shot whose events have all been filed, from the pulse `ready` on. `status` is OK if it can be decoded."""
 
     def __init__(self) -> None:
-        self.ready, self.status, self.events = bit(), bits(3), bits(16)
+        self.ready = bit()
+        self.status = bits(3)
+        self.events = bits(16)
 
 
 class Conclusion(Bundle):
     """The engine's result, from the pulse `done` on. `weight` and `flips` are good a cycle later, if `status` is OK."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.done, self.status, self.proved = bit(), bits(3), bit()
-        self.weight, self.flips = bits(sizes.weight_bits), bits(sizes.observables)
+        self.done = bit()
+        self.status = bits(3)
+        self.proved = bit()
+        self.weight = bits(sizes.weight_bits)
+        self.flips = bits(sizes.observables)
 
 
 class Probe(Lookup):
@@ -33,20 +43,24 @@ class Probe(Lookup):
 
     def __init__(self, sizes: EventSizes) -> None:
         super().__init__(sizes.slot_bits)
-        self.last, self.kind = bit(), bits(3)
+        self.last = bit()
+        self.kind = bits(3)
 
 
 class Answer(Probe):
     """A probe with its path. `cost` is the reduced cost, and in a row the length of the walk so far with it.
 
-    It is all ones if the path is `missing`. `room` is the greedy potential that the path allows its ends.
+    It is all ones if the path is `missing`. `potential_limit` is the most that it allows a greedy potential to be.
     """
 
     def __init__(self, sizes: EventSizes) -> None:
         super().__init__(sizes)
-        self.weight, self.flips, self.detour = bits(sizes.high_bits), bits(sizes.observables), bit()
-        self.cost, self.missing = bits(sizes.cost_bits), bit()
-        self.room = bits(sizes.first_potential.bit_length())
+        self.weight = bits(sizes.high_bits)
+        self.flips = bits(sizes.observables)
+        self.detour = bit()
+        self.cost = bits(sizes.cost_bits)
+        self.missing = bit()
+        self.potential_limit = bits(sizes.first_potential.bit_length())
 
 
 class Partnering(Bundle):
@@ -56,45 +70,69 @@ class Partnering(Bundle):
     """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.valid, self.fresh, self.detour = bit(), bit(), bit()
-        self.slot, self.partner = bits(sizes.slot_bits), bits(sizes.slot_bits)
-        self.weight, self.flips = bits(sizes.high_bits), bits(sizes.observables)
+        self.valid = bit()
+        self.fresh = bit()
+        self.detour = bit()
+        self.slot = bits(sizes.slot_bits)
+        self.partner = bits(sizes.slot_bits)
+        self.weight = bits(sizes.high_bits)
+        self.flips = bits(sizes.observables)
 
 
 class Choice(Bundle):
     """Greedy choices. With `settles`, events `i` and `j` are no longer loose. Events `a` and `b` may come loose."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.settles, self.frees_a, self.frees_b = bit(), bit(), bit()
-        self.i, self.j, self.a, self.b = (bits(sizes.slot_bits) for _ in range(4))
+        self.settles = bit()
+        self.frees_a = bit()
+        self.frees_b = bit()
+        self.i = bits(sizes.slot_bits)
+        self.j = bits(sizes.slot_bits)
+        self.a = bits(sizes.slot_bits)
+        self.b = bits(sizes.slot_bits)
 
 
-#: Changes to one event's flags. PAIRED and HEADED make it not pending, and no head or a head. QUEUE marks it, and
-#: makes it pending unless it was marked. The last three are for all events: every head is pending; none is marked
-#: or pending; and marked ones are heads no longer.
+#: The actions of a `FlagChange`. These change the flags of one event:
+#:   PEND, UNPEND   it joins the worklist, or leaves it
+#:   PAIRED         it leaves the worklist, and is no head
+#:   HEADED         it leaves the worklist, and is the head of an odd set
+#:   MARK           it is marked as part of the cluster
+#:   QUEUE          it is marked, and joins the worklist unless it was marked before
+#: These change those of all events:
+#:   PEND_HEADS     every head joins the worklist
+#:   UNMARK         none is marked, and the worklist is empty
+#:   DROP_MARKED    the marked ones are heads no longer
 PEND, UNPEND, PAIRED, HEADED, MARK, QUEUE, PEND_HEADS, UNMARK, DROP_MARKED = range(9)
 
 
 class FlagChange(Bundle):
-    def __init__(self, sizes: EventSizes) -> None:
-        self.valid, self.action, self.slot = bit(), bits(4), bits(sizes.slot_bits)
-
-
-class Agenda(Bundle):
-    """The lowest pending event, if there is one, and whether any event is a head."""
+    """One of the actions above, on the event in `slot`."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.any_pending, self.any_head, self.first = bit(), bit(), bits(sizes.slot_bits)
+        self.valid = bit()
+        self.action = bits(4)
+        self.slot = bits(sizes.slot_bits)
+
+
+class Worklist(Bundle):
+    """The events that await a turn are *pending*, and `first` is the lowest. `any_head`: an odd set is left."""
+
+    def __init__(self, sizes: EventSizes) -> None:
+        self.any_pending = bit()
+        self.any_head = bit()
+        self.first = bits(sizes.slot_bits)
 
 
 class MateRead(Bundle):
-    """An event's mate or, if it is `on_cycle`, the next event round that cycle and the cycle's `head`."""
+    """An event's mate or, if it is `in_odd_set`, the next event round that odd set, and its `head`."""
 
     REVERSED = ("slot",)
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.slot, self.mate, self.head = (bits(sizes.slot_bits) for _ in range(3))
-        self.on_cycle = bit()
+        self.slot = bits(sizes.slot_bits)
+        self.mate = bits(sizes.slot_bits)
+        self.head = bits(sizes.slot_bits)
+        self.in_odd_set = bit()
 
 
 class FlagRead(Bundle):
@@ -103,32 +141,42 @@ class FlagRead(Bundle):
     REVERSED = ("slot",)
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.slot, self.head, self.marked = bits(sizes.slot_bits), bit(), bit()
+        self.slot = bits(sizes.slot_bits)
+        self.head = bit()
+        self.marked = bit()
 
 
-class CycleRead(Bundle):
-    """The radius and the link of the odd cycle with this `head`."""
+class OddSetRead(Bundle):
+    """The dual and the link of the odd set with this `head`."""
 
     REVERSED = ("head",)
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.head, self.link, self.radius = bits(sizes.slot_bits), bits(sizes.slot_bits), bits(sizes.cost_bits)
+        self.head = bits(sizes.slot_bits)
+        self.link = bits(sizes.slot_bits)
+        self.dual = bits(sizes.cost_bits)
 
 
-class Quest(Bundle):
-    """Starts a search from a loose event or a cycle's head. TRACE looks for the cycle `target`, or the boundary."""
+class SearchRequest(Bundle):
+    """Starts a search from a loose event or a head. TRACE looks for `target`: a head, or the root for the boundary."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.valid, self.mode = bit(), bits(3)
-        self.root, self.target = bits(sizes.slot_bits), bits(sizes.slot_bits)
+        self.valid = bit()
+        self.goal = bits(3)
+        self.root = bits(sizes.slot_bits)
+        self.target = bits(sizes.slot_bits)
 
 
 class WalkStep(Bundle):
     """A walk as far as the event `outer`. Unless it is `rooted`, it came from step `earlier` and entered `inner`."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.index, self.outer, self.inner, self.earlier = (bits(sizes.slot_bits) for _ in range(4))
-        self.rooted, self.length = bit(), bits(sizes.cost_bits)
+        self.index = bits(sizes.slot_bits)
+        self.outer = bits(sizes.slot_bits)
+        self.inner = bits(sizes.slot_bits)
+        self.earlier = bits(sizes.slot_bits)
+        self.rooted = bit()
+        self.length = bits(sizes.cost_bits)
 
 
 class StepRead(WalkStep):
@@ -140,24 +188,34 @@ class StepRead(WalkStep):
 class BestEnd(Bundle):
     """A search's best end, if one is `found`: from the event `outer` of step `near` to the event `reached`.
 
-    `name` is that event or, with `to_cycle`, its cycle's head. If the event was left too, that was in step `far`.
+    `name` is that event or, with `to_odd_set`, its head. If the search has left the event too, that was in step `far`.
     """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.found, self.to_cycle, self.rank, self.length = bit(), bit(), bits(2), bits(sizes.cost_bits)
-        self.name, self.reached, self.outer, self.near, self.far = (bits(sizes.slot_bits) for _ in range(5))
+        self.found = bit()
+        self.to_odd_set = bit()
+        self.rank = bits(2)
+        self.length = bits(sizes.cost_bits)
+        self.name = bits(sizes.slot_bits)
+        self.reached = bits(sizes.slot_bits)
+        self.outer = bits(sizes.slot_bits)
+        self.near = bits(sizes.slot_bits)
+        self.far = bits(sizes.slot_bits)
 
 
-class Finding(Bundle):
+class SearchOutcome(Bundle):
     """A search's outcome, from the pulse `done` until the next search. Its steps go from 0 to `last_step`."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.done, self.mode, self.last_step = bit(), bits(3), bits(sizes.slot_bits)
+        self.done = bit()
+        self.goal = bits(3)
+        self.last_step = bits(sizes.slot_bits)
         self.best = BestEnd(sizes)
 
 
 class CostSum(Bundle):
-    """The costs of the PARTNER and SUM probes since the last quest. `total` is all ones if a path was missing."""
+    """The costs of the PARTNER and SUM probes since the last request. `total` is all ones if a path was missing."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.total, self.any_path = bits(sizes.sum_bits), bit()
+        self.total = bits(sizes.sum_bits)
+        self.any_path = bit()

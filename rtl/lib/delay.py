@@ -46,8 +46,9 @@ def delay(clk: In, rst: In, source: In, sink: Out, *, cycles: int) -> Instances:
             stages.append(_wire(d=d, q=end))
         for remaining in reversed(range(cycles)):
             q = like(d) if remaining else end
-            stages.append(
-                _flag_stage(clk=clk, rst=rst, d=d, q=q) if isinstance(d.val, bool) else _stage(clk=clk, d=d, q=q)
-            )
+            if isinstance(d.val, bool):
+                stages.append(_flag_stage(clk=clk, rst=rst, d=d, q=q))
+            else:
+                stages.append(_stage(clk=clk, d=d, q=q))
             d = q
     return stages

@@ -15,6 +15,7 @@ LATENCY = WEIGHT_LAG + 1
 
 @block
 def _feistel_stage(clk: In, seed: In, state: In, mixed: Out, *, stage: int) -> Instances:
+    """`ROUNDS_PER_STAGE` rounds of the Feistel cipher that makes the noise. Latency: 1."""
     first_constant = 0x9E37 * (ROUNDS_PER_STAGE * stage + 1) & 0xFFFF
 
     @always(clk.posedge)
@@ -51,10 +52,13 @@ def exponent_unit(
     Parameters: `least`, the smallest perturbation.
     Latency: `LATENCY` from `pair`. Throughput: one edge a cycle.
     """
-    range_bits, exponent_bits = len(job.wmax), len(exponent)
-    product_bits, sum_bits = 16 + range_bits, max(range_bits, exponent_bits) + 1
+    range_bits = len(job.wmax)
+    exponent_bits = len(exponent)
+    product_bits = 16 + range_bits
+    sum_bits = max(range_bits, exponent_bits) + 1
     absent = (1 << exponent_bits) - 1
-    counter, offset = bits(32), bits(range_bits)
+    counter = bits(32)  # The set and the edge side by side, which the cipher turns into noise.
+    offset = bits(range_bits)  # That noise, scaled to below `job.wmax`.
 
     @always_comb
     def count() -> None:
@@ -66,9 +70,11 @@ def exponent_unit(
         which[:] = set_index
         counter.next = concat(which, j, i)
 
-    stages, noise = [], counter
+    stages = []
+    noise = counter
     for stage in range(NOISE_STAGES):
-        before, noise = noise, bits(32)
+        before = noise
+        noise = bits(32)
         stages.append(_feistel_stage(clk=clk, seed=job.seed, state=before, mixed=noise, stage=stage))
 
     @always(clk.posedge)
@@ -78,6 +84,7 @@ def exponent_unit(
         product[:] = noise[16:0] * job.wmax
         offset.next = product[product_bits:16]
         total[:] = low + offset
+        # A range of 0 asks for no perturbation at all.
         if job.wmax != 0:
             total[:] = total + least
         if total[sum_bits:exponent_bits] != 0:

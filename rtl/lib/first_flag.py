@@ -13,7 +13,8 @@ def first_flag(clk: In, flags: In, index: Out, found: Out) -> Instances:
     Ports: `flags` (in), a power of two of them; `found` (out), low if none is set; `index` (out).
     Latency: 1. Throughput: one word a cycle.
     """
-    count, index_bits = len(flags), len(index)
+    count = len(flags)
+    index_bits = len(index)
     size = 1 << (index_bits + 1) // 2
     groups = count // size
 
@@ -23,6 +24,7 @@ def first_flag(clk: In, flags: In, index: Out, found: Out) -> Instances:
         gathered = modbv(0)[index_bits:]
         gathered[:] = 0
         earlier = False
+        # Each group finds its own first flag. Only those up to the first occupied one add theirs, and empty ones add 0.
         for cohort in range(groups):
             occupied = False
             position[:] = 0

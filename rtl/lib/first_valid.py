@@ -36,11 +36,15 @@ def first_valid(sources: In[list[Wire]], chosen: Out) -> Instances:
     Ports: `sources` (in); `chosen` (out).
     Latency: 0. Throughput: one bundle a cycle.
     """
+    # A tree of two-way choices. Their outputs are used in this order, so the last is the root's.
     between = [like(chosen) for _ in sources[2:]]
-    level, unused, parts = list(sources), iter([*between, chosen]), []
+    outputs = iter([*between, chosen])
+    parts = []
+    level = list(sources)
     while len(level) > 1:
-        above = [next(unused) for _ in range(len(level) // 2)]
-        for k, each in enumerate(above):
-            parts.append(either(first=level[2 * k], second=level[2 * k + 1], chosen=each))
+        above = [next(outputs) for _ in range(len(level) // 2)]
+        for k, output in enumerate(above):
+            parts.append(either(first=level[2 * k], second=level[2 * k + 1], chosen=output))
+        # An odd one out moves up as it is.
         level = above + level[2 * len(above) :]
     return parts

@@ -22,7 +22,8 @@ def _widen(word: In, state: Out) -> Instances:
 @block
 def _halve(state: In, halved: Out, *, half: int) -> Instances:
     """Keep the half of the word with the lowest set bit, and append the choice to the index above it."""
-    whole, top = 2 * half, len(state)
+    whole = 2 * half
+    top = len(state)
 
     @always_comb
     def halve() -> None:
@@ -52,8 +53,10 @@ def _isolate(state: In, isolated: Out, *, width: int) -> Instances:
 @block
 def _encode(state: In, index: Out, found: Out, *, levels: int) -> Instances:
     """Fold the word in half again and again. A bit in the upper half is the next digit of the index."""
-    top, width = len(state), 1 << levels
-    index_bits, half_bits = top - width + levels, levels + 1
+    top = len(state)
+    width = 1 << levels
+    index_bits = top - width + levels
+    half_bits = levels + 1
 
     @always_comb
     def encode() -> None:
@@ -88,25 +91,30 @@ def lowest_bit(clk: In, rst: In, word: In, index: Out, found: Out, *, latency: i
     Latency: `latency`, at least 1. Throughput: one word a cycle.
     """
     levels = max(1, (len(word) - 1).bit_length())
-    chain_levels, spare = min(levels, _CHAIN_LEVELS), latency - 1
+    chain_levels = min(levels, _CHAIN_LEVELS)
+    spare_registers = latency - 1
+    # What is left of the word, under the digits of the index so far. Those start as one 0, since no signal can be
+    # empty.
     state = bits((1 << levels) + 1)
     parts = [_widen(word=word, state=state)]
     for level in range(levels, chain_levels - 1, -1):
         if level > chain_levels:
-            stepped = bits(len(state) - (1 << level - 1) + 1)
-            parts.append(_halve(state=state, halved=stepped, half=1 << level - 1))
+            stepped = bits(len(state) - (1 << (level - 1)) + 1)
+            parts.append(_halve(state=state, halved=stepped, half=1 << (level - 1)))
         else:
             stepped = like(state)
             parts.append(_isolate(state=state, isolated=stepped, width=1 << level))
         state = stepped
         # The widest and slowest steps get the registers first.
-        if spare:
-            state, spare = like(stepped), spare - 1
+        if spare_registers:
+            state = like(stepped)
+            spare_registers = spare_registers - 1
             parts.append(delay(clk=clk, rst=rst, source=stepped, sink=state, cycles=1))
-    position, any_set = like(index), bit()
+    position = like(index)
+    any_set = bit()
     return (
         parts,
         _encode(state=state, index=position, found=any_set, levels=chain_levels),
-        delay(clk=clk, rst=rst, source=position, sink=index, cycles=spare + 1),
-        delay(clk=clk, rst=rst, source=any_set, sink=found, cycles=spare + 1),
+        delay(clk=clk, rst=rst, source=position, sink=index, cycles=spare_registers + 1),
+        delay(clk=clk, rst=rst, source=any_set, sink=found, cycles=spare_registers + 1),
     )

@@ -1,5 +1,7 @@
 """The shift-and-XOR element that does all of the work-saving array's ring arithmetic."""
 
+import itertools
+
 from myhdl import always, always_comb, modbv
 
 from detmatch.rtl.blocks import block
@@ -10,6 +12,7 @@ from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 def _shift_stage(
     clk: In, live: In, amount: In, word: In, live_q: Out, amount_q: Out, word_q: Out, *, mask: int
 ) -> Instances:
+    """Shift by those bits of `amount` that are in `mask`. Latency: 1."""
     amount_bits = len(amount)
 
     @always(clk.posedge)
@@ -38,19 +41,27 @@ def processor(
     word_bits = len(operand)
     amount_bits = (word_bits - 1).bit_length()
     # The shifter's levels are dealt evenly among the pipeline stages.
-    masks = [(1 << amount_bits * (s + 1) // depth) - (1 << amount_bits * s // depth) for s in range(depth)]
+    cuts = [amount_bits * stage // depth for stage in range(depth + 1)]
+    masks = [(1 << high) - (1 << low) for low, high in itertools.pairwise(cuts)]
     last_mask = masks[-1]
-    in_range, shift, total = bit(), bits(amount_bits), like(operand)
+    in_range = bit()  # There is a term, and it is not shifted out of the word altogether.
+    shift = bits(amount_bits)
+    total = like(operand)  # The row's sum so far.
 
     @always_comb
     def decode() -> None:
         in_range.next = enable and exponent < word_bits
         shift.next = exponent[amount_bits:0]
 
-    stages, live, amount, word = [], in_range, shift, operand
+    stages = []
+    live = in_range
+    amount = shift
+    word = operand
     for mask in masks[:-1]:
         before = {"live": live, "amount": amount, "word": word}
-        live, amount, word = bit(), like(shift), like(operand)
+        live = bit()
+        amount = like(shift)
+        word = like(operand)
         stages.append(_shift_stage(clk=clk, **before, live_q=live, amount_q=amount, word_q=word, mask=mask))
 
     @always(clk.posedge)

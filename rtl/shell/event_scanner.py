@@ -21,7 +21,9 @@ class Scan(Bundle):
     """
 
     def __init__(self, detector_bits: int) -> None:
-        self.opened, self.closed, self.found = bit(), bit(), bit()
+        self.opened = bit()
+        self.closed = bit()
+        self.found = bit()
         self.fault = bits(3)
         self.detector = bits(detector_bits)
 
@@ -47,10 +49,18 @@ def event_scanner(
     Throughput: one word or one event a cycle.
     """
     count_bits = len(scan.detector)
-    beat, ready = like(address), bit()
     phase = Signal(Phase.WAKE)
-    word, last_word, pending, last_beat = bits(BEAT_BITS), bit(), bit(), like(beat)
-    base, late_base, position, any_set = like(beat), like(beat), bits(6), bit()
+    ready = bit()
+    beat = like(address)  # The number of the frame's next word.
+    last_beat = like(beat)  # The number that a shot's last word must have.
+    word = bits(BEAT_BITS)  # The events of the word in hand that have not had their turn.
+    base = like(beat)  # That word's number.
+    last_word = bit()  # It ends the frame.
+    pending = bit()  # Its lowest event has its turn in this cycle.
+    # `ENCODE_LATENCY` later: that event's word and its place in it, which make up its detector.
+    late_base = like(beat)
+    position = bits(6)
+    any_set = bit()
 
     @always_comb
     def offer() -> None:
@@ -63,6 +73,7 @@ def event_scanner(
     @always_comb
     def prefetch() -> None:
         s_axis.tready.next = ready
+        # The memory takes a cycle, so it is always asked for the word that will come next.
         if ready and s_axis.tvalid:
             address.next = beat + 1
         else:
@@ -86,18 +97,22 @@ def event_scanner(
         table_beat.last.next = s_axis.tlast
         table_beat.data.next = s_axis.tdata
         if phase == Phase.WAKE:
+            # The memories cannot be read during reset, so they get a cycle before the first word is taken.
             phase.next = Phase.IDLE
         elif phase == Phase.SCAN and not ready:
+            # Clear the lowest event. A word with none left gets here only if it is the frame's last.
             word.next = word & below
             if word == 0:
                 scan.closed.next = True
                 phase.next = Phase.BUSY
         elif phase == Phase.BUSY:
+            # One frame at a time: the next waits until this one's result has left.
             beat.next = 0
             if taken:
                 scan.fault.next = OK
                 phase.next = Phase.IDLE
         elif s_axis.tvalid:
+            # A word moves. On a frame's first, `tuser` says whether it holds tables or a shot.
             if phase == Phase.TABLES or (phase == Phase.IDLE and s_axis.tuser):
                 table_beat.valid.next = True
                 if s_axis.tlast:
@@ -109,6 +124,7 @@ def event_scanner(
                 last_word.next = s_axis.tlast
                 base.next = beat
                 word.next = 0
+                # A faulty frame is still taken to its end, but none of its further events count.
                 if not header[count_bits]:
                     scan.fault.next = NO_TABLES
                 elif scan.fault != OK or s_axis.tlast != (beat == last_beat):

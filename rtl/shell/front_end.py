@@ -23,7 +23,8 @@ def header_gate(stored: In, intact: In, gated: Out) -> Instances:
     `gated` (out).
     Latency: 0. Throughput: continuous.
     """
-    original, whole = len(stored) - 1, len(stored) - 2
+    original = len(stored) - 1
+    whole = len(stored) - 2
 
     @always_comb
     def gate() -> None:
@@ -70,19 +71,26 @@ def front_end(
     `header` (out), the detector count under a bit that says the tables are whole; `scan` and `loading` (out).
     Latency: that of `event_scanner`. Throughput: one word or one event a cycle.
     """
-    beats = 1 << layout.detector_bits - 6
-    header_write, granted_write = Write(2, len(header) + 1), Write(beats, BEAT_BITS)
-    beat, granted, table_beat = like(granted_write.address), bits(BEAT_BITS), Beat(BEAT_BITS)
-    stored_header = tables.detectors | 0b11 << layout.detector_bits if tables else 0
+    beats = 1 << (layout.detector_bits - 6)
+    header_write = Write(2, len(header) + 1)
+    granted_write = Write(beats, BEAT_BITS)
+    beat = like(granted_write.address)
+    granted = bits(BEAT_BITS)
+    table_beat = Beat(BEAT_BITS)
+    # Above the count are two flags: the tables are whole, and they are those that the core powered up with.
+    stored_header = tables.detectors | (0b11 << layout.detector_bits) if tables else 0
     granted_intact = bit()
+    # The header passes through a gate for each memory, and any of them can withdraw it.
     witnesses = [granted_intact, *intact]
     stored = [like(header_write.data) for _ in range(len(witnesses) + 1)]
+    ungated = stored[0]
+    gated = stored[-1]
     gates = []
     for k, witness in enumerate(witnesses):
         gates.append(header_gate(stored=stored[k], intact=witness, gated=stored[k + 1]))
     return [
         *gates,
-        header_view(stored=stored[-1], header=header),
+        header_view(stored=gated, header=header),
         event_scanner(
             clk=clk,
             rst=rst,
@@ -103,7 +111,7 @@ def front_end(
             loading=loading,
             layout=layout,
         ),
-        ram(clk=clk, write=header_write, address=constant(0, 1), data=stored[0], depth=2, contents=(stored_header,)),
+        ram(clk=clk, write=header_write, address=constant(0, 1), data=ungated, depth=2, contents=(stored_header,)),
         table_ram(
             clk=clk,
             rst=rst,

@@ -8,7 +8,7 @@ from detmatch.rtl.signals import width_for
 
 @dataclass(frozen=True)
 class TableLayout:
-    """The room in a core's tables.
+    """The capacity of a core's tables.
 
     Attributes:
         detectors, nodes: The most detectors, and how many of them the path table can keep.
@@ -39,6 +39,11 @@ class TableLayout:
         return max(2, 1 + self.nodes * (self.nodes + 1) // 2)
 
 
+def _whole_words(bits: int) -> int:
+    """A number of bits, rounded up to a multiple of 32."""
+    return (bits + 31) // 32 * 32
+
+
 class Field(NamedTuple):
     name: str
     lowest: int
@@ -54,15 +59,17 @@ class ResultLayout:
     @classmethod
     def of(cls, narrow: dict[str, tuple[int, int]], wide: dict[str, int]) -> Self:
         """The status and the `narrow` fields lie in the first 64 bits. Each `wide` one starts a 32-bit word after."""
-        fields, position = [Field(name, *place) for name, place in ({"status": (0, 3)} | narrow).items()], 64
+        places = {"status": (0, 3)} | narrow
+        fields = [Field(name, *place) for name, place in places.items()]
+        position = 64
         for name, width in wide.items():
             fields.append(Field(name, position, width))
-            position += -(-width // 32) * 32
+            position += _whole_words(width)
         return cls(tuple(fields))
 
     @property
     def bits(self) -> int:
-        return -(-max(field.lowest + field.bits for field in self.fields) // 32) * 32
+        return _whole_words(max(field.lowest + field.bits for field in self.fields))
 
     @property
     def widths(self) -> dict[str, int]:

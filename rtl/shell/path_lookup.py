@@ -25,7 +25,7 @@ def path_address(
     ports of the event memories; `address` (out).
     Latency: 2. Throughput: one pair a cycle.
     """
-    asked = bit()
+    asked = bit()  # `column` and `row` answer a request.
 
     @always_comb
     def choose() -> None:
@@ -40,6 +40,7 @@ def path_address(
     def locate() -> None:
         asked.next = for_graph.valid or for_flips.valid
         if asked:
+            # Entry 0 is that of the flips taken for granted.
             address.next = row + column + 1
         else:
             address.next = 0
@@ -56,7 +57,10 @@ def pair_address(
     Ports: `columns` and `rows` (in), write ports; `for_graph` and `for_flips` (in); `address` (out).
     Latency: `ADDRESS_LATENCY`. Throughput: one pair a cycle.
     """
-    i, j, column, row = like(columns.address), like(rows.address), like(columns.data), like(rows.data)
+    i = like(columns.address)
+    j = like(rows.address)
+    column = like(columns.data)
+    row = like(rows.data)
     return [
         path_address(
             clk=clk, for_graph=for_graph, for_flips=for_flips, i=i, j=j, column=column, row=row, address=address

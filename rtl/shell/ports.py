@@ -27,11 +27,23 @@ class AxiLite(Bundle):
     REVERSED = ("awready", "wready", "bresp", "bvalid", "arready", "rdata", "rresp", "rvalid")
 
     def __init__(self) -> None:
-        self.awaddr, self.awvalid, self.awready = bits(8), bit(), bit()
-        self.wdata, self.wstrb, self.wvalid, self.wready = bits(32), bits(4), bit(), bit()
-        self.bresp, self.bvalid, self.bready = bits(2), bit(), bit()
-        self.araddr, self.arvalid, self.arready = bits(8), bit(), bit()
-        self.rdata, self.rresp, self.rvalid, self.rready = bits(32), bits(2), bit(), bit()
+        self.awaddr = bits(8)
+        self.awvalid = bit()
+        self.awready = bit()
+        self.wdata = bits(32)
+        self.wstrb = bits(4)
+        self.wvalid = bit()
+        self.wready = bit()
+        self.bresp = bits(2)
+        self.bvalid = bit()
+        self.bready = bit()
+        self.araddr = bits(8)
+        self.arvalid = bit()
+        self.arready = bit()
+        self.rdata = bits(32)
+        self.rresp = bits(2)
+        self.rvalid = bit()
+        self.rready = bit()
 
 
 class Lookup(Bundle):
@@ -47,7 +59,8 @@ class Beat(Bundle):
     """One accepted word of a table frame."""
 
     def __init__(self, width: int) -> None:
-        self.valid, self.last = bit(), bit()
+        self.valid = bit()
+        self.last = bit()
         self.data = bits(width)
 
 
@@ -55,7 +68,8 @@ class Loaded(Bundle):
     """`finished` pulses after a table frame, with `whole` high if the frame was right."""
 
     def __init__(self) -> None:
-        self.finished, self.whole = bit(), bit()
+        self.finished = bit()
+        self.whole = bit()
 
 
 class Loading(Bundle):

@@ -21,7 +21,11 @@ REGISTERS = (
     (0x1C, "worst_latency", "read", "most cycles from a shot's first word to its result being offered"),
     *((0x20 + 4 * code, name, "read", f"results with status {code}") for code, name in enumerate(STATUS_NAMES)),
 )
-_OKAY, _SLAVE_ERROR = 0, 2
+#: The registers' numbers: their byte addresses over 4. A counter for each status lies from `_FIRST_COUNTER` to `_END`.
+_IDENTITY, _SIZE, _CAPACITY, _SIGNATURE, _SEED, _CLEAR, _SHOTS, _WORST_LATENCY, _FIRST_COUNTER = range(9)
+_END = len(REGISTERS)
+_OKAY = 0
+_SLAVE_ERROR = 2
 
 
 @block
@@ -47,8 +51,16 @@ def registers(
     signature = layout.signature
     seed_high, seed_low = divmod(identity.seed, 1 << 16)
     statuses = TABLES_LOADED + 1
-    writing, responding, reading, clear, answered = bit(), bit(), bit(), bit(), bit()
-    shots, elapsed, worst, status = bits(32), bits(32), bits(32), bits(3)
+
+    writing = bit()  # A write's address and data are both taken in this cycle.
+    responding = bit()  # Its response is on offer.
+    reading = bit()  # A read's data is on offer.
+    clear = bit()  # A pulse that clears the counters.
+    answered = bit()  # A result left in the last cycle.
+    status = bits(3)  # That result's.
+    elapsed = bits(32)  # Cycles from the frame's first word until its result is offered.
+    shots = bits(32)
+    worst = bits(32)
     counters = [bits(32) for _ in range(statuses)]
 
     @always_comb
@@ -66,11 +78,11 @@ def registers(
         if writing:
             responding.next = True
             s_axil.bresp.next = _OKAY
-            if s_axil.awaddr[8:2] == 4:
+            if s_axil.awaddr[8:2] == _SEED:
                 for position in range(32):
                     if s_axil.wstrb[position // 8]:
                         seed.next[position] = s_axil.wdata[position]
-            elif s_axil.awaddr[8:2] == 5:
+            elif s_axil.awaddr[8:2] == _CLEAR:
                 clear.next = s_axil.wstrb[0] and s_axil.wdata[0]
             else:
                 s_axil.bresp.next = _SLAVE_ERROR
@@ -93,23 +105,23 @@ def registers(
             reading.next = True
             s_axil.rresp.next = _OKAY
             s_axil.rdata.next = 0
-            if index >= 16:
+            if index >= _END:
                 s_axil.rresp.next = _SLAVE_ERROR
-            elif index >= 8:
+            elif index >= _FIRST_COUNTER:
                 s_axil.rdata.next = counters[index[3:0]]
-            elif index == 0:
+            elif index == _IDENTITY:
                 s_axil.rdata.next = IDENTITY
-            elif index == 1:
+            elif index == _SIZE:
                 s_axil.rdata.next = size
-            elif index == 2:
+            elif index == _CAPACITY:
                 s_axil.rdata.next = capacity
-            elif index == 3:
+            elif index == _SIGNATURE:
                 s_axil.rdata.next = signature
-            elif index == 4:
+            elif index == _SEED:
                 s_axil.rdata.next = seed
-            elif index == 6:
+            elif index == _SHOTS:
                 s_axil.rdata.next = shots
-            elif index == 7:
+            elif index == _WORST_LATENCY:
                 s_axil.rdata.next = worst
         if rst:
             reading.next = False
@@ -121,6 +133,7 @@ def registers(
         answered.next = m_axis.tvalid and m_axis.tready and not rst
         status.next = m_axis.tdata[3:0]
         if opened:
+            # `opened` comes a cycle after the first word, and this value shows a cycle after that.
             elapsed.next = 2
         elif not m_axis.tvalid:
             elapsed.next = elapsed + 1

@@ -39,7 +39,10 @@ def bank_registers(
     bank's memory; `data` (out), all ones unless the address was wanted and here.
     Latency: `BANK_LATENCY`. Throughput: one read and one write a cycle.
     """
-    own_bits, ones, reading, read = len(own_address), (1 << len(data)) - 1, bit(), bit()
+    own_bits = len(own_address)
+    ones = (1 << len(data)) - 1
+    reading = bit()  # The memory has an address that was wanted.
+    read = bit()  # A cycle later, it has the word.
 
     @always(clk.posedge)
     def keep() -> None:
@@ -62,6 +65,13 @@ def bank_registers(
     return keep
 
 
+def _bank_contents(contents: Sequence[Sequence[int]], number: int) -> Sequence[int]:
+    """A bank beyond the end of the tables starts with a zero, so that `table_ram` counts it as intact."""
+    if number < len(contents):
+        return contents[number]
+    return (0,) if contents else ()
+
+
 @structure
 def table_banks(
     clk: In, rst: In, write: In[Write], wanted: In, address: In, data: Out, intact: Out,
@@ -74,11 +84,14 @@ def table_banks(
     Latency: `BANK_LATENCY + merge_cycles`. Throughput: one read and one write a cycle.
     """
     writes = [Write(depth, len(data)) for depth in depths]
-    addresses, stored = [like(own.address) for own in writes], like([data] * len(depths))
-    entries, witnesses = like(stored), [bit() for _ in depths]
+    addresses = [like(own.address) for own in writes]
+    stored = [like(data) for _ in depths]
+    # All banks but one give all ones, so the AND of their entries is the word.
+    entries = [like(data) for _ in depths]
+    witnesses = [bit() for _ in depths]
     parts = []
     for k, depth in enumerate(depths):
-        own = contents[k] if k < len(contents) else (0,) if contents else ()
+        own = _bank_contents(contents, k)
         parts += [
             bank_registers(
                 clk=clk, rst=rst, write=write, own_write=writes[k], wanted=wanted, address=address,

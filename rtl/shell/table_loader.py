@@ -32,18 +32,32 @@ def table_loader(
     Ports: `beat` (in); `header` and `granted` (out), write ports; `loading` (out).
     Latency: 1. Throughput: one word a cycle.
     """
-    count_bits, entry_bits = layout.detector_bits, layout.entry_bits
-    signature, capacity = layout.signature, layout.detectors
-    node_capacity, mapped, map_bits = layout.nodes, int(layout.node_map_bits > 0), len(loading.node_map.data)
+    count_bits = layout.detector_bits
+    entry_bits = layout.entry_bits
+    signature = layout.signature
+    capacity = layout.detectors
+    node_capacity = layout.nodes
+    mapped = int(layout.node_map_bits > 0)
+    map_bits = len(loading.node_map.data)
     last_piece = (entry_bits - 1) // BEAT_BITS
     gathered_bits = BEAT_BITS * (last_piece + 1)
     nodes_top = 16 + count_bits
     newest_at = gathered_bits - BEAT_BITS
-    part = Signal(Part.OPENING)
-    count, nodes, detector, row, column, remaining = (bits(count_bits) for _ in range(6))
-    granted_index, address = like(granted.address), like(loading.table.address)
-    piece, gathered = bits(width_for(last_piece)), bits(gathered_bits)
-    complete, storing = bit(), bit()
+
+    part = Signal(Part.OPENING)  # The part of the frame that the next word belongs to.
+    count = bits(count_bits)  # The detectors and the nodes, as the frame's first word gives them.
+    nodes = bits(count_bits)
+    remaining = bits(count_bits)  # The detectors whose granted events are yet to come.
+    granted_index = like(granted.address)
+    detector = bits(count_bits)  # The one whose word of the node map comes next.
+    # The next entry, and its place in the table's triangle.
+    address = like(loading.table.address)
+    row = bits(count_bits)
+    column = bits(count_bits)
+    piece = bits(width_for(last_piece))  # A wide entry takes several words.
+    gathered = bits(gathered_bits)  # They are shifted in from the top.
+    complete = bit()  # The frame ended with its last entry.
+    storing = bit()  # A pulse that writes the header: not whole after the first word, and `complete` after the last.
 
     @always_comb
     def present() -> None:
@@ -73,6 +87,7 @@ def table_loader(
             shifted[gathered_bits:newest_at] = beat.data
             gathered.next = shifted
             if part == Part.OPENING:
+                # Tables that are too large, or made for another layout, are refused before anything is written.
                 count.next = beat.data[count_bits:0]
                 remaining.next = beat.data[count_bits:0]
                 nodes.next = beat.data[nodes_top:16]
@@ -88,6 +103,7 @@ def table_loader(
                 else:
                     part.next = Part.SURPLUS
             elif part == Part.GRANTED_EVENTS:
+                # One bit a detector, and one word at least.
                 granted.enable.next = True
                 granted_index.next = granted_index + 1
                 remaining.next = remaining - BEAT_BITS
@@ -97,11 +113,13 @@ def table_loader(
                     else:
                         part.next = Part.ENTRIES
             elif part == Part.NODE_MAP:
+                # One word a detector, and one at least.
                 loading.node_map.enable.next = True
                 detector.next = detector + 1
                 if detector + 1 == count or count == 0:
                     part.next = Part.ENTRIES
             elif part == Part.ENTRIES:
+                # Rows and columns are counted only to find the last entry, which saves a multiplication.
                 piece.next = piece + 1
                 if piece == last_piece:
                     # Row 0 is the one entry of granted flips, and row r the r entries of node r - 1.
@@ -117,6 +135,7 @@ def table_loader(
                             complete.next = beat.last
                             part.next = Part.SURPLUS
             else:
+                # SURPLUS. The rest of a frame that was refused, or is too long, is thrown away.
                 part.next = Part.SURPLUS
             if beat.last:
                 part.next = Part.OPENING

@@ -21,7 +21,7 @@ def contents_probe(
     reset, as it may power up high; `data` (in), from the memory; `intact` (out).
     Latency: 0 to `probed`, 2 from `rst` to `intact`. Throughput: one test a reset.
     """
-    probing = bit()
+    probing = bit()  # `data` is the word that was asked for during reset.
 
     @always_comb
     def borrow() -> None:
@@ -65,12 +65,15 @@ def table_ram(
     nothing after a write.
     Latency: 1, and 2 from `rst` to `intact`. Throughput: one read and one write a cycle.
     """
-    probed, word = like(address), max((at for at, value in enumerate(contents) if value), default=0)
+    probed = like(address)
+    word = max((at for at, value in enumerate(contents) if value), default=0)
     position = contents[word].bit_length() - 1 if any(contents) else 0
     # Zeros cannot be lost.
     tested = constant(1, 1) if contents and not any(contents) else data
+    # The write port, with an enable that is low during reset.
     gated = Write(depth, len(data))
-    gated.address, gated.data = write.address, write.data
+    gated.address = write.address
+    gated.data = write.data
     return [
         ram(clk=clk, write=gated, address=probed, data=data, depth=depth, style=style, contents=contents),
         contents_probe(

@@ -14,26 +14,27 @@ def cost_adder(clk: In, clear: In, answer: In[Answer], costs: Out[CostSum]) -> I
     Ports: `clear` and `answer` (in); `costs` (out).
     Latency: 1. Throughput: one answer a cycle.
     """
-    nothing = (1 << len(costs.total)) - 1
-    running, broken = like(costs.total), bit()
+    no_matching = (1 << len(costs.total)) - 1
+    running = like(costs.total)  # The sum so far.
+    any_missing = bit()  # One of the paths does not exist, so the sum means nothing.
 
     @always(clk.posedge)
     def add() -> None:
         if clear:
             running.next = 0
-            broken.next = False
+            any_missing.next = False
             costs.any_path.next = False
         elif answer.valid and (answer.kind == PARTNER or answer.kind == SUM) and answer.i <= answer.j:
             running.next = running + answer.cost
             if answer.missing:
-                broken.next = True
+                any_missing.next = True
             else:
                 costs.any_path.next = True
 
     @always_comb
     def show() -> None:
-        if broken:
-            costs.total.next = nothing
+        if any_missing:
+            costs.total.next = no_matching
         else:
             costs.total.next = running
 

@@ -12,17 +12,19 @@ from detmatch.rtl.signals import In, Instances, Out, like
 
 
 @block
-def mate_fields(word: In, mate: Out, on_cycle: Out, head: Out) -> Instances:
+def mate_fields(word: In, mate: Out, in_odd_set: Out, head: Out) -> Instances:
     """Wiring: the fields of a word of the mates' memory.
 
-    Ports: `word` (in); `mate`, `on_cycle` and `head` (out). Latency: 0. Throughput: continuous.
+    Ports: `word` (in); `mate`, `in_odd_set` and `head` (out). Latency: 0. Throughput: continuous.
     """
-    flag_at, head_at, top = len(mate), len(mate) + 1, len(word)
+    flag_at = len(mate)
+    head_at = len(mate) + 1
+    top = len(word)
 
     @always_comb
     def split() -> None:
         mate.next = word[flag_at:0]
-        on_cycle.next = word[flag_at]
+        in_odd_set.next = word[flag_at]
         head.next = word[top:head_at]
 
     return split
@@ -40,21 +42,29 @@ def event_file(
     Latency: 2 to the memories and 3 to the totals, and 1 more for a pair; 0 for a read. Throughput: one write a cycle.
     """
     slots = 1 << len(slot)
-    written, paths = Write(slots, 2 * len(slot) + 1), Write(slots, len(chosen.weight) + len(flips))
-    partners, stored, word = Write(slots, len(slot)), like(paths.data), [like(written.data) for _ in mates]
-    partners.enable, partners.address, partners.data = partnering.valid, partnering.slot, partnering.partner
+    mate_write = Write(slots, 2 * len(slot) + 1)
+    mate_words = [like(mate_write.data) for _ in mates]
+    # The weight and flips that each slot adds to the totals.
+    path_write = Write(slots, len(chosen.weight) + len(flips))
+    old_path = like(path_write.data)
+    partner_write = Write(slots, len(slot))
+    partner_write.enable = partnering.valid
+    partner_write.address = partnering.slot
+    partner_write.data = partnering.partner
     parts = [
         match_writer(
-            clk=clk, rst=rst, chosen=chosen, answer=answer, head=head, mates=written, partnering=partnering,
+            clk=clk, rst=rst, chosen=chosen, answer=answer, head=head, mates=mate_write, partnering=partnering,
             change=change,
         ),
         match_totals(
-            clk=clk, opened=opened, partnering=partnering, paths=paths, stored=stored, weight=weight, flips=flips
+            clk=clk, opened=opened, partnering=partnering, paths=path_write, stored=old_path, weight=weight,
+            flips=flips,
         ),
-        lut_ram(clk=clk, write=paths, address=partnering.slot, data=stored),
-        lut_ram(clk=clk, write=partners, address=slot, data=partner),
+        lut_ram(clk=clk, write=path_write, address=partnering.slot, data=old_path),
+        lut_ram(clk=clk, write=partner_write, address=slot, data=partner),
     ]  # fmt: skip
-    for port, own in zip(mates, word, strict=True):
-        parts.append(lut_ram(clk=clk, write=written, address=port.slot, data=own))
-        parts.append(mate_fields(word=own, mate=port.mate, on_cycle=port.on_cycle, head=port.head))
+    # A memory has one read port, so each reader gets a copy.
+    for port, word in zip(mates, mate_words, strict=True):
+        parts.append(lut_ram(clk=clk, write=mate_write, address=port.slot, data=word))
+        parts.append(mate_fields(word=word, mate=port.mate, in_odd_set=port.in_odd_set, head=port.head))
     return parts

@@ -13,41 +13,52 @@ from detmatch.rtl.fast.ports import (
     QUEUE,
     UNMARK,
     UNPEND,
-    Agenda,
     Choice,
     FlagChange,
     FlagRead,
+    Worklist,
 )
 from detmatch.rtl.lib.first_flag import first_flag
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
-#: From a `FlagChange` to the `Agenda` that shows it.
+#: From a `FlagChange` to the `Worklist` that shows it.
 CHANGE_LATENCY = 3
 
 
 @block
 def event_flags(
     clk: In, rst: In, opened: In, choice: In[Choice], change: In[FlagChange], chooser: In, is_loose: Out,
-    judged: In, is_pending: Out, flags: Out[FlagRead], agenda: Out[Agenda], *, slots: int,
+    classified: In, is_pending: Out, flags: Out[FlagRead], worklist: Out[Worklist], *, slots: int,
 ) -> Instances:  # fmt: skip
-    """Keep which events are pending, which are heads of odd cycles, and which are marked as part of a cluster.
+    """Keep which events are pending, which are heads of odd sets, and which are marked as part of a cluster.
 
-    A pending event is a loose one at first, and later the head of a cycle that awaits its turn.
+    The pending events are the worklist: the loose ones at first, and later the heads that await their turn.
 
-    Ports: `opened` (in), a new shot; `choice` and `change` (in); `chooser` (in), for `is_loose` (out); `judged` (in),
-    for `is_pending` (out); `flags` and `agenda` (out).
-    Latency: to the flags 1 from `choice` and 2 from `change`, and 1 more to `agenda`; 0 for a read.
+    Ports: `opened` (in), a new shot; `choice` and `change` (in); `chooser` (in), for `is_loose` (out); `classified`
+    (in), for `is_pending` (out); `flags` and `worklist` (out).
+    Latency: to the flags 1 from `choice` and 2 from `change`, and 1 more to `worklist`; 0 for a read.
     Throughput: one change a cycle.
     """
     # An index may hold any value while it is idle, so the registers fill their address space.
-    pending, heads, marked = (bits(1 << len(chooser)) for _ in range(3))
+    pending = bits(1 << len(chooser))
+    heads = bits(1 << len(chooser))
+    marked = bits(1 << len(chooser))
+    # The last cycle's change, decoded, since each of these goes to every event's flags.
     slot = like(change.slot)
-    pends, unpends, crowns, is_head, marks, queues, loads, unmarks, drops = (bit() for _ in range(9))
+    pends = bit()
+    unpends = bit()
+    sets_head = bit()  # The event's head flag takes the value of `is_head`.
+    is_head = bit()
+    marks = bit()
+    queues = bit()
+    pends_heads = bit()
+    unmarks = bit()
+    drops_marked = bit()
 
     @always_comb
     def tell() -> None:
         is_loose.next = pending[chooser]
-        is_pending.next = pending[judged]
+        is_pending.next = pending[classified]
         flags.head.next = heads[flags.slot]
         flags.marked.next = marked[flags.slot]
 
@@ -57,13 +68,13 @@ def event_flags(
         slot.next = change.slot
         pends.next = acting and change.action == PEND
         unpends.next = acting and (change.action == UNPEND or change.action == PAIRED or change.action == HEADED)
-        crowns.next = acting and (change.action == PAIRED or change.action == HEADED)
+        sets_head.next = acting and (change.action == PAIRED or change.action == HEADED)
         is_head.next = change.action == HEADED
         marks.next = acting and (change.action == MARK or change.action == QUEUE)
         queues.next = acting and change.action == QUEUE
-        loads.next = acting and change.action == PEND_HEADS
+        pends_heads.next = acting and change.action == PEND_HEADS
         unmarks.next = acting and change.action == UNMARK
-        drops.next = acting and change.action == DROP_MARKED
+        drops_marked.next = acting and change.action == DROP_MARKED
 
     @always(clk.posedge)
     def update() -> None:
@@ -73,11 +84,11 @@ def event_flags(
                 pending.next[s] = False
             elif (choice.frees_a and choice.a == s) or (choice.frees_b and choice.b == s):
                 pending.next[s] = True
-            elif (named and (pends or (queues and not marked[s]))) or (loads and heads[s]):
+            elif (named and (pends or (queues and not marked[s]))) or (pends_heads and heads[s]):
                 pending.next[s] = True
-            if named and crowns:
+            if named and sets_head:
                 heads.next[s] = is_head
-            elif drops and marked[s]:
+            elif drops_marked and marked[s]:
                 heads.next[s] = False
             if named and marks:
                 marked.next[s] = True
@@ -86,11 +97,11 @@ def event_flags(
             marked.next = 0
         if opened or rst:
             heads.next = 0
-        agenda.any_head.next = heads != 0
+        worklist.any_head.next = heads != 0
 
     return (
         tell,
         decode,
         update,
-        first_flag(clk=clk, flags=pending, index=agenda.first, found=agenda.any_pending),
+        first_flag(clk=clk, flags=pending, index=worklist.first, found=worklist.any_pending),
     )

@@ -18,8 +18,13 @@ def match_totals(
     weight and flips, read at `partnering.slot`; `weight` and `flips` (out).
     Latency: 2. Throughput: one change a cycle.
     """
-    weight_top, word_top = len(partnering.weight), len(stored)
-    changed, added, removed, toggled = bit(), like(partnering.weight), like(partnering.weight), like(flips)
+    weight_top = len(partnering.weight)
+    word_top = len(stored)
+    # The last cycle's change, and what it does to the totals.
+    changed = bit()
+    added = like(partnering.weight)
+    removed = like(partnering.weight)
+    toggled = like(flips)
 
     @always_comb
     def store() -> None:
@@ -32,6 +37,7 @@ def match_totals(
         changed.next = partnering.valid
         added.next = partnering.weight
         if partnering.fresh:
+            # What the memory holds is from an earlier shot, and is not in the totals.
             removed.next = 0
             toggled.next = partnering.flips
         else:

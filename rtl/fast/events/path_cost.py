@@ -14,24 +14,35 @@ READING_LEAD = 3
 
 @block
 def path_cost(
-    clk: In, rst: In, probe: In[Probe], lookup: Out[Lookup], entry: In, reading: Out[Probe], y_i: In, y_j: In,
-    walked: In, answer: Out[Answer], drained: Out, *, cap: int, table_latency: int,
+    clk: In, rst: In, probe: In[Probe], lookup: Out[Lookup], entry: In, reading: Out[Probe], potential_i: In,
+    potential_j: In, walked: In, answer: Out[Answer], drained: Out, *, cap: int, table_latency: int,
 ) -> Instances:  # fmt: skip
     """Answer a probe with its path's weight, flips and reduced cost. A pair to be made comes lower event first.
 
     Ports: `probe` (in); `lookup` (out) and `entry` (in), the table, whose entry is a detour flag, a weight and flips;
-    `reading` (out), with the potentials `y_i` and `y_j` (in); `walked` (in), added to the costs of a row; `answer`
-    (out); `drained` (out), what earlier probes change has reached the agenda.
-    Parameters: `cap`, the most room that any path gives.
+    `reading` (out), with the potentials `potential_i` and `potential_j` (in); `walked` (in), added to the costs of a
+    row; `answer` (out); `drained` (out), what earlier probes change has reached the worklist.
+    Parameters: `cap`, the highest greedy potential.
     Latency: `table_latency + 3` to `answer`, and 5 more to `drained`. Throughput: one probe a cycle.
     """
-    flips_from, entry_bits = 1 + len(answer.weight), len(entry)
-    unreachable, no_path = (1 << len(answer.weight)) - 1, (1 << len(answer.cost)) - 1
-    half_cap, draining = (cap + 1) // 2, table_latency + 7
-    issued, ordered, adding, subtracting = (like(probe) for _ in range(4))
-    held = like(entry)
-    near_part, far_part, potentials, to_boundary = like(y_i), like(y_i), like(y_i), bit()
-    remaining = bits(width_for(draining))
+    flips_from = 1 + len(answer.weight)
+    entry_bits = len(entry)
+    unreachable = (1 << len(answer.weight)) - 1
+    no_path = (1 << len(answer.cost)) - 1
+    half_cap = (cap + 1) // 2
+    drain_cycles = table_latency + 7
+
+    # A probe's stages. It is `issued`, and `ordered` in the same cycle. `reading`, `adding` and `subtracting` follow.
+    issued = like(probe)
+    ordered = like(probe)  # With the lower event first, if it makes a pair.
+    adding = like(probe)
+    subtracting = like(probe)
+    late_entry = like(entry)  # From bit 0: the detour flag, the weight and the flips.
+    term_i = like(potential_i)  # What each end takes off the path's doubled weight.
+    term_j = like(potential_i)
+    reduction = like(potential_i)  # Their sum.
+    to_boundary = bit()
+    remaining = bits(width_for(drain_cycles))  # Cycles until the last change shows in the worklist.
 
     @always_comb
     def sort() -> None:
@@ -57,7 +68,7 @@ def path_cost(
             remaining.next = 0
             drained.next = True
         elif probe.valid and probe.kind >= SUM:
-            remaining.next = draining
+            remaining.next = drain_cycles
             drained.next = False
         elif remaining != 0:
             remaining.next = remaining - 1
@@ -65,35 +76,39 @@ def path_cost(
 
     @always(clk.posedge)
     def subtract() -> None:
-        near_part.next = y_i
+        # Reading. To take less off by `walked` adds that to the cost, with no adder in the last stage.
+        term_i.next = potential_i
         if reading.kind == ROW:
-            near_part.next = y_i - walked
-        far_part.next = y_j
+            term_i.next = potential_i - walked
+        term_j.next = potential_j
         if reading.i == reading.j:
-            far_part.next = 0
+            term_j.next = 0
 
-        held.next = entry
+        # Adding.
+        late_entry.next = entry
         to_boundary.next = adding.i == adding.j
-        potentials.next = near_part + far_part
+        reduction.next = term_i + term_j
 
+        # Subtracting. A weight is doubled by the zero that is put below it.
         answer.valid.next = subtracting.valid and not rst
         answer.last.next = subtracting.last
         answer.kind.next = subtracting.kind
         answer.i.next = subtracting.i
         answer.j.next = subtracting.j
-        answer.detour.next = held[0]
-        answer.weight.next = held[flips_from:1]
-        answer.flips.next = held[entry_bits:flips_from]
-        answer.room.next = cap
-        if to_boundary and held[flips_from:1] < half_cap:
-            answer.room.next = concat(held[flips_from:1], False)
-        elif not to_boundary and not held[0] and held[flips_from:1] < cap:
-            answer.room.next = held[flips_from:1]
-        answer.missing.next = held[flips_from:1] == unreachable
-        if held[flips_from:1] == unreachable:
+        answer.detour.next = late_entry[0]
+        answer.weight.next = late_entry[flips_from:1]
+        answer.flips.next = late_entry[entry_bits:flips_from]
+        # One event has all of a path to the boundary, and two have half each of a path between them.
+        answer.potential_limit.next = cap
+        if to_boundary and late_entry[flips_from:1] < half_cap:
+            answer.potential_limit.next = concat(late_entry[flips_from:1], False)
+        elif not to_boundary and not late_entry[0] and late_entry[flips_from:1] < cap:
+            answer.potential_limit.next = late_entry[flips_from:1]
+        answer.missing.next = late_entry[flips_from:1] == unreachable
+        if late_entry[flips_from:1] == unreachable:
             answer.cost.next = no_path
         else:
-            answer.cost.next = concat(held[flips_from:1], False) - potentials
+            answer.cost.next = concat(late_entry[flips_from:1], False) - reduction
 
     return (
         sort,

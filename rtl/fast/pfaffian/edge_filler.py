@@ -42,17 +42,29 @@ def edge_filler(
     the lanes; `edges` (out), a write port for cost and exponent; `filled` (out), with the last edge.
     Latency: `answer_latency + 5` from `start` to the first edge. Throughput: one edge a cycle.
     """
-    cost_bits, exponent_bits = len(cost), len(exponent)
-    no_path, absent = (1 << cost_bits) - 1, (1 << exponent_bits) - 1
+    cost_bits = len(cost)
+    exponent_bits = len(exponent)
+    no_path = (1 << cost_bits) - 1
+    absent = (1 << exponent_bits) - 1
     shifted_bits = max(cost_bits, exponent_bits) + 1
-    asking, drawing, drawn = ClusterEdge(sizes), ClusterEdge(sizes), Pair(sizes.vertex_bits)
-    running, a, b, last_vertex = bit(), like(asked.i), like(asked.i), like(asked.i)
-    reduced, late, stored, low = like(cost), like(cost), like(cost), bits(exponent_bits)
+
+    running = bit()
+    a = like(asked.i)  # The edge `a < b` that is probed next.
+    b = like(asked.i)
+    last_vertex = like(asked.i)
+    asking = ClusterEdge(sizes)  # That edge.
+    drawing = ClusterEdge(sizes)  # The same later, when its perturbation must be started to meet its cost.
+    drawn = Pair(sizes.vertex_bits)  # Its two vertices.
+    reduced = like(cost)  # The answer, in a register.
+    scaled = bits(exponent_bits)  # Shifted down, or all ones if the edge is left out.
+    late_cost = like(cost)  # These two hold the cost back until its exponent is ready.
+    edge_cost = like(cost)
 
     @always_comb
     def connect() -> None:
         asking.valid.next = running
         asking.last.next = b == last_vertex and a + 1 == b
+        # An odd cluster has one more vertex, which stands for the boundary.
         asking.to_boundary.next = b == last_vertex and members[0]
         asking.a.next = a
         asking.b.next = b
@@ -62,7 +74,7 @@ def edge_filler(
         drawn.j.next = drawing.b
         edges.enable.next = edge.valid
         edges.address.next = concat(edge.b, edge.a)
-        edges.data.next = concat(stored, exponent)
+        edges.data.next = concat(edge_cost, exponent)
         filled.next = edge.valid and edge.last
 
     @always(clk.posedge)
@@ -96,11 +108,11 @@ def edge_filler(
         shifted[:] = reduced
         shifted[:] = shifted >> shift
         if reduced == no_path or reduced >= best or shifted[shifted_bits:exponent_bits] != 0:
-            low.next = absent
+            scaled.next = absent
         else:
-            low.next = shifted[exponent_bits:0]
-        late.next = reduced
-        stored.next = late
+            scaled.next = shifted[exponent_bits:0]
+        late_cost.next = reduced
+        edge_cost.next = late_cost
 
     to_answer = 1 + answer_latency
     return (
@@ -110,6 +122,6 @@ def edge_filler(
         delay(clk=clk, rst=rst, source=asking, sink=drawing, cycles=to_answer + 2 - exponent_unit.WEIGHT_LAG),
         delay(clk=clk, rst=rst, source=drawing, sink=edge, cycles=exponent_unit.LATENCY),
         exponent_unit.exponent_unit(
-            clk=clk, job=job, set_index=set_index, pair=drawn, low=low, exponent=exponent, least=0
+            clk=clk, job=job, set_index=set_index, pair=drawn, low=scaled, exponent=exponent, least=0
         ),
     )

@@ -38,16 +38,37 @@ def partner_search(
     Latency: from a read-out's last step, 5 to `launch` or 4 to `verdict`, and 1 more after minors.
     Throughput: one minor a cycle.
     """
-    lanes, exponent_bits, entry_bits = sizes.max_vertices, sizes.exponent_bits, len(entry)
-    sum_bits, size_bits = exponent_bits + sizes.vertex_bits, sizes.size_bits
-    vertex_bits, pair_bits = sizes.vertex_bits, len(pairs.data)
-    coming, seen = like(step), like(step)
-    lowest, least, found = bits(width_for(len(operand) - 1)), bits(exponent_bits), bit()
-    fetched, exponent, needed = like(entry), bits(exponent_bits), bits(exponent_bits + 1)
-    cost, late_cost, late_exponent = bits(sizes.cost_bits), bits(sizes.cost_bits), bits(exponent_bits)
-    unspent, is_free, exact = bits(sum_bits), bit(), bit()
-    free, first_free, any_free = bits(1 << sizes.vertex_bits), like(step.pivot), bit()
-    index, taken, closing, advance = bits(len(pairs.address) - 1), bit(), bit(), bit()
+    lanes = sizes.max_vertices
+    exponent_bits = sizes.exponent_bits
+    entry_bits = len(entry)
+    sum_bits = exponent_bits + sizes.vertex_bits
+    size_bits = sizes.size_bits
+    vertex_bits = sizes.vertex_bits
+    pair_bits = len(pairs.data)
+
+    coming = like(step)  # The array's step, a cycle before `seen`.
+    seen = like(step)  # The step whose result has the lowest exponent `lowest`, if one is `found`.
+    lowest = bits(width_for(len(operand) - 1))
+    found = bit()
+    least = bits(exponent_bits)  # The Pfaffian's lowest exponent.
+    # The edge from the pivot to the column of `seen`.
+    fetched = like(entry)
+    exponent = bits(exponent_bits)
+    cost = bits(sizes.cost_bits)
+    needed = bits(exponent_bits + 1)  # It passes the edge test if its minor's lowest exponent is this.
+    is_free = bit()  # Its other end has no partner yet.
+    late_exponent = bits(exponent_bits)  # A cycle later, when a chosen pair is booked.
+    late_cost = bits(sizes.cost_bits)
+    # The matching so far.
+    free = bits(1 << sizes.vertex_bits)
+    first_free = like(step.pivot)
+    any_free = bit()
+    index = bits(len(pairs.address) - 1)  # The number of the pair in hand.
+    unspent = bits(sum_bits)  # What the pairs so far have left of `least`.
+    exact = bit()  # The chosen edge uses up just that.
+    taken = bit()  # The pivot has its partner.
+    closing = bit()  # A pulse: the pivot's last minor has been seen.
+    advance = bit()  # A pulse: go on to the next pivot.
 
     @always_comb
     def locate() -> None:
@@ -82,6 +103,7 @@ def partner_search(
         closing.next = False
         advance.next = False
         if filled:
+            # The matrix is in the lanes. Start with its Pfaffian.
             for v in range(lanes):
                 free.next[v] = v < vertices
             launch.valid.next = True
@@ -91,6 +113,7 @@ def partner_search(
             verdict.cost.next = 0
             index.next = 0
         elif advance:
+            # The lowest free vertex is the next pivot. The last pair is forced, so its minors are skipped.
             for v in range(lanes):
                 if first_free == v:
                     free.next[v] = False
@@ -100,17 +123,20 @@ def partner_search(
             launch.pivot.next = first_free
             taken.next = False
         elif closing:
+            # The set ends after its last pair, or at a pivot that found no partner.
             index.next = index + 1
             advance.next = taken and not launch.forced
             verdict.done.next = launch.forced or not taken
             verdict.valid.next = launch.forced and exact
         elif seen.valid and seen.inspect and not seen.minor:
+            # The Pfaffian itself. If it is zero, the set has no matching.
             least.next = lowest
             unspent.next = lowest
             verdict.nonzero.next = found
             verdict.done.next = not found
             advance.next = found
         elif seen.valid and seen.inspect:
+            # One of the pivot's minors. The first free vertex that passes is its partner.
             closing.next = seen.last
             if is_free and not taken and (launch.forced or (found and lowest == needed)):
                 taken.next = True

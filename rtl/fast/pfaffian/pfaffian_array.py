@@ -12,6 +12,7 @@ from detmatch.rtl.lib.processor import processor
 from detmatch.rtl.lib.ram import ram
 from detmatch.rtl.signals import In, Instances, Out, Wire, bit, bits, constant, like
 
+#: The inputs of one LUT.
 _FAN_IN = 6
 
 
@@ -29,6 +30,7 @@ def lane_gate(
     @always_comb
     def store() -> None:
         row.enable.next = edge.valid and (edge.a == lane or edge.b == lane)
+        # One end of the edge is this lane, so the XOR leaves the other.
         row.address.next = edge.a ^ edge.b ^ lane
         row.data.next = exponent
 
@@ -56,6 +58,7 @@ def xor_node(clk: In, enable: In, a: In, b: In, c: In, d: In, e: In, f: In, tota
 
 
 def _terms(words: list[Wire]) -> dict[str, Wire]:
+    """The first six words, as the ports of an `xor_node`."""
     return dict(zip("abcdef", words, strict=False))
 
 
@@ -78,14 +81,27 @@ def pfaffian_array(
     later, `operand` (out), which is a result in the steps marked `inspect`.
     Latency: about n^3 / 6 for a Pfaffian and n^2 / 2 for a column. Throughput: one at a time.
     """
-    lanes, depth, word_bits = sizes.max_vertices, sizes.pipeline_depth, len(operand)
-    first, unload, sum_lanes, sum_parts, ahead = bit(), bit(), bit(), bit(), like(step)
+    lanes = sizes.max_vertices
+    depth = sizes.pipeline_depth
+    word_bits = len(operand)
+    ahead = like(step)  # The next cycle's step.
+    first = bit()  # A pulse for the processors: a new sum starts.
+    unload = bit()  # Another: the sums go onto the result link.
+    # For each lane: its row of the matrix, the entry in this step's column, and whether it takes part.
+    row = [Write(1 << sizes.vertex_bits, len(exponent)) for _ in range(lanes)]
+    shift = [bits(len(exponent)) for _ in row]
+    enable = [bit() for _ in row]
+    # The result link is a shift register through the lanes, whose front is lane 0. Zeros fill up the XOR tree.
     zeros = [constant(0, word_bits)] * _FAN_IN
     link = [*(like(operand) for _ in range(lanes)), *zeros]
+    # The tree adds all the lanes' sums in two levels, each with a pulse of its own.
     part = [*(like(operand) for _ in range(0, lanes, _FAN_IN)), *zeros]
-    row = [Write(1 << sizes.vertex_bits, len(exponent)) for _ in range(lanes)]
-    enable, shift = [bit() for _ in row], [bits(len(exponent)) for _ in row]
-    polynomial, coefficient, total = Write(1 << sizes.vertex_bits, word_bits), like(operand), like(operand)
+    total = like(operand)
+    sum_lanes = bit()
+    sum_parts = bit()
+    # The coefficients q.
+    polynomial = Write(1 << sizes.vertex_bits, word_bits)
+    coefficient = like(operand)
 
     parts = [
         pfaffian_sequencer(clk=clk, rst=rst, launch=launch, vertices=vertices, step=ahead, gap=depth + 3),

@@ -21,7 +21,8 @@ def pfaffian_sequencer(
     Latency: 1. Throughput: one column a cycle.
     """
     size_bits = len(vertices)
-    final_column, waiting = like(step.column), bits(width_for(gap))
+    final_column = like(step.column)  # Of the matvec in hand.
+    waiting = bits(width_for(gap))  # Cycles until its product has come round.
 
     @always_comb
     def mark() -> None:
@@ -35,6 +36,7 @@ def pfaffian_sequencer(
         next_degree[:] = step.degree + 1
         step.first.next = False
         if launch.valid:
+            # A column of minors takes the whole matrix. The Pfaffian starts from its first row, at pivot 1.
             step.valid.next = True
             step.first.next = True
             step.minor.next = launch.minor
@@ -51,6 +53,7 @@ def pfaffian_sequencer(
                 step.rows.next = 1
                 final_column.next = 1
         elif step.valid:
+            # One column a cycle. After a matvec comes a wait, and after a read-out nothing.
             if step.column != final_column:
                 step.column.next = step.column + 1
             else:
@@ -60,6 +63,7 @@ def pfaffian_sequencer(
         elif waiting != 0:
             waiting.next = waiting - 1
             if waiting == 1:
+                # The product is ready. The series goes on with the next matvec, unless a case below ends it.
                 step.valid.next = True
                 step.first.next = True
                 step.degree.next = next_degree
@@ -67,6 +71,7 @@ def pfaffian_sequencer(
                 if step.minor:
                     step.inspect.next = next_degree == vertices[size_bits:1]
                 elif step.degree == successor[size_bits:1]:
+                    # This pivot's series is over. Read the Pfaffian out, or start the next pivot's.
                     if successor == vertices:
                         step.inspect.next = True
                         step.column.next = final_column

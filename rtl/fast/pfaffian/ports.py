@@ -13,18 +13,24 @@ class ClusterFacts(Bundle):
     """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.done, self.stranded, self.count = bit(), bit(), bits(max(6, sizes.slot_bits + 1))
-        self.known, self.excess = bits(sizes.sum_bits), bits(sizes.sum_bits)
+        self.done = bit()
+        self.stranded = bit()
+        self.count = bits(max(6, sizes.slot_bits + 1))
+        self.known = bits(sizes.sum_bits)
+        self.excess = bits(sizes.sum_bits)
 
 
-class SearchState(Bundle):
-    """Where a cluster's search stands. `best` is all ones until there is a matching, which `have` says.
+class SolverState(Bundle):
+    """Where a cluster's search stands. `best` is all ones until there is a matching, which `has_matching` says.
 
     `met` says that it has no excess left.
     """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.done, self.have, self.nonzero, self.met = bit(), bit(), bit(), bit()
+        self.done = bit()
+        self.has_matching = bit()
+        self.nonzero = bit()
+        self.met = bit()
         self.best = bits(sizes.sum_bits)
 
 
@@ -32,15 +38,21 @@ class ClusterEdge(Bundle):
     """An edge `a < b` of a cluster's graph, on its way to the memories. Vertex `b` may be the boundary."""
 
     def __init__(self, sizes: PfaffianSizes) -> None:
-        self.valid, self.last, self.to_boundary = bit(), bit(), bit()
-        self.a, self.b = bits(sizes.vertex_bits), bits(sizes.vertex_bits)
+        self.valid = bit()
+        self.last = bit()
+        self.to_boundary = bit()
+        self.a = bits(sizes.vertex_bits)
+        self.b = bits(sizes.vertex_bits)
 
 
 class Launch(Bundle):
     """Starts the Pfaffian or, with `minor`, the minors of `pivot`. `forced` skips the arithmetic."""
 
     def __init__(self, sizes: PfaffianSizes) -> None:
-        self.valid, self.minor, self.forced, self.pivot = bit(), bit(), bit(), bits(sizes.vertex_bits)
+        self.valid = bit()
+        self.minor = bit()
+        self.forced = bit()
+        self.pivot = bits(sizes.vertex_bits)
 
 
 class PfaffianStep(Bundle):
@@ -50,8 +62,14 @@ class PfaffianStep(Bundle):
     """
 
     def __init__(self, sizes: PfaffianSizes) -> None:
-        self.valid, self.first, self.last, self.minor, self.inspect = bit(), bit(), bit(), bit(), bit()
-        self.column, self.pivot, self.degree = (bits(sizes.vertex_bits) for _ in range(3))
+        self.valid = bit()
+        self.first = bit()
+        self.last = bit()
+        self.minor = bit()
+        self.inspect = bit()
+        self.column = bits(sizes.vertex_bits)
+        self.pivot = bits(sizes.vertex_bits)
+        self.degree = bits(sizes.vertex_bits)
         self.rows = bits(sizes.size_bits)
 
 
@@ -59,5 +77,7 @@ class Verdict(Bundle):
     """One set's outcome, from the pulse `done` on. `valid` says that it found a matching of `cost`."""
 
     def __init__(self, sizes: PfaffianSizes) -> None:
-        self.done, self.nonzero, self.valid = bit(), bit(), bit()
+        self.done = bit()
+        self.nonzero = bit()
+        self.valid = bit()
         self.cost = bits(sizes.cost_bits + sizes.vertex_bits)

@@ -39,22 +39,30 @@ def vector_feedback(
     Throughput: one operand a cycle.
     """
     word_bits = len(link)
-    entry, carry, ending = like(link), like(link), bit()
-    with_entry, with_total, with_carry, with_one, fresh = (bit() for _ in range(5))
+    entry = like(link)  # The last product's entry for this step's column.
+    old_coefficient = like(link)  # The coefficient of the last matvec's degree, from before that matvec.
+    fresh = bit()  # No series has reached that coefficient yet.
+    ending = bit()  # This step is a matvec's last.
+    # The terms whose XOR is this step's operand.
+    with_one = bit()
+    with_entry = bit()
+    with_total = bit()
+    with_coefficient = bit()
 
     @always_comb
     def connect() -> None:
         ending.next = step.last and not step.inspect
-        polynomial.data.next = carry ^ total
+        polynomial.data.next = old_coefficient ^ total
 
     @always(clk.posedge)
     def decode() -> None:
+        # A series' first vector is all ones, but for the pivot's own entry in a column of minors.
         opening = ahead.degree == 1
         at_pivot = ahead.column == ahead.pivot
         with_one.next = opening and not (ahead.minor and at_pivot)
         with_entry.next = not opening and (ahead.minor or not at_pivot)
         with_total.next = not opening and (ahead.minor or ahead.inspect)
-        with_carry.next = not opening and ahead.minor != at_pivot
+        with_coefficient.next = not opening and ahead.minor != at_pivot
         # A coefficient is zero until the first series that reaches it.
         fresh.next = not step.minor and concat(step.degree, False) > step.pivot
 
@@ -65,17 +73,17 @@ def vector_feedback(
         polynomial.address.next = step.degree
         if sum_parts:
             if fresh:
-                carry.next = 0
+                old_coefficient.next = 0
             else:
-                carry.next = coefficient
+                old_coefficient.next = coefficient
         word[:] = 0
         word[0] = with_one
         if with_entry:
             word[:] = word ^ entry
         if with_total:
             word[:] = word ^ total
-        if with_carry:
-            word[:] = word ^ carry
+        if with_coefficient:
+            word[:] = word ^ old_coefficient
         if step.valid:
             operand.next = word
 

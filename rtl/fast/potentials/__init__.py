@@ -1,1 +1,1 @@
-"""The blocks that set potentials: greedily as events arrive, and after each augmenting search."""
+"""The blocks that set potentials: greedily as events arrive, and for each augmenting path."""

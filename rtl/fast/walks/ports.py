@@ -9,46 +9,75 @@ UNSEEN, LABELLED, ENTERED, LEFT = range(4)
 
 
 class SearchBounds(Bundle):
-    """How far a search goes: over `events` events and, in a flood, to `limit`. No cycle's radius is above `widest`."""
+    """How far a search goes: over `events` events and, in a flood, to `limit`. No dual is above `largest_dual`."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.events, self.widest, self.limit = bits(16), bits(sizes.cost_bits), bits(sizes.sum_bits)
+        self.events = bits(16)
+        self.largest_dual = bits(sizes.cost_bits)
+        self.limit = bits(sizes.sum_bits)
 
 
-class Opening(Bundle):
+class NearestPair(Bundle):
     """The nearest pair that a walk can enter, if one is `found`, from the pulse `done` on."""
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.done, self.found, self.length = bit(), bit(), bits(sizes.cost_bits)
-        self.inner, self.outer, self.earlier = (bits(sizes.slot_bits) for _ in range(3))
+        self.done = bit()
+        self.found = bit()
+        self.length = bits(sizes.cost_bits)
+        self.inner = bits(sizes.slot_bits)
+        self.outer = bits(sizes.slot_bits)
+        self.earlier = bits(sizes.slot_bits)
 
 
-class Sighting(Bundle):
+class Role(Bundle):
     """What an event of a row is to the search.
 
-    A walk `ends` there with `rank`, and `offset` is added to its length, which is then `halved` if both ends grow.
-    Or it goes `onward` to `mate`. The event's label is `state`, `length` and the step `source` that gave it.
+    Attributes:
+        ends, rank, name, to_odd_set: A walk ends here, with these to order it as in `BestEnd`.
+        offset, halved: That walk's length has `offset` added, and is then halved if two walks meet here.
+        onward, mate: Or a walk can enter a pair here, and leave it from `mate`.
+        is_outer: This is the event that the row leaves, so its path is that to the boundary.
+        state, length, source: The event's label, and the step that gave it.
     """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.ends, self.onward, self.halved, self.to_cycle, self.is_subject = (bit() for _ in range(5))
-        self.rank, self.state = bits(2), bits(2)
-        self.offset, self.length = bits(sizes.cost_bits), bits(sizes.cost_bits)
-        self.name, self.mate, self.source = (bits(sizes.slot_bits) for _ in range(3))
+        self.ends = bit()
+        self.onward = bit()
+        self.halved = bit()
+        self.to_odd_set = bit()
+        self.is_outer = bit()
+        self.rank = bits(2)
+        self.state = bits(2)
+        self.offset = bits(sizes.cost_bits)
+        self.length = bits(sizes.cost_bits)
+        self.name = bits(sizes.slot_bits)
+        self.mate = bits(sizes.slot_bits)
+        self.source = bits(sizes.slot_bits)
 
 
-class Contender(Bundle):
-    """One event's offer: an `end` if that is `found`, and an `opening` likewise."""
+class Offer(Bundle):
+    """What one event of a row offers the judge: an `end` if that is `found`, and a `pair` to enter likewise.
+
+    With `floods`, it is to be marked if it is within the limit, or is `rooted`: one of the search's own roots.
+    """
 
     def __init__(self, sizes: EventSizes) -> None:
-        self.end, self.opening = BestEnd(sizes), Opening(sizes)
-        self.floods, self.rooted = bit(), bit()
+        self.end = BestEnd(sizes)
+        self.pair = NearestPair(sizes)
+        self.floods = bit()
+        self.rooted = bit()
 
 
-class CycleWrites(Bundle):
-    """Sets some of what is known of the odd cycle with this `head`."""
+class OddSetWrites(Bundle):
+    """Sets some of what is known of the odd set with this `head`."""
 
     def __init__(self, sizes: EventSizes, max_bids: int) -> None:
-        self.sets_radius, self.sets_link, self.sets_bids, self.sets_excess = (bit() for _ in range(4))
-        self.head, self.link, self.radius = bits(sizes.slot_bits), bits(sizes.slot_bits), bits(sizes.cost_bits)
-        self.bids, self.excess = bits(width_for(max_bids)), bits(sizes.sum_bits)
+        self.sets_dual = bit()
+        self.sets_link = bit()
+        self.sets_bids = bit()
+        self.sets_excess = bit()
+        self.head = bits(sizes.slot_bits)
+        self.link = bits(sizes.slot_bits)
+        self.dual = bits(sizes.cost_bits)
+        self.bids = bits(width_for(max_bids))
+        self.excess = bits(sizes.sum_bits)

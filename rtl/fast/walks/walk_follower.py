@@ -3,47 +3,89 @@
 from myhdl import Signal, always, always_comb, enum
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.fast.ports import GROW, LAST_RESORT, MATCH, PARTNER, RING, TRACE, Finding, MateRead, Probe, StepRead
+from detmatch.rtl.fast.ports import (
+    AUGMENT,
+    CHAIN,
+    LAST_RESORT,
+    MATCH,
+    PARTNER,
+    TRACE,
+    MateRead,
+    Probe,
+    SearchOutcome,
+    StepRead,
+)
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
-Motion = enum(
-    "RESTING", "APPROACH", "ENTER_RING", "RING_FIRST", "RING_SECOND", "FETCH", "SHIFT", "CLIMB", "ARC_IN", "ARC_OUT"
+Phase = enum(
+    "IDLE",
+    "APPROACH",
+    "ENTER_ODD_SET",
+    "PAIR_FIRST",
+    "PAIR_SECOND",
+    "FETCH",
+    "SHIFT",
+    "CLIMB",
+    "CHAIN_FIRST",
+    "CHAIN_SECOND",
 )
 
 
 @block
 def walk_follower(
-    clk: In, rst: In, opened: In, finding: In[Finding], step: In[StepRead], ring: In[MateRead], probe: Out[Probe],
-    followed: Out, *, slots: int,
+    clk: In, rst: In, opened: In, outcome: In[SearchOutcome], step: In[StepRead], around: In[MateRead],
+    probe: Out[Probe], followed: Out, *, slots: int,
 ) -> Instances:  # fmt: skip
-    """After GROW, shift the pairs along the walk, and break the odd cycle that it ends at or close the one it makes.
+    """After AUGMENT, shift the pairs along the walk, and break the odd set that it ends at or close the one it makes.
 
-    After TRACE, do the same for partners alone, and open the cycles at both ends. A pair that a walk has moved
+    After TRACE, do the same for partners alone, and open the odd sets at both ends. A pair that a walk has moved
     already is passed by.
 
-    Ports: `opened` (in), a new shot; `finding` (in); `step` and `ring` (in), read ports; `probe` (out), the changes;
+    The phases make three loops. ENTER_ODD_SET, PAIR_FIRST and PAIR_SECOND pair up the rest of an odd set. FETCH and
+    SHIFT go back along the walk. CLIMB, CHAIN_FIRST and CHAIN_SECOND chain two walks that met into a new odd set.
+
+    Ports: `opened` (in), a new shot; `outcome` (in); `step` and `around` (in), read ports; `probe` (out), the changes;
     `followed` (out), a pulse with the last of them or after it.
-    Latency: 1, or 2 after TRACE; then 2 for each step, 1 more than its events for a cycle to break or open, and 3 for
-    each step of one to close. Throughput: one walk at a time.
+    Latency: 1, or 2 after TRACE; then 2 for each step, 1 more than its events for an odd set to break or open, and 3
+    for each step of one to close. Throughput: one walk at a time.
     """
-    motion, moved = Signal(Motion.RESTING), bits(1 << len(probe.i))
-    tracing, alone, rooted, at_start, on_near, at_fork = (bit() for _ in range(6))
-    outer, inner, waiting, taken, lead, near, far, ahead, behind, mover = (like(probe.i) for _ in range(10))
-    moves = bit()
+    phase = Signal(Phase.IDLE)
+    tracing = bit()  # The search was a TRACE.
+    moved = bits(1 << len(probe.i))  # For each event: a trace of this shot has given it a new partner.
+    marking = bit()  # This cycle sets the flag of `marked_slot` in `moved`.
+    marked_slot = like(probe.i)
+    # Going back along the walk.
+    outer = like(probe.i)  # These three are of the step in hand.
+    inner = like(probe.i)
+    rooted = bit()
+    waiting = like(probe.i)  # The event that `outer` is to be paired with.
+    to_boundary = bit()  # There is none, and `outer` goes to the boundary.
+    # Pairing up the rest of an odd set.
+    taken = like(probe.i)  # The event that the walk takes out of it.
+    first_of_pair = like(probe.i)
+    at_root = bit()  # The odd set is the one at the walk's start, so nothing comes after it.
+    # Closing an odd set. Its chain so far runs from `ahead` to `behind`, and grows at both of those ends.
+    near = like(probe.i)  # The step that each of the two walks has been followed back to.
+    far = like(probe.i)
+    ahead = like(probe.i)
+    behind = like(probe.i)
+    on_near = bit()  # The step in hand is `near`.
+    at_fork = bit()  # It is `far` too.
 
     @always_comb
-    def choose_mover() -> None:
-        if motion == Motion.FETCH:
-            moves.next = tracing and not alone
-            mover.next = waiting
+    def choose_mark() -> None:
+        # `moved` takes one event a cycle, so a new pair's two ends are marked in its FETCH and its SHIFT.
+        if phase == Phase.FETCH:
+            marking.next = tracing and not to_boundary
+            marked_slot.next = waiting
         else:
-            moves.next = tracing and motion == Motion.SHIFT
-            mover.next = outer
+            marking.next = tracing and phase == Phase.SHIFT
+            marked_slot.next = outer
 
     @always(clk.posedge)
     def remember() -> None:
         for s in range(slots):
-            if moves and mover == s:
+            if marking and marked_slot == s:
                 moved.next[s] = True
         if opened:
             moved.next = 0
@@ -57,85 +99,94 @@ def walk_follower(
         else:
             probe.kind.next = MATCH
         followed.next = False
-        if motion == Motion.RESTING:
-            tracing.next = finding.mode == TRACE
-            alone.next = False
-            at_start.next = False
-            step.index.next = finding.best.near
-            ring.slot.next = finding.best.reached
-            taken.next = finding.best.reached
-            waiting.next = finding.best.reached
-            outer.next = finding.best.reached
-            near.next = finding.best.near
-            far.next = finding.best.far
-            ahead.next = finding.best.reached
-            behind.next = finding.best.outer
-            if finding.done and finding.mode == TRACE:
-                motion.next = Motion.APPROACH
-            elif finding.done and finding.mode == GROW and finding.best.found:
-                if finding.best.rank == LAST_RESORT:
-                    motion.next = Motion.CLIMB
-                elif finding.best.to_cycle:
-                    motion.next = Motion.ENTER_RING
+        if phase == Phase.IDLE:
+            # Load the best end in every cycle, so that only the phase has to wait for `outcome.done`.
+            tracing.next = outcome.goal == TRACE
+            to_boundary.next = False
+            at_root.next = False
+            step.index.next = outcome.best.near
+            around.slot.next = outcome.best.reached
+            taken.next = outcome.best.reached
+            waiting.next = outcome.best.reached
+            outer.next = outcome.best.reached
+            near.next = outcome.best.near
+            far.next = outcome.best.far
+            ahead.next = outcome.best.reached
+            behind.next = outcome.best.outer
+            if outcome.done and outcome.goal == TRACE:
+                phase.next = Phase.APPROACH
+            elif outcome.done and outcome.goal == AUGMENT and outcome.best.found:
+                if outcome.best.rank == LAST_RESORT:
+                    phase.next = Phase.CLIMB
+                elif outcome.best.to_odd_set:
+                    phase.next = Phase.ENTER_ODD_SET
                 else:
-                    motion.next = Motion.FETCH
-        elif motion == Motion.APPROACH:
-            motion.next = Motion.FETCH
-            if not finding.best.found:
-                alone.next = True
-            elif finding.best.to_cycle:
-                motion.next = Motion.ENTER_RING
+                    phase.next = Phase.FETCH
+        elif phase == Phase.APPROACH:
+            # A trace takes a cycle to see how its walk ends. A link with no walk sends its head to the boundary. So
+            # does a walk's last step, unless it has reached an event at the boundary that no trace has taken yet.
+            phase.next = Phase.FETCH
+            if not outcome.best.found:
+                to_boundary.next = True
+            elif outcome.best.to_odd_set:
+                phase.next = Phase.ENTER_ODD_SET
             else:
-                alone.next = outer == finding.best.outer or moved[outer]
+                to_boundary.next = outer == outcome.best.outer or moved[outer]
 
-        elif motion == Motion.ENTER_RING:
-            ring.slot.next = ring.mate
-            motion.next = Motion.RING_FIRST
-        elif motion == Motion.RING_FIRST:
-            lead.next = ring.slot
-            ring.slot.next = ring.mate
-            if ring.slot != taken:
-                motion.next = Motion.RING_SECOND
-            elif at_start:
+        elif phase == Phase.ENTER_ODD_SET:
+            # Step past the event that is taken out.
+            around.slot.next = around.mate
+            phase.next = Phase.PAIR_FIRST
+        elif phase == Phase.PAIR_FIRST:
+            # The next event round the odd set starts a pair, unless it is the one that was taken out.
+            first_of_pair.next = around.slot
+            around.slot.next = around.mate
+            if around.slot != taken:
+                phase.next = Phase.PAIR_SECOND
+            elif at_root:
                 followed.next = True
-                motion.next = Motion.RESTING
+                phase.next = Phase.IDLE
             else:
-                motion.next = Motion.FETCH
-        elif motion == Motion.RING_SECOND:
+                phase.next = Phase.FETCH
+        elif phase == Phase.PAIR_SECOND:
+            # A probe in every other cycle leaves `match_writer` its two writes for each pair.
             probe.valid.next = True
-            probe.i.next = lead
-            probe.j.next = ring.slot
-            ring.slot.next = ring.mate
-            motion.next = Motion.RING_FIRST
+            probe.i.next = first_of_pair
+            probe.j.next = around.slot
+            around.slot.next = around.mate
+            phase.next = Phase.PAIR_FIRST
 
-        elif motion == Motion.FETCH:
+        elif phase == Phase.FETCH:
+            # Take a step from the memory, and point that at the one before.
             outer.next = step.outer
             inner.next = step.inner
             rooted.next = step.rooted
             step.index.next = step.earlier
-            motion.next = Motion.SHIFT
-        elif motion == Motion.SHIFT:
+            phase.next = Phase.SHIFT
+        elif phase == Phase.SHIFT:
+            # The event that the step left takes the waiting one, and its old mate waits in turn. At the root, a trace
+            # has its own odd set still to open.
             probe.i.next = outer
-            if alone:
+            if to_boundary:
                 probe.j.next = outer
             else:
                 probe.j.next = waiting
             if not tracing or not moved[outer]:
                 probe.valid.next = True
                 waiting.next = inner
-                alone.next = False
-            ring.slot.next = outer
+                to_boundary.next = False
+            around.slot.next = outer
             taken.next = outer
-            at_start.next = True
+            at_root.next = True
             if not rooted:
-                motion.next = Motion.FETCH
+                phase.next = Phase.FETCH
             elif tracing:
-                motion.next = Motion.ENTER_RING
+                phase.next = Phase.ENTER_ODD_SET
             else:
                 followed.next = True
-                motion.next = Motion.RESTING
+                phase.next = Phase.IDLE
 
-        elif motion == Motion.CLIMB:
+        elif phase == Phase.CLIMB:
             # A step comes after the one that it came from, so climbing from the later one meets the fork.
             on_near.next = near >= far
             at_fork.next = near == far
@@ -143,21 +194,24 @@ def walk_follower(
                 step.index.next = near
             else:
                 step.index.next = far
-            motion.next = Motion.ARC_IN
-        elif motion == Motion.ARC_IN:
+            phase.next = Phase.CHAIN_FIRST
+        elif phase == Phase.CHAIN_FIRST:
+            # Join the step's outer event to the chain: in front on the near walk, and behind on the far one.
             probe.valid.next = True
-            probe.kind.next = RING
+            probe.kind.next = CHAIN
             if on_near:
                 probe.i.next = step.outer
                 probe.j.next = ahead
             else:
                 probe.i.next = behind
                 probe.j.next = step.outer
-            motion.next = Motion.ARC_OUT
+            phase.next = Phase.CHAIN_SECOND
         else:
+            # CHAIN_SECOND. Join its inner event likewise, or at the fork close the chain. The fork's old mate then
+            # waits for a partner, so the pairs shift from there to the root.
             probe.valid.next = True
-            probe.kind.next = RING
-            motion.next = Motion.CLIMB
+            probe.kind.next = CHAIN
+            phase.next = Phase.CLIMB
             if at_fork:
                 probe.i.next = behind
                 probe.j.next = step.outer
@@ -165,9 +219,9 @@ def walk_follower(
                 step.index.next = step.earlier
                 followed.next = step.rooted
                 if step.rooted:
-                    motion.next = Motion.RESTING
+                    phase.next = Phase.IDLE
                 else:
-                    motion.next = Motion.FETCH
+                    phase.next = Phase.FETCH
             elif on_near:
                 probe.i.next = step.inner
                 probe.j.next = step.outer
@@ -179,8 +233,8 @@ def walk_follower(
                 behind.next = step.inner
                 far.next = step.earlier
         if rst:
-            motion.next = Motion.RESTING
+            phase.next = Phase.IDLE
             probe.valid.next = False
             followed.next = False
 
-    return choose_mover, remember, follow
+    return choose_mark, remember, follow

@@ -49,8 +49,17 @@ def adapter(
     Latency: 2 each way, and 1 for each further word of a result. Throughput: one word a cycle each way.
     """
     clk, rst = aclk, core_rst
-    marked, queued, halved, leaving = (Stream(BEAT_BITS + 1) for _ in range(4))
-    begun, tables, shorten, words_in, words_out = bit(), bit(), bit(), bits(queue_bits), bits(queue_bits)
+    # Each stream has one flag above its data, so that a queue can carry it.
+    marked = Stream(BEAT_BITS + 1)  # On the way in, the flag marks the first word of a table frame.
+    queued = Stream(BEAT_BITS + 1)
+    halved = Stream(BEAT_BITS + 1)  # On the way out, it says that only the word's lower half counts.
+    leaving = Stream(BEAT_BITS + 1)
+    begun = bit()  # A frame's first word is moving.
+    # The values of `QUEUE_REGISTERS`.
+    tables = bit()
+    shorten = bit()
+    words_in = bits(queue_bits)
+    words_out = bits(queue_bits)
     return [
         reset_inverter(aresetn=aresetn, rst=rst),
         frame_marker(clk=clk, rst=rst, s_axis=s_axis, tables=tables, begun=begun, marked=marked),

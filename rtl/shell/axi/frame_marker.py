@@ -16,7 +16,7 @@ def frame_marker(clk: In, rst: In, s_axis: In[Stream], tables: In, begun: Out, m
     word is moving; `marked` (out), with the mark above the data.
     Latency: 0. Throughput: one word a cycle.
     """
-    opening = bit()
+    opening = bit()  # The next word is a frame's first.
 
     @always_comb
     def mark() -> None:

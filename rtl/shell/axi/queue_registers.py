@@ -14,7 +14,8 @@ QUEUE_REGISTERS = (
     (0x8C, "words_out", "read", "the words in the output queue"),
 )
 _TABLES, _SHORT, _WORDS_IN, _WORDS_OUT = range(4)
-_OKAY, _SLAVE_ERROR = 0, 2
+_OKAY = 0
+_SLAVE_ERROR = 2
 
 
 @block
@@ -35,8 +36,16 @@ def queue_registers(
     `words_out` (in); `shorten` (out).
     Latency: 2, or 1 more than the core's. Throughput: one read and one write at a time.
     """
-    writing, write_here, address_open, data_open, write_response = bit(), bit(), bit(), bit(), bits(2)
-    reading, read_here, read_open, read_response, word = bit(), bit(), bit(), bits(2), bits(32)
+    writing = bit()  # A write is in hand, until its response has been taken.
+    write_here = bit()  # It is for these registers, and not the core's.
+    address_open = bit()  # Its address has yet to be taken.
+    data_open = bit()  # Its data likewise. The core may take the two in either order.
+    write_response = bits(2)
+    reading = bit()  # The same for a read.
+    read_here = bit()
+    read_open = bit()
+    read_response = bits(2)
+    word = bits(32)  # What was read here.
 
     @always_comb
     def route_writes() -> None:

@@ -27,12 +27,20 @@ def result_splitter(
     (out), with a flag above the data that only its lower half counts.
     Latency: 0. Throughput: one word a cycle.
     """
-    whole_bits, brief_bits = result.bits, short_form(result).bits
-    whole_last, brief_last = (whole_bits - 1) // BEAT_BITS, (brief_bits - 1) // BEAT_BITS
-    whole_odd, brief_odd = whole_bits // _HALF % 2, brief_bits // _HALF % 2
+    # For the whole form and the short one: its width, its last word, and whether that is only half full.
+    whole_bits = result.bits
+    brief_bits = short_form(result).bits
+    whole_last = (whole_bits - 1) // BEAT_BITS
+    brief_last = (brief_bits - 1) // BEAT_BITS
+    whole_odd = whole_bits // _HALF % 2
+    brief_odd = brief_bits // _HALF % 2
     flips_top, flips_at = result.span("flips")
-    brief_top, amount_bits = _HALF + flips_top - flips_at, width_for(whole_bits)
-    index, brief, ending = bits(width_for(whole_last)), bit(), bit()
+    brief_top = _HALF + flips_top - flips_at
+    amount_bits = width_for(whole_bits)
+
+    index = bits(width_for(whole_last))  # The word on offer.
+    ending = bit()  # It is the result's last.
+    brief = bit()  # This result goes in the short form.
 
     @always_comb
     def measure() -> None:
@@ -63,6 +71,7 @@ def result_splitter(
     def step() -> None:
         if results.tvalid and halved.tready:
             index.next = index + 1
+        # The form is chosen only between results, so that none changes while it is on offer.
         if rst or not results.tvalid or (ending and halved.tready):
             index.next = 0
             brief.next = shorten and not rst

@@ -18,8 +18,13 @@ def queue_pointers(
     Ports: those of `word_queue`, and `write`, `address` (out) and `stored` (in) of its memory.
     Latency: 2. Throughput: one word a cycle.
     """
-    width, crowded = len(s_axis.tdata), (1 << len(address)) - 2
-    head, tail, following, held = (like(address) for _ in range(4))
+    width = len(s_axis.tdata)
+    # `tready` is a register, so one more word may come after it has been told to fall.
+    crowded = (1 << len(address)) - 2
+    head = like(address)  # The address of the word on offer.
+    tail = like(address)  # Where the next word goes.
+    following = like(address)  # The next cycle's head.
+    held = like(address)  # The number of words.
 
     @always_comb
     def advance() -> None:
@@ -44,6 +49,7 @@ def queue_pointers(
         head.next = following
         if s_axis.tvalid and s_axis.tready:
             tail.next = tail + 1
+        # This is the tail from before any write of this cycle, so no word is read while it is written.
         m_axis.tvalid.next = following != tail
         s_axis.tready.next = held < crowded
         if rst:
@@ -57,14 +63,15 @@ def queue_pointers(
 
 @structure
 def word_queue(clk: In, rst: In, s_axis: In[Stream], m_axis: Out[Stream], count: Out) -> Instances:
-    """Hand on words in the order of their coming. With n bits of `count`, it has room for at least 2^n - 2.
+    """Hand on words in the order of their coming. With n bits of `count`, it holds at least 2^n - 2.
 
     Ports: `s_axis` (in); `m_axis` (out); `count` (out), the words that it holds.
     Latency: 2. Throughput: one word a cycle.
     """
     depth = 1 << len(count)
     write = Write(depth, len(s_axis.tdata) + 1)
-    address, stored = like(write.address), like(write.data)
+    address = like(write.address)
+    stored = like(write.data)
     return [
         queue_pointers(
             clk=clk, rst=rst, s_axis=s_axis, m_axis=m_axis, count=count, write=write, address=address, stored=stored

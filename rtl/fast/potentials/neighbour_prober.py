@@ -8,7 +8,7 @@ from detmatch.rtl.signals import In, Instances, Out, bits, like, width_for
 
 
 @block
-def neighbour_walk(
+def neighbour_prober(
     clk: In, rst: In, opened: In, filed: In, slot: Out, span: In, probe: Out[Probe], quiet: Out,
     *, answer_latency: int,
 ) -> Instances:  # fmt: skip
@@ -20,30 +20,34 @@ def neighbour_walk(
     Latency: 2 from `filed`. Throughput: one pair a cycle.
     """
     slot_bits = len(slot)
-    available, j, i, back = bits(slot_bits + 1), bits(slot_bits + 1), like(slot), like(slot)
-    # After a probe's answer come its choice, the flags and the agenda.
+    # After a probe's answer come its choice, the flags and the worklist.
     settling_cycles = answer_latency + 3
-    settling = bits(width_for(settling_cycles))
+
+    filed_count = bits(slot_bits + 1)
+    j = bits(slot_bits + 1)  # The event in hand. There is none once this has caught up with `filed_count`.
+    i = like(slot)  # The other end of the next probe. It counts down from `j`, which stands for the boundary.
+    probed = like(slot)  # How many probes the event in hand has had.
+    settling = bits(width_for(settling_cycles))  # Cycles until the last probe shows in the worklist.
 
     @always_comb
     def connect() -> None:
         slot.next = j[slot_bits:0]
-        quiet.next = j == available and settling == 0
+        quiet.next = j == filed_count and settling == 0
 
     @always(clk.posedge)
-    def walk() -> None:
-        probe.valid.next = j != available
+    def issue() -> None:
+        probe.valid.next = j != filed_count
         probe.last.next = False
         probe.kind.next = NEIGHBOUR
         probe.i.next = i
         probe.j.next = slot
         if filed:
-            available.next = available + 1
-        if j != available:
+            filed_count.next = filed_count + 1
+        if j != filed_count:
             settling.next = settling_cycles
-            back.next = back + 1
-            if back == span:
-                back.next = 0
+            probed.next = probed + 1
+            if probed == span:
+                probed.next = 0
                 j.next = j + 1
                 i.next = slot + 1
             else:
@@ -52,10 +56,10 @@ def neighbour_walk(
             settling.next = settling - 1
         if rst or opened:
             probe.valid.next = False
-            available.next = 0
+            filed_count.next = 0
             j.next = 0
             i.next = 0
-            back.next = 0
+            probed.next = 0
             settling.next = 0
 
-    return connect, walk
+    return connect, issue
