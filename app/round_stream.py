@@ -33,7 +33,7 @@ class RoundStream:
 
     @property
     def flips(self) -> NDArray[np.uint8]:
-        """The observables that the paths retired so far flip. The latest rounds are not among them yet."""
+        """The observables that the paths committed so far flip. The latest rounds are not among them yet."""
         return unpack(self._run.so_far.flips, self._observables)[0]
 
     @property

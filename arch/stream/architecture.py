@@ -8,7 +8,7 @@ from detmatch.arch.fast.architecture import FastArchitecture
 from detmatch.arch.stream.model import response_bound
 from detmatch.arch.stream.room import Room, room_of
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.stream.tables import MAX_SLOTS, Course, RoundWiring, Wiring
+from detmatch.decoder.stream.tables import MAX_SLOTS, RoundWiring, Succession, Wiring
 
 #: The shell's LUTs and flip-flops, as multiples of those that are fitted to the front end of a whole core.
 _FRONT_ENDS = 2.5
@@ -46,7 +46,7 @@ class StreamArchitecture(FastArchitecture):
         """Without an error model, that of one round with all the detectors."""
         nodes, wiring = (
             max(1, capacity.nodes if capacity else 1),
-            Wiring(Course((0,), (True,)), (RoundWiring(0, (), 0),), 0),
+            Wiring(Succession((0,), (True,)), (RoundWiring(0, (), 0),), 0),
         )
         slots = FastArchitecture(self.config).on_hardware().event_limit
         return room_of(capacity) or Room(wiring, nodes, 0, 2, 1, 1, 1, slots)

@@ -78,7 +78,7 @@ class _Front:
     def receive(self, rounds: Iterable[int], count: int, dues: Iterator[int]) -> Process[None]:
         wiring, recent, free, stretch = self._wiring, 0, 0, -(-count // STRETCHES)
         kept, first_round = (1 << self._held_at) - 1, 0
-        for number, (bits, kind, due) in enumerate(zip(rounds, wiring.course.kinds(count), dues, strict=False)):
+        for number, (bits, kind, due) in enumerate(zip(rounds, wiring.succession.kinds(count), dues, strict=False)):
             free = max(free, due) + -(-(_FLAG_BITS + wiring.kinds[kind].bits) // WORD_BITS)
             formed, recent = free - 1 + _FORMING_CYCLES, (recent << wiring.widest | bits) & kept
             if number == 0:
@@ -132,7 +132,7 @@ class _Control(Unit):
                 self.status = Status.TOO_LARGE
             ending = plan.band.endings[kind]
             if self.status == Status.OK:
-                kind = plan.band.course.after(kind, last)
+                kind = plan.band.succession.after(kind, last)
             yield from self._scan([Held(place, kind, node) for node in nodes if self.status == Status.OK])
             if last:
                 break

@@ -8,9 +8,9 @@ from typing import Self
 
 from detmatch.arch.area import Capacity
 from detmatch.arch.config import Config
-from detmatch.decoder.stream.tables import FIRST_ROUND, Band, Plan, RunLengths, Wiring, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, Band, Plan, RunLengths, Wiring, future_weights
 
-__all__ = ["Band", "Plan", "Room", "RunLengths", "Wiring", "due_cycles", "horizons", "room_of", "tap_position"]
+__all__ = ["Band", "Plan", "Room", "RunLengths", "Wiring", "due_cycles", "future_weights", "room_of", "tap_position"]
 
 #: A bank is as many whole blocks as fit the deepest shape of a block RAM, and at least one.
 _BANK_ENTRIES = 1 << 14

@@ -1,4 +1,4 @@
-"""The model of the window: its slots, the table that the engine reads for them, and the pass that retires them."""
+"""The model of the window: its slots, the table that the engine reads for them, and the pass that commits them."""
 
 import bisect
 import functools
@@ -9,7 +9,7 @@ from detmatch.arch.fast.events import TableEntry
 from detmatch.arch.fast.unit import Timekeeper, Unit
 from detmatch.arch.simulation import Process
 from detmatch.decoder.graph import NO_PATH, Status
-from detmatch.decoder.stream.tables import Plan, horizons
+from detmatch.decoder.stream.tables import Plan, future_weights
 
 #: The slot counter keeps its counts for this many rounds back. A longer reach is the whole window.
 _COUNTED_REACH = 2
@@ -26,23 +26,23 @@ class Held(NamedTuple):
 
 
 class Window(Unit):
-    """`held` lists the slots in use. `weight` and `flips` are the totals of the paths that have been retired."""
+    """`held` lists the slots in use. `weight` and `flips` are the totals of the paths that have been committed."""
 
     def __init__(self, keeper: Timekeeper, plan: Plan) -> None:
         super().__init__(keeper)
         self._keeper, self._plan, self.weight, self.flips = keeper, plan, 0, 0
-        self._horizons = horizons(self.config, plan.history + plan.stride)
+        self._future_weights = future_weights(self.config, plan.history + plan.stride)
         self._open()
 
     def _open(self) -> None:
-        self.held, self._exposing, self._entry = list[Held](), False, functools.cache(self._read)
+        self.held, self._future_open, self._entry = list[Held](), False, functools.cache(self._read)
         self._engine = Engine(self._keeper, self._entry)
 
     def _read(self, i: int, j: int) -> TableEntry:
         band, earlier, (place, kind, node) = self._plan.band, self.held[i], self.held[j]
         if i == j:
             weight, flips = band.to_boundary(kind, node)
-            return TableEntry(min(weight, self._horizons[place]) if self._exposing else weight, flips, False)
+            return TableEntry(min(weight, self._future_weights[place]) if self._future_open else weight, flips, False)
         direct = TableEntry(*band.between(kind, place - earlier.place, earlier.node, node), False)
         (near, near_flips, _), (far, far_flips, _) = self._entry(i, i), self._entry(j, j)
         return (
@@ -71,9 +71,9 @@ class Window(Unit):
         """Read every slot in turn, and file the survivors, each with its old slot, in an empty window."""
         slots = len(self.held)
         self._open()
-        yield self.spend("retire", pipeline=1)
+        yield self.spend("commit", pipeline=1)
         self.env.process(self._refile(survivors))
-        yield self.spend("retire", pipeline=_PASS_CYCLES, transfer=slots)
+        yield self.spend("commit", pipeline=_PASS_CYCLES, transfer=slots)
 
     def see_the_end(self, ending: int, newest: int) -> Process[None]:
         """File every event again, under its kind in the `ending` of a run whose last round has the place `newest`.
@@ -85,7 +85,7 @@ class Window(Unit):
         band = self._plan.band
         ended = [event._replace(kind=band.kind_at_end(ending, newest - event.place, event.kind)) for event in self.held]
         yield from self._pass(list(enumerate(ended)))
-        yield self.spend("retire", pipeline=1)
+        yield self.spend("commit", pipeline=1)
 
     def finish(self, status: Status) -> Process[Status]:
         """From the cycle after the last round is ready to the one in which the conclusion shows."""
@@ -97,13 +97,13 @@ class Window(Unit):
 
     def slide(self) -> Process[Status]:
         """From the cycle after a full window is ready to the first in which the next round can be taken."""
-        self._exposing = True
+        self._future_open = True
         self._entry.cache_clear()
         status = yield from self._engine.match()
         file, held = self._engine.file, self.held
         if status != Status.OK:
             self._open()
-            yield self.spend("retire", pipeline=1)
+            yield self.spend("commit", pipeline=1)
             return status
         olds, survivors = sum(event.place < self._plan.stride for event in held), []
         for i, event in enumerate(held):
@@ -113,7 +113,7 @@ class Window(Unit):
             if i >= olds:
                 if alone or partner >= olds:
                     survivors.append((i, event._replace(place=event.place - self._plan.stride)))
-            elif alone and self._horizons[event.place] < path.weight:
+            elif alone and self._future_weights[event.place] < path.weight:
                 status = Status.TOO_LARGE
             elif alone or partner > i:
                 self.weight, self.flips = self.weight + path.weight, self.flips ^ path.flips

@@ -24,7 +24,7 @@ def _events(model: RoundModel, count: int, errors: int, dice: random.Random) -> 
 def bench_rounds(model: RoundModel, wiring: Wiring, count: int, errors: int, dice: random.Random) -> Iterator[int]:
     """The bits of a run with so many errors. Where detectors share measurements, there may be a few more."""
     recent, first_round = [0] * wiring.depth, None
-    for events, kind in zip(_events(model, count, errors, dice), wiring.course.kinds(count), strict=True):
+    for events, kind in zip(_events(model, count, errors, dice), wiring.succession.kinds(count), strict=True):
         recent = [0, *recent[:-1]]
         for node, taps in enumerate(wiring.kinds[kind].taps):
             known = dict(enumerate(recent)) | {FIRST_ROUND: first_round or 0}

@@ -99,7 +99,7 @@ class StreamRig(Rig):
 
     def timed_frames(self, rounds: Iterable[int], count: int, config: Config | None = None) -> Iterator[Frame]:
         wiring, dues = self.plan.wiring, due_cycles(config or self.config)
-        for bits, kind, due in zip(rounds, wiring.course.kinds(count), dues, strict=False):
+        for bits, kind, due in zip(rounds, wiring.succession.kinds(count), dues, strict=False):
             yield round_frame(bits, wiring.kinds[kind].bits, last=kind == LAST, due=due)
 
     def frames(self, shot: bytes) -> tuple[Frame, ...]:

@@ -14,7 +14,7 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, Parameters
 from detmatch.decoder.kernels.words import Array, inner_inline, inner_kernel, lean_kernel, record
 from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, NO_ENDING, Plan, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, NO_ENDING, Plan, future_weights
 
 _HELD = record(wide="number round kind node")
 _RUN = record(wide="status rounds oldest held events weight wired kind largest pfaffians cycles")
@@ -36,29 +36,29 @@ class Arrays(NamedTuple):
     flips: Array
     boundary: Array
     boundary_flips: Array
-    horizons: Array
+    future_weights: Array
     stride: int
 
     @classmethod
     def of(cls, plan: Plan, settings: Settings) -> Self:
-        (course, kinds, granted), band = plan.wiring, plan.band
+        (succession, kinds, granted), band = plan.wiring, plan.band
         nodes, flip_bytes = band.flips.shape[2:]
         tap_starts = np.cumsum([0, *(len(own) for kind in kinds for own in kind.taps)])
         return cls(
-            wired_following=np.array(course.following),
+            wired_following=np.array(succession.following),
             bits=np.array([kind.bits for kind in kinds]),
             first_tap=tap_starts[nodes * np.arange(len(kinds))[:, None] + np.arange(nodes + 1)],
             taps=np.array([tap for kind in kinds for own in kind.taps for tap in own], np.int64).reshape(-1, 2),
             inverted=np.array([[kind.inverted >> node & 1 for node in range(nodes)] for kind in kinds], np.uint8),
             granted_flips=np.array(list(granted.to_bytes(flip_bytes, "little")), np.uint8),
-            following=np.array(band.course.following),
+            following=np.array(band.succession.following),
             endings=np.array(band.endings),
             blocks=band.blocks,
             weights=band.weights,
             flips=band.flips,
             boundary=band.boundary,
             boundary_flips=band.boundary_flips,
-            horizons=np.array(horizons(settings, plan.history + plan.stride)),
+            future_weights=np.array(future_weights(settings, plan.history + plan.stride)),
             stride=plan.stride,
         )
 
@@ -69,7 +69,7 @@ class RunState(NamedTuple):
     Attributes:
         recent: The latest rounds' bits, a byte each, in a ring whose length is a power of two.
         first_round: The bits of the run's first round, a byte each.
-        mates: If it has room, each retired event's partner by their numbers.
+        mates: If it has room, each committed event's partner by their numbers.
     """
 
     run: Array
@@ -134,7 +134,7 @@ def _list_paths(state: RunState, arrays: Arrays, k: int) -> None:
 
 
 @inner_inline
-def _retire_path(state: RunState, arrays: Arrays, i: int, j: int) -> None:
+def _commit_path(state: RunState, arrays: Arrays, i: int, j: int) -> None:
     run, first, second, event = state.run[0], state.held[i], state.held[j], state.work.events[i]
     if len(state.mates):
         state.mates[first.number], state.mates[second.number] = second.number, first.number
@@ -152,8 +152,8 @@ def _retire_path(state: RunState, arrays: Arrays, i: int, j: int) -> None:
 
 
 @inner_inline
-def _retire(state: RunState, arrays: Arrays, before: int) -> None:
-    """Retire the events of the rounds `before` one, with their partners. A detour is two paths to the boundary."""
+def _commit(state: RunState, arrays: Arrays, before: int) -> None:
+    """Commit the events of the rounds `before` one, with their partners. A detour is two paths to the boundary."""
     run, held, events, olds, kept = state.run[0], state.held, state.work.events, 0, 0
     for i in range(run.held):
         j, own = events[i].partner, held[i]
@@ -161,7 +161,7 @@ def _retire(state: RunState, arrays: Arrays, before: int) -> None:
         olds, events[i].mate = olds + (own.round < before), i if alone else j
     for i in range(olds):
         if events[i].mate >= i:
-            _retire_path(state, arrays, i, events[i].mate)
+            _commit_path(state, arrays, i, events[i].mate)
     for i in range(olds, run.held):
         if events[i].mate >= olds:
             to, young = held[kept], held[i]
@@ -177,7 +177,7 @@ def _solve(state: RunState, arrays: Arrays, parameters: Parameters, last: bool) 
     loose = set_greedy_potentials(work, near, 0, k, parameters.first_potential * parameters.potentials)
     for slot in range(0 if last else k):
         event = work.events[slot]
-        event.boundary = min(event.boundary, arrays.horizons[state.held[slot].round - run.oldest])
+        event.boundary = min(event.boundary, arrays.future_weights[state.held[slot].round - run.oldest])
     if loose:
         status, _ = match_loose(work, near, state.model, parameters, k)
         run.status = status
@@ -185,7 +185,7 @@ def _solve(state: RunState, arrays: Arrays, parameters: Parameters, last: bool) 
     run.largest, run.pfaffians = max(run.largest, counts.largest), run.pfaffians + counts.pfaffians
     run.cycles += counts.odd_sets
     if run.status == OK:
-        _retire(state, arrays, run.rounds if last else run.oldest + arrays.stride)
+        _commit(state, arrays, run.rounds if last else run.oldest + arrays.stride)
 
 
 @inner_inline
@@ -238,7 +238,7 @@ def decode_rounds(
             run.rounds += 1
             if last and ending != NO_ENDING:
                 _see_the_end(state, arrays, ending)
-            if run.status == OK and (last or run.rounds - run.oldest == len(arrays.horizons)):
+            if run.status == OK and (last or run.rounds - run.oldest == len(arrays.future_weights)):
                 _solve(state, arrays, parameters, last)
         for byte in range(len(state.flips)):
             decoded.flips[row, byte] = arrays.granted_flips[byte] ^ (state.flips[byte] if run.status == OK else 0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import Status
 from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Plan, horizons
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Plan, future_weights
 
 
 class Fired(NamedTuple):
@@ -24,7 +24,7 @@ class SlidingWindow:
     Attributes:
         status: That of the first failure. The rounds after one are not decoded.
         events: How many have arrived.
-        weight, flips: Of the paths that have been retired.
+        weight, flips: Of the paths that have been committed.
     """
 
     def __init__(self, plan: Plan, settings: Settings) -> None:
@@ -48,11 +48,11 @@ class SlidingWindow:
         first, second = sorted((first, second))
         return self._plan.band.between(second.kind, second.round - first.round, first.node, second.node)
 
-    def _retire(self, before: int, horizon: tuple[int, ...] | None) -> list[tuple[int, int]]:
-        """Match the window, and retire the events of the rounds `before` one, with their partners."""
-        window, retired = self._window, []
+    def _commit(self, before: int, future_weight: tuple[int, ...] | None) -> list[tuple[int, int]]:
+        """Match the window, and commit the events of the rounds `before` one, with their partners."""
+        window, committed = self._window, []
         distances = [[self._path(first, second)[0] for second in window] for first in window]
-        exits = None if horizon is None else [horizon[event.round - self._oldest] for event in window]
+        exits = None if future_weight is None else [future_weight[event.round - self._oldest] for event in window]
         solution = solve_distances(distances, self._settings, exits)
         self.status = solution.status
         for i, j in solution.matching or ():
@@ -63,10 +63,10 @@ class SlidingWindow:
             if first == second and exits is not None and exits[i] < weight:
                 self.status = Status.TOO_LARGE
             self.weight, self.flips = self.weight + weight, self.flips ^ flips
-            retired.append((first.number, second.number))
-        gone = {number for pair in retired for number in pair}
+            committed.append((first.number, second.number))
+        gone = {number for pair in committed for number in pair}
         self._window, self._oldest = [event for event in window if event.number not in gone], before
-        return retired
+        return committed
 
     def _see_the_end(self, ending: int) -> None:
         """Give the window's events the paths of a run that ends with the newest round."""
@@ -76,10 +76,13 @@ class SlidingWindow:
         ]
 
     def push(self, bits: int, last: bool) -> list[tuple[int, int]]:
-        """Take a round. Returns the pairs that it retires, in which an event at the boundary is its own partner."""
+        """Take a round. Returns the pairs that it commits, in which an event at the boundary is its own partner."""
         plan = self._plan
         ending = plan.band.endings[self._kind]
-        self._wired, self._kind = plan.wiring.course.after(self._wired, last), plan.band.course.after(self._kind, last)
+        self._wired, self._kind = (
+            plan.wiring.succession.after(self._wired, last),
+            plan.band.succession.after(self._kind, last),
+        )
         self.rounds += 1
         if self.status != Status.OK:
             return []
@@ -90,7 +93,7 @@ class SlidingWindow:
             self.status = Status.TOO_LARGE
         elif last:
             self._see_the_end(ending)
-            return self._retire(self.rounds, None)
+            return self._commit(self.rounds, None)
         elif self.rounds - self._oldest == plan.history + plan.stride:
-            return self._retire(self._oldest + plan.stride, horizons(self._settings, plan.history + plan.stride))
+            return self._commit(self._oldest + plan.stride, future_weights(self._settings, plan.history + plan.stride))
         return []

@@ -23,7 +23,7 @@ NO_ENDING = 0
 MAX_SLOTS = 1024
 
 
-class Course(NamedTuple):
+class Succession(NamedTuple):
     """The order of a run's rounds. Rounds that are alike are of one kind.
 
     Attributes:
@@ -93,7 +93,7 @@ class RoundWiring(NamedTuple):
 class Wiring(NamedTuple):
     """From the bits that arrive to the events that are matched. `granted_flips` go with every result."""
 
-    course: Course
+    succession: Succession
     kinds: tuple[RoundWiring, ...]
     granted_flips: int
 
@@ -123,10 +123,12 @@ class Band:
 
     A round does not know how near the end of its run is. Where that matters, as with a boundary at the end of time,
     the final rounds change their kinds once the last has come. The new kinds are an *ending*: one for the last round,
-    the next for the round before it, and so on for as many rounds as the band spans. They follow those of the course.
+    the next for the round before it, and so on for as many rounds as the band spans. They follow those of the
+    succession.
 
     Attributes:
-        endings: For each kind of the course, the first kind of the ending if the next round is the last; or NO_ENDING.
+        endings: For each kind of the succession, the first kind of the ending if the next round is the last; or
+        NO_ENDING.
         blocks: For each kind of round and each number of rounds back, its block of `weights` and `flips`.
         weights, flips: By block, the earlier node and the later one. Flips are bit-packed.
         placements: By block.
@@ -134,7 +136,7 @@ class Band:
         reach: The most rounds between two events that can limit each other's greedy potential.
     """
 
-    course: Course
+    succession: Succession
     endings: tuple[int, ...]
     blocks: NDArray[np.int64]
     weights: NDArray[np.int64]
@@ -178,7 +180,7 @@ def future_step(settings: Settings) -> int:
     return (settings.first_potential + 1) // 2
 
 
-def horizons(settings: Settings, rounds: int) -> tuple[int, ...]:
+def future_weights(settings: Settings, rounds: int) -> tuple[int, ...]:
     """The weight of a path to the future from each round of a full window, oldest first."""
     return tuple(min(heaviest_exit(settings), future_step(settings) * (rounds - place)) for place in range(rounds))
 
@@ -201,7 +203,7 @@ class Plan(NamedTuple):
 
     def run_lengths(self) -> RunLengths:
         """Those that both the wiring and the band allow."""
-        wiring, band = self.wiring.course, self.band.course
+        wiring, band = self.wiring.succession, self.band.succession
         step = math.lcm(wiring.period, band.period)
         # Past both leads, each stretch of `step` rounds has one length that is allowed.
         longest = max(len(wiring.following), len(band.following)) + step

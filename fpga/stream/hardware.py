@@ -7,7 +7,7 @@ from typing import Any
 
 from detmatch.arch.config import InputError
 from detmatch.arch.stream.architecture import StreamArchitecture
-from detmatch.arch.stream.room import Plan, Room, Wiring, horizons, room_of, tap_position
+from detmatch.arch.stream.room import Plan, Room, Wiring, future_weights, room_of, tap_position
 from detmatch.fpga.fast.hardware import pfaffian_sizes
 from detmatch.fpga.frames import Frame, split
 from detmatch.fpga.hardware import Hardware, SheetText
@@ -73,7 +73,9 @@ class StreamHardware(Hardware):
             return tuple(tap_position(tap, width, held_at) for tap in taps)
 
         networks = (Network(kind.bits, tuple(map(positions, kind.taps)), kind.inverted) for kind in wiring.kinds)
-        return Former(tuple(networks), wiring.course.following, tuple(map(int, wiring.course.may_end)), wiring.depth)
+        return Former(
+            tuple(networks), wiring.succession.following, tuple(map(int, wiring.succession.may_end)), wiring.depth
+        )
 
     @functools.cached_property
     def band(self) -> BandSizes:
@@ -97,7 +99,7 @@ class StreamHardware(Hardware):
         config, room, band = self.config, self.room, self.band
         sizes = EventSizes(room.slots, band.high_bits, band.observables, config.first_potential, room.table_latency)
         window = WindowSizes(
-            horizons(config, room.history + room.stride), room.stride, config.fifo_rounds, room.encode_latency,
+            future_weights(config, room.history + room.stride), room.stride, config.fifo_rounds, room.encode_latency,
             room.wiring.granted_flips,
         )  # fmt: skip
         parameters = {
@@ -123,7 +125,7 @@ class StreamHardware(Hardware):
 
     def manifest(self) -> dict[str, Any]:
         wiring = self.room.wiring
-        kinds = zip(wiring.kinds, *wiring.course, strict=True)
+        kinds = zip(wiring.kinds, *wiring.succession, strict=True)
         return super().manifest() | {
             "table_signature": self.band.signature,
             "round_kinds": [
@@ -139,12 +141,12 @@ class StreamHardware(Hardware):
     def sheet_text(self) -> SheetText:
         config, room, wiring = self.config, self.room, self.room.wiring
         limits = (
-            f"{room.slots} events in a window of {room.history + room.stride} rounds, of which it retires "
+            f"{room.slots} events in a window of {room.history + room.stride} rounds, of which it commits "
             f"{room.stride} at a time, with clusters of {config.max_vertices} by {config.word_bits}-bit Pfaffians"
         )
         kinds = (
             (number or "0, the last", kind.bits, codes.frame_words(kind.bits), following or "", "yes" if ends else "no")
-            for number, (kind, following, ends) in enumerate(zip(wiring.kinds, *wiring.course, strict=True))
+            for number, (kind, following, ends) in enumerate(zip(wiring.kinds, *wiring.succession, strict=True))
         )
         frames = fill(
             str(Path(__file__).with_name("round_frames.md")),

@@ -35,7 +35,7 @@ def _by_kind(rows: NDArray[np.int64], address_bits: int) -> tuple[int, ...]:
     return tuple(np.pad(rows, ((0, 0), (0, (1 << address_bits) - rows.shape[1]))).ravel().tolist())
 
 
-def _course_words(band: Band, sizes: BandSizes) -> tuple[int, ...]:
+def _succession_words(band: Band, sizes: BandSizes) -> tuple[int, ...]:
     if max(band.endings) >> codes.ENDING_BITS:
         raise InputError(
             f"the end of this model's runs changes their paths, and the core then takes {1 << codes.ENDING_BITS:,} "
@@ -44,7 +44,7 @@ def _course_words(band: Band, sizes: BandSizes) -> tuple[int, ...]:
     reach = min(band.reach, codes.ANY_REACH) << codes.REACH_AT
     words = [
         (ending << sizes.kind_bits | following) << codes.FOLLOWING_AT | reach | may_end
-        for following, may_end, ending in zip(*band.course, band.endings, strict=True)
+        for following, may_end, ending in zip(*band.succession, band.endings, strict=True)
     ]
     # No round follows the kinds of an ending. They have words only so that a frame has one for every kind.
     return (*words, *[0] * (len(band.blocks) - len(words)))
@@ -75,7 +75,7 @@ def pack_tables(band: Band, sizes: BandSizes, bank_blocks: int) -> BandContents:
     """A bank holds `bank_blocks` whole blocks."""
     _check_weights(band.boundary, sizes.no_path // 2)
     return BandContents(
-        course=_course_words(band, sizes),
+        succession=_succession_words(band, sizes),
         pointers=_pointers(band, sizes, bank_blocks),
         boundaries=_by_kind(_path_words(band.boundary, band.boundary_flips, sizes), sizes.node_bits),
         banks=_banks(band, sizes, bank_blocks),
@@ -86,16 +86,16 @@ def _writes(memory: int, contents: Iterable[int], start: int = 0) -> Iterator[in
     return (memory << codes.MEMORY_AT | at << codes.ADDRESS_AT | word for at, word in enumerate(contents, start))
 
 
-def _framed_course(word: int, sizes: BandSizes) -> int:
+def _framed_succession(word: int, sizes: BandSizes) -> int:
     """In a frame the ending has a fixed place, so that cores with room for different numbers of kinds can take it."""
     ending, rest = divmod(word, 1 << codes.FOLLOWING_AT + sizes.kind_bits)
     return ending << codes.ENDING_AT | rest
 
 
 def table_frame(tables: BandContents, sizes: BandSizes) -> Frame:
-    """The course comes first, which lets a core refuse tables that it has no room for."""
+    """The succession comes first, which lets a core refuse tables that it has no room for."""
     words = [
-        *_writes(codes.COURSE, (_framed_course(word, sizes) for word in tables.course)),
+        *_writes(codes.SUCCESSION, (_framed_succession(word, sizes) for word in tables.succession)),
         *_writes(codes.POINTERS, tables.pointers),
         *_writes(codes.BOUNDARIES, tables.boundaries),
     ]

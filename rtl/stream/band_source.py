@@ -29,15 +29,24 @@ def entry_address(
     `pointer` (in); `address` (out), which is `wanted` (out) for two events within the band.
     Latency: 2. Throughput: one look-up a cycle.
     """
-    offset_bits, top = len(earlier.row), len(pointer)
-    wide = max(back_bits, len(later.place))
-    first, second, kind, node = like(earlier.place), like(later.place), like(later.kind), like(later.node)
-    row, offset, distinct, back = like(earlier.row), like(earlier.row), bit(), bits(wide)
+    offset_bits = len(earlier.row)
+    top = len(pointer)
+
+    # The first stage holds the two events, while the pointer's address is worked out.
+    earlier_place = like(earlier.place)
+    later_place = like(later.place)
+    kind = like(later.kind)
+    node = like(later.node)
+    row = like(earlier.row)
+    distinct = bit()
+    back = bits(max(back_bits, len(later.place)))
+    # The second holds the offset within the block, while the pointer is read.
+    offset = like(earlier.row)
 
     @always(clk.posedge)
     def step() -> None:
-        first.next = earlier.place
-        second.next = later.place
+        earlier_place.next = earlier.place
+        later_place.next = later.place
         kind.next = later.kind
         node.next = later.node
         row.next = earlier.row
@@ -47,10 +56,11 @@ def entry_address(
 
     @always_comb
     def subtract() -> None:
-        back.next = second - first
+        back.next = later_place - earlier_place
 
     @always_comb
     def point() -> None:
+        # No block straddles two banks, so the sum needs no carry into the bank's number.
         in_bank = modbv(0)[offset_bits:]
         in_bank[:] = pointer[offset_bits:0] + offset
         block_at.next = concat(kind, back[back_bits:0])
@@ -61,15 +71,17 @@ def entry_address(
 
 @block
 def future_gate(
-    clk: In, rst: In, opened: In, spans: In[Write], looking: In, exposing: In, open_ended: Out
+    clk: In, rst: In, opened: In, spans: In[Write], looking: In, future_open: In, may_leave: Out
 ) -> Instances:
     """Tell the look-ups that may end in the future: those of a solve, after the probes for greedy potentials.
 
     Ports: `opened` and `spans` (in), which say how many of those probes will come; `looking` (in), a look-up;
-    `exposing` (in), more rounds will follow this solve; `open_ended` (out).
+    `future_open` (in), more rounds will follow this solve; `may_leave` (out).
     Latency: 1 from `looking`. Throughput: one look-up a cycle.
     """
-    owed, added, looked = bits(2 * len(spans.data) + 1), bits(len(spans.data) + 1), bit()
+    owed = bits(2 * len(spans.data) + 1)  # The probes for greedy potentials that are still to come.
+    added = bits(len(spans.data) + 1)  # A new event's: one for each event in its reach, and one for the boundary.
+    looked = bit()
 
     @always(clk.posedge)
     def count() -> None:
@@ -87,39 +99,47 @@ def future_gate(
 
     @always_comb
     def tell() -> None:
-        open_ended.next = exposing and owed == 0
+        may_leave.next = future_open and owed == 0
 
     return count, tell
 
 
 @block
 def nearest_exit(
-    clk: In, words: In[SlotWords], open_ended: In, weight: Out, flips: Out, *, horizons: tuple[int, ...]
+    clk: In, words: In[SlotWords], may_leave: In, weight: Out, flips: Out, *, future_weights: tuple[int, ...]
 ) -> Instances:
     """An event's path to the boundary, or to the future if that is open and nearer.
 
-    Ports: `words` (in) and, a cycle later, `open_ended` (in); `weight` and `flips` (out).
+    Ports: `words` (in) and, a cycle later, `may_leave` (in); `weight` and `flips` (out).
     Latency: 3. Throughput: one event a cycle.
     """
-    place, exposed, leaving, horizon = like(words.place), bit(), bit(), like(weight)
-    read_weight, held_weight, read_flips, held_flips = like(weight), like(weight), like(flips), like(flips)
+    # The first stage.
+    place = like(words.place)
+    future_nearer = bit()
+    read_weight = like(weight)
+    read_flips = like(flips)
+    # The second.
+    future_weight = like(weight)
+    leaving = bit()
+    held_weight = like(weight)
+    held_flips = like(flips)
 
     @always(clk.posedge)
     def choose() -> None:
         place.next = words.place
-        exposed.next = words.exposed
+        future_nearer.next = words.future_nearer
         read_weight.next = words.weight
         read_flips.next = words.flips
 
-        horizon.next = horizons[place]
-        leaving.next = exposed and open_ended
+        future_weight.next = future_weights[place]
+        leaving.next = future_nearer and may_leave
         held_weight.next = read_weight
         held_flips.next = read_flips
 
         flips.next = held_flips
         weight.next = held_weight
         if leaving:
-            weight.next = horizon
+            weight.next = future_weight
 
     return choose
 
@@ -133,15 +153,21 @@ def exit_sum(
     Ports: `lookup` (in) and, 3 cycles later, the two paths (in); `exits` (out), flips, weight and a detour flag.
     Latency: `_EXIT_LATENCY`. Throughput: one look-up a cycle.
     """
-    high_bits, sames = len(first_weight), bits(3)
+    high_bits = len(first_weight)
+    # Whether a look-up was of one event alone, so many cycles ago.
+    alone_1 = bit()
+    alone_2 = bit()
+    alone_3 = bit()
 
     @always(clk.posedge)
     def add() -> None:
         total = modbv(0)[high_bits:]
         total[:] = first_weight + second_weight
-        same = lookup.i == lookup.j
-        sames.next = concat(sames[2:0], same)
-        if sames[2] or first_weight[high_bits - 1]:
+        alone_1.next = lookup.i == lookup.j
+        alone_2.next = alone_1
+        alone_3.next = alone_2
+        # If either has no path out, that stands for the pair.
+        if alone_3 or first_weight[high_bits - 1]:
             exits.next = concat(first_flips, first_weight, False)
         elif second_weight[high_bits - 1]:
             exits.next = concat(first_flips, second_weight, False)
@@ -170,23 +196,42 @@ def lighter_path(direct: In, exits: In, entry: Out, *, high_bits: int) -> Instan
 
 @structure
 def band_source(
-    clk: In, rst: In, writes: In[BandWrites], opened: In, spans: In[Write], exposing: In, lookup: In[Lookup],
+    clk: In, rst: In, writes: In[BandWrites], opened: In, spans: In[Write], future_open: In, lookup: In[Lookup],
     earlier: In[SlotWords], later: In[SlotWords], entry: Out, intact: Out,
-    *, band: BandSizes, horizons: tuple[int, ...], latency: int, contents: BandContents,
+    *, band: BandSizes, future_weights: tuple[int, ...], latency: int, contents: BandContents,
 ) -> Instances:  # fmt: skip
     """Answer a look-up from the band, or by a detour through the boundary or the future.
 
-    Ports: `writes` (in); `opened`, `spans` and `exposing` (in), as for `future_gate`; `lookup` (in), with the words of
-    its events, `earlier` and `later` (in); `entry` (out), as the engine takes it; `intact` (out), as of `table_ram`.
-    Latency: `latency`, at least 5. The next cycle merges the banks, and any more carry the address to them.
+    Ports: `writes` (in); `opened`, `spans` and `future_open` (in), as for `future_gate`; `lookup` (in), with the words
+    of its events, `earlier` and `later` (in); `entry` (out), as the engine takes it; `intact` (out), as of `table_ram`.
+    Latency: `latency`, at least 5.
     Throughput: one look-up a cycle.
     """
-    spare = latency - _ADDRESS_LATENCY - BANK_LATENCY
-    block_at, (pointer, address, carried) = like(writes.pointers.address), like([writes.pointers.data] * 3)
-    wanted, still_wanted, open_ended, pointers_intact, banks_intact = (bit() for _ in range(5))
-    weights, flips = like([earlier.weight] * 2), like([earlier.flips] * 2)
-    direct, exits, late_exits = bits(band.path_bits), like(entry), like(entry)
-    depth = band.kinds << band.back_bits
+    # Of the cycles beyond the least, the first merges the banks and the others carry the address to them.
+    spare_cycles = latency - _ADDRESS_LATENCY - BANK_LATENCY
+    carry_cycles = max(0, spare_cycles - 1)
+    depth = band.depths.pointers
+
+    # The direct path.
+    block_at = like(writes.pointers.address)
+    pointer = like(writes.pointers.data)
+    address = like(pointer)
+    wanted = bit()
+    carried = like(address)
+    still_wanted = bit()
+    direct = bits(band.path_bits)
+    pointers_intact = bit()
+    banks_intact = bit()
+
+    # The detour by which both events leave.
+    may_leave = bit()
+    earlier_exit_weight = like(earlier.weight)
+    earlier_exit_flips = like(earlier.flips)
+    later_exit_weight = like(later.weight)
+    later_exit_flips = like(later.flips)
+    exits = like(entry)
+    late_exits = like(entry)
+
     return [
         entry_address(
             clk=clk, lookup=lookup, earlier=earlier, later=later, block_at=block_at, pointer=pointer, wanted=wanted,
@@ -196,25 +241,30 @@ def band_source(
             clk=clk, rst=rst, write=writes.pointers, address=block_at, data=pointer, intact=pointers_intact,
             depth=depth, style="distributed" if depth <= _FEW_POINTERS else "auto", contents=contents.pointers,
         ),
-        delay(clk=clk, rst=rst, source=address, sink=carried, cycles=max(0, spare - 1)),
-        delay(clk=clk, rst=rst, source=wanted, sink=still_wanted, cycles=max(0, spare - 1)),
+        delay(clk=clk, rst=rst, source=address, sink=carried, cycles=carry_cycles),
+        delay(clk=clk, rst=rst, source=wanted, sink=still_wanted, cycles=carry_cycles),
         table_banks(
             clk=clk, rst=rst, write=writes.entries, wanted=still_wanted, address=carried, data=direct,
-            intact=banks_intact, depths=band.banks, offset_bits=band.offset_bits, merge_cycles=min(1, spare),
+            intact=banks_intact, depths=band.banks, offset_bits=band.offset_bits, merge_cycles=min(1, spare_cycles),
             contents=contents.banks,
         ),
         both(first=pointers_intact, second=banks_intact, common=intact),
 
         future_gate(
-            clk=clk, rst=rst, opened=opened, spans=spans, looking=lookup.valid, exposing=exposing, open_ended=open_ended
+            clk=clk, rst=rst, opened=opened, spans=spans, looking=lookup.valid, future_open=future_open,
+            may_leave=may_leave,
         ),
         nearest_exit(
-            clk=clk, words=earlier, open_ended=open_ended, weight=weights[0], flips=flips[0], horizons=horizons
+            clk=clk, words=earlier, may_leave=may_leave, weight=earlier_exit_weight, flips=earlier_exit_flips,
+            future_weights=future_weights,
         ),
-        nearest_exit(clk=clk, words=later, open_ended=open_ended, weight=weights[1], flips=flips[1], horizons=horizons),
+        nearest_exit(
+            clk=clk, words=later, may_leave=may_leave, weight=later_exit_weight, flips=later_exit_flips,
+            future_weights=future_weights,
+        ),
         exit_sum(
-            clk=clk, lookup=lookup, first_weight=weights[0], first_flips=flips[0], second_weight=weights[1],
-            second_flips=flips[1], exits=exits,
+            clk=clk, lookup=lookup, first_weight=earlier_exit_weight, first_flips=earlier_exit_flips,
+            second_weight=later_exit_weight, second_flips=later_exit_flips, exits=exits,
         ),
         delay(clk=clk, rst=rst, source=exits, sink=late_exits, cycles=latency - _EXIT_LATENCY),
         lighter_path(direct=direct, exits=late_exits, entry=entry, high_bits=band.high_bits),

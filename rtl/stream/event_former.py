@@ -18,7 +18,8 @@ def round_history(clk: In, frame: In[RoundFrame], recent: Out, *, widest: int) -
     Ports: `frame` (in); `recent` (out), two rounds or more of `widest` bits.
     Latency: 0. Throughput: one frame a cycle.
     """
-    kept_bits, top = len(recent) - widest, FLAG_BITS + widest
+    kept_bits = len(recent) - widest
+    top = FLAG_BITS + widest
     earlier = bits(kept_bits)
 
     @always_comb
@@ -65,7 +66,8 @@ def network_choice(
     Latency: 0. Throughput: continuous.
     """
     words = frame_words(round_bits)
-    top, used = BEAT_BITS * words, FLAG_BITS + round_bits
+    top = BEAT_BITS * words
+    used = FLAG_BITS + round_bits
 
     @always_comb
     def choose() -> None:
@@ -95,9 +97,16 @@ def round_sequence(
     Latency: 1. Throughput: one frame a cycle.
     """
     nodes = len(formed.nodes)
-    first_kind, first_network, may_be_alone = following[0], following_network[0], may_end[0]
-    upcoming, upcoming_network = bits(width_for(len(following) - 1)), like(network)
-    can_end, broken = bits(1), bit()
+    # A run starts as if a last round had just gone.
+    first_kind = following[0]
+    first_network = following_network[0]
+    may_be_alone = may_end[0]
+
+    # What the next round is if it is not the last, and whether it may be.
+    upcoming = bits(width_for(len(following) - 1))
+    upcoming_network = like(network)
+    can_end = bits(1)
+    broken = bit()  # A table frame has interrupted the run.
 
     @always_comb
     def tell() -> None:
@@ -148,9 +157,12 @@ def event_former(
     """
     numbers = {wiring: number for number, wiring in enumerate(dict.fromkeys(former.networks))}
     following_network = tuple(numbers[former.networks[kind]] for kind in former.following)
-    recent, network, begun = bits(former.held_at), bits(width_for(len(numbers) - 1)), bit()
+    network = bits(width_for(len(numbers) - 1))
+    begun = bit()
+    recent = bits(former.held_at)
     known = bits(former.held_at + former.widest) if former.holds_first_round else recent
     events = [like(formed.nodes) for _ in numbers]
+    # A chain of choices, which starts from zeros and passes each network in turn.
     chosen = [bits(len(formed.nodes) + 1) for _ in range(len(numbers) + 1)]
     parts = [
         round_history(clk=clk, frame=frame, recent=recent, widest=former.widest),

@@ -23,15 +23,16 @@ def frame_receiver(
     Latency: 1 from a frame's last word. Throughput: one word a cycle.
     """
     most = len(frame.data) // BEAT_BITS
-    phase, beat = Signal(Phase.ROUNDS), like(frame.words)
+    phase = Signal(Phase.ROUNDS)
+    beat = like(frame.words)  # The words of the frame so far. It stops at one too many.
 
     @always(clk.posedge)
     def gather() -> None:
-        # The word that is accepted is the last to be written to its place.
-        for w in range(most):
-            if beat == w:
-                for b in range(BEAT_BITS):
-                    frame.data.next[w * BEAT_BITS + b] = s_axis.tdata[b]
+        # Whatever is on the bus is written in every cycle, so the word that is accepted is the last in its place.
+        for position in range(most):
+            if beat == position:
+                for offset in range(BEAT_BITS):
+                    frame.data.next[position * BEAT_BITS + offset] = s_axis.tdata[offset]
         if beat == 0:
             frame.stamp.next = now
         frame.words.next = beat + 1
@@ -46,6 +47,7 @@ def frame_receiver(
         frame.valid.next = False
         table_beat.valid.next = False
         if phase == Phase.ROUNDS:
+            # The first word of a table frame is accepted like any other, and kept in `table_beat`.
             s_axis.tready.next = not crowded
             if accepted and beat == 0 and s_axis.tuser:
                 s_axis.tready.next = False
@@ -56,6 +58,7 @@ def frame_receiver(
             elif accepted and beat != most:
                 beat.next = beat + 1
         elif phase == Phase.HOLDING:
+            # The rounds before it still need the old tables.
             if idle:
                 table_beat.valid.next = True
                 s_axis.tready.next = not table_beat.last
@@ -63,11 +66,13 @@ def frame_receiver(
                 if table_beat.last:
                     phase.next = Phase.ANSWERING
         elif phase == Phase.TABLES:
+            # The loader takes a word in every cycle.
             table_beat.valid.next = accepted
             if accepted and s_axis.tlast:
                 s_axis.tready.next = False
                 phase.next = Phase.ANSWERING
         elif m_axis.tvalid and m_axis.tready:
+            # ANSWERING: no round may meet the tables until they have settled, which their result shows.
             s_axis.tready.next = True
             phase.next = Phase.ROUNDS
         if rst:

@@ -28,10 +28,20 @@ def fifo_control(
     Ports: those of `round_fifo`, and `write`, `address` (out) and `stored` (in) of its memory.
     Latency: 0, or 3 through the memory. Throughput: one round a cycle in, and one in 3 out of the memory.
     """
-    nodes, most = len(formed.nodes), (1 << len(address)) - _IN_FLIGHT
-    fault_top, top = nodes + 1 + STATUS_BITS, len(stored)
-    head, fetched, ripe, none, storing = like(stored), bit(), bit(), bit(), bit()
-    fault, full = like(formed.fault), bit()
+    # A stored word is a round's events, and above them its last flag, its fault and its stamp.
+    nodes = len(formed.nodes)
+    fault_top = nodes + 1 + STATUS_BITS
+    top = len(stored)
+    most = (1 << len(address)) - _IN_FLIGHT
+
+    fault = like(formed.fault)  # That of the arriving round, with an overrun.
+    none = bit()  # No round is stored, so an arriving one can go round the memory.
+    full = bit()  # `limit` rounds are stored.
+    storing = bit()
+    # The oldest stored round takes a cycle to leave the memory, and another to reach `head`.
+    fetched = bit()
+    ripe = bit()
+    head = like(stored)
 
     @always_comb
     def judge() -> None:
@@ -43,6 +53,7 @@ def fifo_control(
 
     @always_comb
     def offer() -> None:
+        # A last round always gets in, since it is what ends a run that has overrun.
         admitted = formed.valid and (formed.last or not (lost or (full and not patient)))
         storing.next = admitted and not (none and waiting)
         write.enable.next = admitted and not (none and waiting)
@@ -107,7 +118,8 @@ def round_fifo(
     """
     places = fifo_places(limit)
     write = Write(places, len(formed.nodes) + 1 + STATUS_BITS + len(formed.stamp))
-    address, stored = like(write.address), like(write.data)
+    address = like(write.address)
+    stored = like(write.data)
     return [
         fifo_control(
             clk=clk, rst=rst, formed=formed, patient=patient, write=write, address=address, stored=stored,

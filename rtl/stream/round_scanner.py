@@ -18,7 +18,10 @@ def round_scanner(
     Latency: `1 + encode_latency` to the first event. Throughput: one event a cycle.
     """
     width = len(nodes)
-    word, flight, pending, encoded = like(nodes), bits(encode_latency), bit(), bit()
+    word = like(nodes)  # The events that are still to be given.
+    pending = bit()
+    flight = bits(encode_latency)  # For each stage of the encoder, whether it holds an event.
+    encoded = bit()
 
     @always_comb
     def tell() -> None:
@@ -34,6 +37,7 @@ def round_scanner(
         shifted[:] = flight << 1
         shifted[0] = pending
         flight.next = shifted
+        # This clears the lowest event, which the encoder has just seen.
         word.next = word & below
         if load:
             word.next = nodes

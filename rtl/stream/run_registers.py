@@ -24,11 +24,20 @@ STREAM_REGISTERS = (
     (0x40, "overrun", "read", f"results with status {OVERRUN}"),
     (0x44, "run_status", "read", "the status of the run in hand, which stays until its result"),
     (0x48, "rounds", "read", "the rounds of the run in hand that have entered the window"),
-    (0x4C, "flips", "read", "the flips of the paths that it has retired"),
+    (0x4C, "flips", "read", "the flips of the paths that it has committed"),
     (0x50, "backlog", "read", "the rounds in the FIFO"),
     (0x54, "worst_backlog", "read", "the most rounds that have been in the FIFO"),
 )
-_CLEAR, _WORST, _OVERRUNS, _STATUS, _ROUNDS, _FLIPS, _BACKLOG, _WORST_BACKLOG = 5, 7, *range(16, 22)
+_WORD_ADDRESS = {name: at // 4 for at, name, _, _ in STREAM_REGISTERS}
+# MyHDL converts plain names only.
+_CLEAR = _WORD_ADDRESS["clear"]
+_WORST = _WORD_ADDRESS["worst_latency"]
+_OVERRUNS = _WORD_ADDRESS["overrun"]
+_STATUS = _WORD_ADDRESS["run_status"]
+_ROUNDS = _WORD_ADDRESS["rounds"]
+_FLIPS = _WORD_ADDRESS["flips"]
+_BACKLOG = _WORD_ADDRESS["backlog"]
+_WORST_BACKLOG = _WORD_ADDRESS["worst_backlog"]
 
 
 @block
@@ -43,8 +52,15 @@ def run_words(
     `lost` (in), the FIFO has dropped a round of the run that is arriving.
     Latency: 1 for a read. Throughput: one read in 2 cycles.
     """
-    own, word, clear, timed, overran = bit(), bits(32), bit(), bit(), bit()
-    response, worst, overruns, worst_backlog = bits(32), bits(32), bits(32), like(backlog)
+    own = bit()  # The read in hand is of one of these registers, and `word` is its answer.
+    word = bits(32)
+    clear = bit()
+    timed = bit()  # A decoded run was answered in the last cycle, after `response` cycles.
+    response = bits(32)
+    overran = bit()
+    worst = bits(32)
+    overruns = bits(32)
+    worst_backlog = like(backlog)
 
     @always_comb
     def answer() -> None:
@@ -110,8 +126,12 @@ def run_registers(
     Ports: `s_axil` (in); `m_axis` (in), watched; `now`, `progress`, `lost` and `backlog` (in); `seed` (out).
     Latency: 1 for a read, 2 for a write. Throughput: one read in 2 cycles, one write in 3.
     """
-    common, results = copy.copy(s_axil), copy.copy(m_axis)
-    common.rdata, common.rresp, results.tvalid = like(s_axil.rdata), like(s_axil.rresp), bit()
+    # The common block sees the same ports, but its answers to reads pass through `run_words`, and it sees no overrun.
+    common = copy.copy(s_axil)
+    common.rdata = like(s_axil.rdata)
+    common.rresp = like(s_axil.rresp)
+    results = copy.copy(m_axis)
+    results.tvalid = bit()
     return [
         registers(
             clk=clk, rst=rst, s_axil=common, opened=rst, m_axis=results, seed=seed, identity=identity, layout=layout

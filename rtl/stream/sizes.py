@@ -7,18 +7,27 @@ from detmatch.rtl.shell.codes import BEAT_BITS, STATUS_NAMES
 from detmatch.rtl.signals import width_for
 
 STREAM_STATUS_NAMES = (*STATUS_NAMES, "overrun")
-OVERRUN, STATUS_BITS = len(STATUS_NAMES), 4
+OVERRUN = STREAM_STATUS_NAMES.index("overrun")
+STATUS_BITS = 4
 #: A result counts its run's rounds in the bits between its status and its events.
 ROUNDS_BITS = 12
-#: A round's frame opens with a byte of flags.
-FLAG_BITS, LAST_FLAG, PATIENT_FLAG = 8, 0, 1
-#: A word of a table frame names one of these memories and an address in it, above its data.
-COURSE, POINTERS, BOUNDARIES, ENTRIES = range(4)
+
+#: A round's frame opens with a byte of flags, of which these bits are used.
+FLAG_BITS = 8
+LAST_FLAG, PATIENT_FLAG = range(2)
+
+#: A word of a table frame has its data lowest, then an address, and then one of these memories.
+SUCCESSION, POINTERS, BOUNDARIES, ENTRIES = range(4)
 ADDRESS_AT, MEMORY_AT = 32, 60
-#: A word of the course has a flag that the run may end, the reach, and the next kind. The top reach has no limit.
-REACH_AT, FOLLOWING_AT, ANY_REACH = 1, 3, 3
-#: In a table frame, its top bits are the first kind of its ending. In the memory, that comes just above the next kind.
+
+#: The fields of a kind's word of the succession: the next round may be the last; the reach; and the next round's kind.
+MAY_END_AT, REACH_AT, FOLLOWING_AT = 0, 1, 3
+#: The highest reach stands for the whole window.
+ANY_REACH = 3
+#: In a table frame, that word's top bits are the first kind of its ending. In the memory, they come above the next
+#: kind.
 ENDING_AT, ENDING_BITS = 21, 11
+
 #: The FIFO keeps this many places beyond its limit, for last rounds and for those on their way in.
 FIFO_SPARE = 8
 
@@ -65,6 +74,15 @@ def frame_words(round_bits: int) -> int:
     return -(-(FLAG_BITS + round_bits) // BEAT_BITS)
 
 
+class Depths(NamedTuple):
+    """Of each memory that a table frame can name."""
+
+    succession: int
+    pointers: int
+    boundaries: int
+    entries: int
+
+
 @dataclass(frozen=True)
 class BandSizes:
     """The room in the tables.
@@ -100,7 +118,7 @@ class BandSizes:
 
     @property
     def kind_words(self) -> int:
-        """The writes for each kind of round in a table frame: its course, its pointers and its boundaries."""
+        """The writes for each kind of round in a table frame: its succession, its pointers and its boundaries."""
         return 1 + (1 << self.back_bits) + (1 << self.node_bits)
 
     @property
@@ -121,10 +139,14 @@ class BandSizes:
         return self.high_bits + self.observables
 
     @property
-    def depths(self) -> tuple[int, ...]:
-        """Of each memory that a table frame can name."""
-        entries = (len(self.banks) - 1 << self.offset_bits) + self.banks[-1]
-        return self.kinds, self.kinds << self.back_bits, self.kinds << self.node_bits, entries
+    def depths(self) -> Depths:
+        last_bank_at = len(self.banks) - 1 << self.offset_bits
+        return Depths(
+            succession=self.kinds,
+            pointers=self.kinds << self.back_bits,
+            boundaries=self.kinds << self.node_bits,
+            entries=last_bank_at + self.banks[-1],
+        )
 
 
 @dataclass(frozen=True)
@@ -132,14 +154,14 @@ class WindowSizes:
     """The window, and what is before it.
 
     Attributes:
-        horizons: For each round of a full window, the weight of a path to the future.
-        stride: The rounds that are retired at a time.
+        future_weights: For each round of a full window, the weight of a path to the future.
+        stride: The rounds of the commit region.
         fifo_rounds: A round that finds this many waiting is an overrun.
         encode_latency: The cycles that it takes to number an event.
         granted_flips: What goes with every result.
     """
 
-    horizons: tuple[int, ...]
+    future_weights: tuple[int, ...]
     stride: int
     fifo_rounds: int
     encode_latency: int
@@ -147,13 +169,13 @@ class WindowSizes:
 
     @property
     def place_bits(self) -> int:
-        return width_for(len(self.horizons) - 1)
+        return width_for(len(self.future_weights) - 1)
 
 
 class BandContents(NamedTuple):
     """What the memories hold for one error model."""
 
-    course: tuple[int, ...] = ()
+    succession: tuple[int, ...] = ()
     pointers: tuple[int, ...] = ()
     boundaries: tuple[int, ...] = ()
     banks: tuple[tuple[int, ...], ...] = ()

@@ -24,13 +24,18 @@ def slot_counter(
     `overflowed` (out), a pulse for an event that finds no slot.
     Latency: 1. Throughput: one event a cycle.
     """
-    slot_bits, newest = len(spans.address), like(entrant.place)
-    # The events of the newest round, and with those of one and of two rounds before it.
-    in_one, in_two, in_three, full = like(spans.data), like(spans.data), like(spans.data), bit()
+    slot_bits = len(spans.address)
+    newest = like(entrant.place)  # The round of the latest event.
+    # How many events that round has, alone and with the one or two rounds before it.
+    in_one_round = like(spans.data)
+    in_two_rounds = like(spans.data)
+    in_three_rounds = like(spans.data)
+    full = bit()
 
     @always(clk.posedge)
     def number() -> None:
         gap = modbv(0)[len(newest) :]
+        # The same three counts, as seen from the entrant's round.
         own = modbv(0)[slot_bits:]
         near = modbv(0)[slot_bits:]
         far = modbv(0)[slot_bits:]
@@ -39,14 +44,14 @@ def slot_counter(
         near[:] = 0
         far[:] = 0
         if gap == 0:
-            own[:] = in_one
-            near[:] = in_two
-            far[:] = in_three
+            own[:] = in_one_round
+            near[:] = in_two_rounds
+            far[:] = in_three_rounds
         elif gap == 1:
-            near[:] = in_one
-            far[:] = in_two
+            near[:] = in_one_round
+            far[:] = in_two_rounds
         elif gap == 2:
-            far[:] = in_one
+            far[:] = in_one_round
 
         spans.enable.next = entrant.valid and not full and not rst
         overflowed.next = entrant.valid and full and not rst
@@ -63,16 +68,16 @@ def slot_counter(
             count.next = count + 1
             full.next = count == slots - 1
             newest.next = entrant.place
-            in_one.next = own + 1
-            in_two.next = near + 1
-            in_three.next = far + 1
+            in_one_round.next = own + 1
+            in_two_rounds.next = near + 1
+            in_three_rounds.next = far + 1
         if rst or opened:
             count.next = 0
             full.next = False
             newest.next = 0
-            in_one.next = 0
-            in_two.next = 0
-            in_three.next = 0
+            in_one_round.next = 0
+            in_two_rounds.next = 0
+            in_three_rounds.next = 0
 
     return number
 
@@ -80,7 +85,7 @@ def slot_counter(
 @block
 def slot_writer(
     clk: In, rst: In, entrant: In[Entrant], spans: In[Write], boundary_at: Out, boundary: In, write: Out[Write],
-    *, nodes: int, high_bits: int, row_bits: int, horizons: tuple[int, ...],
+    *, nodes: int, high_bits: int, row_bits: int, future_weights: tuple[int, ...],
 ) -> Instances:  # fmt: skip
     """Put an event's words together.
 
@@ -88,24 +93,34 @@ def slot_writer(
     `boundary` (in); `write` (out).
     Latency: 3 from `entrant`. Throughput: one event a cycle.
     """
-    node_bits, place_top = len(entrant.node), len(entrant.place) + len(boundary_at)
-    names, names_1, names_2 = (bits(place_top) for _ in range(3))
-    name_bits, filed, slot = len(boundary_at), bit(), like(spans.address)
-    path, horizon, row = like(boundary), bits(high_bits), bits(row_bits)
+    # An event's name is its place, kind and node. The last two are the address of its path to the boundary.
+    node_bits = len(entrant.node)
+    name_bits = len(boundary_at)
+    place_top = name_bits + len(entrant.place)
+    # The name while that path is addressed, while it is read, and as it is written.
+    addressing = bits(place_top)
+    reading = bits(place_top)
+    writing = bits(place_top)
+
+    filed = bit()
+    slot = like(spans.address)
+    path = like(boundary)
+    future_weight = bits(high_bits)
+    row = bits(row_bits)
 
     @always(clk.posedge)
     def gather() -> None:
         place = modbv(0)[place_top - name_bits :]
         node = modbv(0)[row_bits:]
-        names.next = concat(entrant.place, entrant.kind, entrant.node)
-        names_1.next = names
+        addressing.next = concat(entrant.place, entrant.kind, entrant.node)
+        reading.next = addressing
         filed.next = spans.enable and not rst
         slot.next = spans.address
 
-        place[:] = names_1[place_top:name_bits]
-        node[:] = names_1[node_bits:0]
-        names_2.next = names_1
-        horizon.next = horizons[place]
+        place[:] = reading[place_top:name_bits]
+        node[:] = reading[node_bits:0]
+        writing.next = reading
+        future_weight.next = future_weights[place]
         row.next = node * nodes
         path.next = boundary
         write.enable.next = filed and not rst
@@ -113,9 +128,9 @@ def slot_writer(
 
     @always_comb
     def present() -> None:
-        exposed = horizon < path[high_bits:0]
-        boundary_at.next = names[name_bits:0]
-        write.data.next = concat(exposed, path, row, names_2)
+        future_nearer = future_weight < path[high_bits:0]
+        boundary_at.next = addressing[name_bits:0]
+        write.data.next = concat(future_nearer, path, row, writing)
 
     return gather, present
 
@@ -130,7 +145,8 @@ def slot_fields(word: In, words: Out[SlotWords]) -> Instances:
     place_at = kind_at + len(words.kind)
     row_at = place_at + len(words.place)
     weight_at = row_at + len(words.row)
-    flips_at, exposed_at = weight_at + len(words.weight), len(word) - 1
+    flips_at = weight_at + len(words.weight)
+    future_nearer_at = len(word) - 1
 
     @always_comb
     def split() -> None:
@@ -140,8 +156,8 @@ def slot_fields(word: In, words: Out[SlotWords]) -> Instances:
         words.place.next = word[row_at:place_at]
         words.row.next = word[weight_at:row_at]
         words.weight.next = word[flips_at:weight_at]
-        words.flips.next = word[exposed_at:flips_at]
-        words.exposed.next = word[exposed_at]
+        words.flips.next = word[future_nearer_at:flips_at]
+        words.future_nearer.next = word[future_nearer_at]
 
     return split
 
@@ -150,7 +166,7 @@ def slot_fields(word: In, words: Out[SlotWords]) -> Instances:
 def slot_file(
     clk: In, rst: In, opened: In, entrant: In[Entrant], reach: In, boundaries: In[Write], spans: Out[Write],
     count: Out, overflowed: Out, slots: In[list[Wire]], words: Out[list[SlotWords]], intact: Out,
-    *, capacity: int, nodes: int, depth: int, horizons: tuple[int, ...], contents: Sequence[int],
+    *, capacity: int, nodes: int, depth: int, future_weights: tuple[int, ...], contents: Sequence[int],
 ) -> Instances:  # fmt: skip
     """File events, each with its path to the boundary.
 
@@ -158,8 +174,10 @@ def slot_file(
     `intact` (out), as of `table_ram`.
     Latency: 1 to `spans`, 4 to the words, and 0 for a read. Throughput: one event a cycle.
     """
-    high_bits, row_bits = len(words[0].weight), len(words[0].row)
-    boundary_at, boundary = like(boundaries.address), like(boundaries.data)
+    high_bits = len(words[0].weight)
+    row_bits = len(words[0].row)
+    boundary_at = like(boundaries.address)
+    boundary = like(boundaries.data)
     write = Write(capacity, len(entrant.place) + len(boundary_at) + row_bits + len(boundary) + 1)
     stored = [like(write.data) for _ in slots]
     parts = [
@@ -173,9 +191,10 @@ def slot_file(
         ),
         slot_writer(
             clk=clk, rst=rst, entrant=entrant, spans=spans, boundary_at=boundary_at, boundary=boundary, write=write,
-            nodes=nodes, high_bits=high_bits, row_bits=row_bits, horizons=horizons,
+            nodes=nodes, high_bits=high_bits, row_bits=row_bits, future_weights=future_weights,
         ),
     ]  # fmt: skip
+    # Each reader has a copy of the memory, so that all can read in one cycle.
     for slot, word, own in zip(slots, stored, words, strict=True):
         parts += [lut_ram(clk=clk, write=write, address=slot, data=word), slot_fields(word=word, words=own)]
     return parts

@@ -13,10 +13,10 @@ from detmatch.rtl.shell.ports import AxiLite, Beat, Lookup, Stream
 from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 from detmatch.rtl.stream.band_loader import band_loader
 from detmatch.rtl.stream.band_source import band_source
+from detmatch.rtl.stream.committer import committer
 from detmatch.rtl.stream.event_former import event_former
 from detmatch.rtl.stream.frame_receiver import frame_receiver
-from detmatch.rtl.stream.ports import BandWrites, Entrant, Progress, Retirement, Round, RoundFrame, SlotWords
-from detmatch.rtl.stream.retirer import retirer
+from detmatch.rtl.stream.ports import BandWrites, Commit, Entrant, Progress, Round, RoundFrame, RunEnd, SlotWords
 from detmatch.rtl.stream.round_fifo import fifo_places, round_fifo
 from detmatch.rtl.stream.round_scanner import round_scanner
 from detmatch.rtl.stream.run_registers import run_registers
@@ -24,7 +24,7 @@ from detmatch.rtl.stream.run_sender import run_sender
 from detmatch.rtl.stream.sizes import BandContents, BandSizes, Former, WindowSizes, frame_words
 from detmatch.rtl.stream.slot_file import slot_file
 from detmatch.rtl.stream.table_header import table_header
-from detmatch.rtl.stream.window_control import RunEnd, window_control
+from detmatch.rtl.stream.window_control import window_control
 
 
 @structure
@@ -42,33 +42,60 @@ def stream_core(
     depends on the events.
     """
     contents = tables or BandContents()
-    horizons = window.horizons + (0,) * ((1 << window.place_bits) - len(window.horizons))
-    _, _, boundary_depth, _ = band.depths
+    # A ROM has an entry for every value of a place.
+    future_weights = window.future_weights + (0,) * ((1 << window.place_bits) - len(window.future_weights))
 
     # From the input stream to the FIFO's exit.
     frame = RoundFrame(frame_words(former.widest))
-    formed, offered = Round(band.nodes), Round(band.nodes)
-    patient, crowded, empty, lost = bit(), bit(), bit(), bit()
+    formed = Round(band.nodes)
+    patient = bit()  # The formed round may be kept waiting, and must not be lost.
+    offered = Round(band.nodes)
+    crowded = bit()  # The FIFO has no place even for a last round.
+    empty = bit()
+    lost = bit()  # The run that is arriving has overrun the FIFO.
     backlog = bits(width_for(fifo_places(window.fifo_rounds)))
 
     # The tables.
-    table_beat, writes = Beat(BEAT_BITS), BandWrites(band)
-    boundaries_intact, paths_intact, usable, live_course = bit(), bit(), bit(), bit()
-    course, reach = like(writes.course.data), bits(2)
+    table_beat = Beat(BEAT_BITS)
+    writes = BandWrites(band)
+    boundaries_intact = bit()
+    paths_intact = bit()
+    usable = bit()
+    live_succession = bit()  # Which of the two copies is in use.
+    succession = like(writes.succession.data)  # The word of the newest round's kind.
+    reach = bits(2)
 
-    # The window. An entrant is a fresh event of the newest round, or a survivor of a retirement.
-    waiting, load, scanned, overflowed, opened, exposing = bit(), bit(), bit(), bit(), bit(), bit()
-    fresh, survivor, entrant = Entrant(band, window), Entrant(band, window), Entrant(band, window)
-    count, spans = bits(sizes.slot_bits + 1), Write(1 << sizes.slot_bits, sizes.slot_bits)
-    retirement, slot, passed = Retirement(band, window), bits(sizes.slot_bits), SlotWords(band, window)
+    # The window.
+    waiting = bit()  # The control takes the next round that is offered.
+    load = bit()  # That round's events go to the scanner.
+    scanned = bit()
+    fresh = Entrant(band, window)  # An event of the newest round.
+    survivor = Entrant(band, window)  # An event that a commit pass has left.
+    entrant = Entrant(band, window)  # Whichever of those two is valid.
+    spans = Write(1 << sizes.slot_bits, sizes.slot_bits)  # Each entrant's slot, and the earlier ones in its reach.
+    count = bits(sizes.slot_bits + 1)
+    overflowed = bit()  # An entrant found no slot.
+    opened = bit()  # Empties the window and the engine.
+    future_open = bit()  # More rounds will follow this solve.
+    commit = Commit(band, window)
+    slot = bits(sizes.slot_bits)  # The one that the commit pass is reading.
+    passed = SlotWords(band, window)
 
     # The engine, and its look-ups of the path between an earlier and a later event.
-    shot, partnering, conclusion, seed = Shot(), Partnering(sizes), Conclusion(sizes), bits(32)
-    lookup, entry = Lookup(sizes.slot_bits), bits(1 + band.path_bits)
-    earlier, later = SlotWords(band, window), SlotWords(band, window)
+    seed = bits(32)
+    shot = Shot()
+    lookup = Lookup(sizes.slot_bits)
+    earlier = SlotWords(band, window)
+    later = SlotWords(band, window)
+    entry = bits(1 + band.path_bits)
+    partnering = Partnering(sizes)
+    conclusion = Conclusion(sizes)
 
     # The result.
-    run_end, progress, idle, now = RunEnd(), Progress(band.observables), bit(), bits(32)
+    run_end = RunEnd()
+    progress = Progress(band.observables)
+    idle = bit()  # No round or result is in the core, but for the rounds in the window.
+    now = bits(32)  # The count of cycles.
 
     return [
         frame_receiver(
@@ -83,17 +110,18 @@ def stream_core(
             empty=empty, crowded=crowded, lost=lost, limit=window.fifo_rounds,
         ),
 
-        band_loader(clk=clk, rst=rst, beat=table_beat, live_course=live_course, writes=writes, band=band),
+        band_loader(clk=clk, rst=rst, beat=table_beat, live_succession=live_succession, writes=writes, band=band),
         table_header(
             clk=clk, rst=rst, writes=writes, boundaries_intact=boundaries_intact, paths_intact=paths_intact,
-            usable=usable, live_course=live_course, kind=fresh.kind, course=course, contents=contents.course,
+            usable=usable, live_succession=live_succession, kind=fresh.kind, succession=succession,
+            contents=contents.succession,
         ),
 
         window_control(
-            clk=clk, rst=rst, offered=offered, waiting=waiting, usable=usable, kind=fresh.kind, course=course,
+            clk=clk, rst=rst, offered=offered, waiting=waiting, usable=usable, kind=fresh.kind, succession=succession,
             reach=reach, place=fresh.place, load=load, scanned=scanned, count=count, overflowed=overflowed,
-            opened=opened, exposing=exposing, shot=shot, conclusion=conclusion, retirement=retirement,
-            run_end=run_end, rounds=len(window.horizons), stride=window.stride,
+            opened=opened, future_open=future_open, shot=shot, conclusion=conclusion, commit=commit,
+            run_end=run_end, rounds=len(window.future_weights), stride=window.stride,
         ),
         round_scanner(
             clk=clk, rst=rst, load=load, nodes=offered.nodes, found=fresh.valid, node=fresh.node, scanned=scanned,
@@ -103,26 +131,26 @@ def stream_core(
         slot_file(
             clk=clk, rst=rst, opened=opened, entrant=entrant, reach=reach, boundaries=writes.boundaries, spans=spans,
             count=count, overflowed=overflowed, slots=[lookup.i, lookup.j, slot], words=[earlier, later, passed],
-            intact=boundaries_intact, capacity=sizes.events, nodes=band.nodes, depth=boundary_depth,
-            horizons=horizons, contents=contents.boundaries,
+            intact=boundaries_intact, capacity=sizes.events, nodes=band.nodes, depth=band.depths.boundaries,
+            future_weights=future_weights, contents=contents.boundaries,
         ),
         band_source(
-            clk=clk, rst=rst, writes=writes, opened=opened, spans=spans, exposing=exposing, lookup=lookup,
-            earlier=earlier, later=later, entry=entry, intact=paths_intact, band=band, horizons=horizons,
+            clk=clk, rst=rst, writes=writes, opened=opened, spans=spans, future_open=future_open, lookup=lookup,
+            earlier=earlier, later=later, entry=entry, intact=paths_intact, band=band, future_weights=future_weights,
             latency=sizes.table_latency, contents=contents,
         ),
         engine(
             clk=clk, rst=rst, seed=seed, opened=opened, spans=spans, shot=shot, lookup=lookup, entry=entry,
             partnering=partnering, conclusion=conclusion, sizes=sizes, pfaffian=pfaffian,
         ),
-        retirer(
-            clk=clk, rst=rst, partnering=partnering, count=count, slot=slot, words=passed, retirement=retirement,
+        committer(
+            clk=clk, rst=rst, partnering=partnering, count=count, slot=slot, words=passed, commit=commit,
             survivor=survivor, stride=window.stride, band=band.band,
         ),
 
         run_sender(
             clk=clk, rst=rst, offered=offered, waiting=waiting, empty=empty, found=fresh.valid,
-            retired=retirement.valid, weight=retirement.weight, flips=retirement.flips, conclusion=conclusion,
+            committed=commit.valid, weight=commit.weight, flips=commit.flips, conclusion=conclusion,
             run_end=run_end, idle=idle, progress=progress, m_axis=m_axis, result=result,
             granted_flips=window.granted_flips,
         ),

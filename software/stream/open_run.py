@@ -26,8 +26,8 @@ class WindowRun(OpenRun):
         return int(self._run["rounds"])
 
     def width(self, last: bool) -> int:
-        self._plan.band.course.after(self._run["kind"], last)
-        return self._plan.wiring.kinds[self._plan.wiring.course.after(self._run["wired"], last)].bits
+        self._plan.band.succession.after(self._run["kind"], last)
+        return self._plan.wiring.kinds[self._plan.wiring.succession.after(self._run["wired"], last)].bits
 
     def push(self, bits: Bits, last: bool) -> None:
         self._advance(self._state, np.require(bits, np.uint8, ["C", "W"]), self.so_far, 1, last)

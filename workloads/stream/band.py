@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.graph import NO_PATH
-from detmatch.decoder.stream.tables import NO_ENDING, Band, Course
+from detmatch.decoder.stream.tables import NO_ENDING, Band, Succession
 from detmatch.workloads.stream.ends import bulk_serves_the_ends, end_matters, have_the_same_nodes
 from detmatch.workloads.stream.packing import pack_blocks
 from detmatch.workloads.stream.paths import RoundPaths, Rows
@@ -61,11 +61,11 @@ class _Table:
         near = [block.min() < cap for block in self._weights]
         return max((back for own in self._blocks for back, number in enumerate(own) if near[number]), default=0)
 
-    def band(self, course: Course, endings: tuple[int, ...], cap: int) -> Band:
+    def band(self, succession: Succession, endings: tuple[int, ...], cap: int) -> Band:
         # An early round has fewer rounds before it than the band spans.
         blocks = [own + [0] * (self._width - len(own)) for own in self._blocks]
         return Band(
-            course=course,
+            succession=succession,
             endings=endings,
             blocks=np.array(blocks, np.int64),
             weights=np.ascontiguousarray(self._weights),
@@ -101,7 +101,7 @@ def _check_size(model: RoundModel, width: int) -> None:
         )
 
 
-def _ending_lengths(paths: RoundPaths, course: Course, counted: int, long_run: int) -> dict[int, int]:
+def _ending_lengths(paths: RoundPaths, succession: Succession, counted: int, long_run: int) -> dict[int, int]:
     """For each kind after which a run can end, the length of a run whose ending serves it.
 
     Up to `counted` rounds, a kind's number says how many there have been, and a run needs an ending of its own. A
@@ -109,7 +109,7 @@ def _ending_lengths(paths: RoundPaths, course: Course, counted: int, long_run: i
     model's own length is kept.
     """
     model, width = paths.model, paths.width
-    lengths = {kind: kind + 1 if kind <= counted else long_run for kind, ends in enumerate(course.may_end) if ends}
+    lengths = {kind: kind + 1 if kind <= counted else long_run for kind, ends in enumerate(succession.may_end) if ends}
     kinds = len(lengths) * width
     paths_a_kind = width * model.nodes**2
     if kinds <= _ALL_ENDINGS_KINDS and kinds * paths_a_kind <= _ALL_ENDINGS_ENTRIES:
@@ -117,15 +117,15 @@ def _ending_lengths(paths: RoundPaths, course: Course, counted: int, long_run: i
     return {kind: length for kind, length in lengths.items() if length in (model.rounds, long_run)}
 
 
-def _add_endings(table: _Table, paths: RoundPaths, counted: int, long_run: int) -> tuple[Course, tuple[int, ...]]:
-    """Add the kinds of each run's final rounds. Returns a course that ends only into those, and each kind's ending."""
-    course = paths.model.course(counted)
-    endings = [NO_ENDING] * len(course.following)
-    for kind, length in _ending_lengths(paths, course, counted, long_run).items():
+def _add_endings(table: _Table, paths: RoundPaths, counted: int, long_run: int) -> tuple[Succession, tuple[int, ...]]:
+    """Add the kinds of each run's final rounds. Returns a succession that ends only in those, and the endings."""
+    succession = paths.model.succession(counted)
+    endings = [NO_ENDING] * len(succession.following)
+    for kind, length in _ending_lengths(paths, succession, counted, long_run).items():
         final_kinds = [table.add(paths.rows(length - 1 - age, length)) for age in range(min(paths.width, length))]
         endings[kind] = final_kinds[0]
     may_end = tuple(ending != NO_ENDING for ending in endings)
-    return course._replace(may_end=may_end), tuple(endings)
+    return succession._replace(may_end=may_end), tuple(endings)
 
 
 def _treatment_of_ends(paths: RoundPaths, long_run: int, likely: float, first_version: bool) -> tuple[bool, bool]:
@@ -148,7 +148,7 @@ def _treatment_of_ends(paths: RoundPaths, long_run: int, likely: float, first_ve
 
 def _fill_periodic(
     table: _Table, paths: RoundPaths, likely: float, first_version: bool
-) -> tuple[Course, tuple[int, ...]]:
+) -> tuple[Succession, tuple[int, ...]]:
     """The kinds are the last round, each round that can feel the start, and one period of the bulk."""
     model, width = paths.model, paths.width
     # Whole periods that take a round out of sight of the start.
@@ -156,7 +156,7 @@ def _fill_periodic(
     long_run = model.rounds + deep
     has_endings, lending = _treatment_of_ends(paths, long_run, likely, first_version)
 
-    # The course counts the rounds that can feel the start, and then until a whole ending lies beyond them.
+    # The succession counts the rounds that can feel the start, and then until a whole ending lies beyond them.
     counted = model.lead + (_OWN_BLOCKS if lending else width) - 1
     if has_endings:
         counted += width
@@ -168,16 +168,16 @@ def _fill_periodic(
 
     if has_endings:
         return _add_endings(table, paths, counted, long_run)
-    course = model.course(counted)
-    return course, (NO_ENDING,) * len(course.following)
+    succession = model.succession(counted)
+    return succession, (NO_ENDING,) * len(succession.following)
 
 
-def _fill_one_length(table: _Table, paths: RoundPaths) -> tuple[Course, tuple[int, ...]]:
+def _fill_one_length(table: _Table, paths: RoundPaths) -> tuple[Succession, tuple[int, ...]]:
     """Each round is a kind of its own, and knows how far off the end is."""
     last = paths.model.rounds - 1
     for round in [last, *range(last)]:
         table.add(paths.rows(round))
-    return paths.model.course(last), (NO_ENDING,) * paths.model.rounds
+    return paths.model.succession(last), (NO_ENDING,) * paths.model.rounds
 
 
 def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_exit: int, first_version: bool) -> Band:
@@ -197,7 +197,7 @@ def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_e
     paths = RoundPaths(model, width)
     table = _Table(width, model.nodes, max(heaviest_exit, likely))
     if model.period:
-        course, endings = _fill_periodic(table, paths, likely, first_version)
+        succession, endings = _fill_periodic(table, paths, likely, first_version)
     else:
-        course, endings = _fill_one_length(table, paths)
-    return table.band(course, endings, cap)
+        succession, endings = _fill_one_length(table, paths)
+    return table.band(succession, endings, cap)

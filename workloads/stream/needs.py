@@ -4,10 +4,10 @@ Take the detector that is furthest from the boundary, and call that weight the *
 a logical error, so a chain of errors much heavier than it is rarer than a logical error is. The band must hold every
 chain that is not so heavy.
 
-The history must be so long that rounds still to come seldom change the matching of those that retire. They can do so
-along any path of which half the edges have errors, as they can make a logical error. That is likelier than its weight
-says where edges are cheap, because there are many ways to choose the half. So the history goes by *confusion*, the
-Bhattacharyya weight -ln(2 sqrt(p (1 - p))) of each edge.
+The history must be so long that rounds still to come seldom change the matching of those that are committed. They can
+do so along any path of which half the edges have errors, as they can make a logical error. That is likelier than its
+weight says where edges are cheap, because there are many ways to choose the half. So the history goes by *confusion*,
+the Bhattacharyya weight -ln(2 sqrt(p (1 - p))) of each edge.
 """
 
 import math
@@ -122,7 +122,7 @@ def needs_of(model: RoundModel, future_step: int) -> Needs:
         band,
         # The window's newest rounds are not whole, as edges from later ones may still end in them.
         by_confusion.longest_span(across_history) + max(1, model.longest_edge),
-        # Where edges in time are dear, the future would else look cheaper to a retiring event than its partner does.
+        # Where edges in time are dear, the future would else look cheaper to a committing event than its partner does.
         # Such an event is at least history + 1 steps from the future.
         math.ceil(_HISTORY_DEPTHS * depth / future_step) - 1,
     )

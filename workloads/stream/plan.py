@@ -72,7 +72,7 @@ class Prepared(NamedTuple):
 
     def widths(self, rounds: int) -> Iterator[int]:
         """The bits in each round of a run."""
-        return (self.wiring.kinds[kind].bits for kind in self.wiring.course.kinds(rounds))
+        return (self.wiring.kinds[kind].bits for kind in self.wiring.succession.kinds(rounds))
 
     def split(self, record: bytes) -> Iterator[int]:
         """The bits of each round of a record."""

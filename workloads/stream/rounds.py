@@ -12,7 +12,7 @@ import stim
 from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError, InputWarning
-from detmatch.decoder.stream.tables import Course
+from detmatch.decoder.stream.tables import Succession
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.stim_files import MAX_DETECTORS
 from detmatch.workloads.stream.folding import Place, Shortened, removed_rounds, repetition, rounds_of, shortened
@@ -272,6 +272,6 @@ class RoundModel:
         keys = np.concatenate([np.where(own.nodes < 0, -1, round * self.nodes + own.nodes) for round, own in slices])
         return keys if self.order is None else keys[np.argsort(self.order)]
 
-    def course(self, lead: int) -> Course:
+    def succession(self, lead: int) -> Succession:
         """With a kind for each of `lead` rounds, which is at least the model's own."""
-        return Course.of(lead, self.period, self.rounds, self.lead + 1)
+        return Succession.of(lead, self.period, self.rounds, self.lead + 1)

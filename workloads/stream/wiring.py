@@ -4,7 +4,7 @@ import numpy as np
 import stim
 
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.stream.tables import FIRST_ROUND, Course, RoundWiring, Wiring
+from detmatch.decoder.stream.tables import FIRST_ROUND, RoundWiring, Succession, Wiring
 from detmatch.workloads.stim_files import check_size
 from detmatch.workloads.stream.folding import Shortened, removed_rounds, repetition, rounds_of, shortened
 from detmatch.workloads.stream.rounds import RoundModel, Slice
@@ -25,8 +25,8 @@ def _round_wiring(model: RoundModel, round: Slice, bits: int, detectors: list[tu
 
 
 def _wiring(model: RoundModel, rounds: list[RoundWiring], lead: int, period: int) -> Wiring:
-    course = Course.of(lead, period, model.rounds, lead + 1)
-    return Wiring(course, (rounds[-1], *rounds[: lead + period]), model.granted_flips)
+    succession = Succession.of(lead, period, model.rounds, lead + 1)
+    return Wiring(succession, (rounds[-1], *rounds[: lead + period]), model.granted_flips)
 
 
 def event_wiring(model: RoundModel) -> Wiring:

@@ -64,7 +64,7 @@ def test_reserved_room_takes_them_again_and_again(cli):
     export(cli, "first", "--distance", 3, *flags("stream", TINY | {"table_blocks": 40}))
     assert export(cli, "second", "--dem", ACCURACY / "fitted.dem", "--config", "first/config.toml").err == ""
     first, second = table_words("first/tables.hex"), table_words("second/tables.hex")
-    # The last of these ends within the course, so it has changed nothing either.
+    # The last of these ends within the succession, so it has changed nothing either.
     frames = second, first, second, [*first[:3], TLAST | first[3]]
     found = results("first", [word for frame in frames for word in (*frame, *round_words(run_of(4)))], 8)
     assert [each["status"] for each in found[::2]] == ["tables_loaded"] * 3 + ["bad_frame"]

@@ -36,7 +36,10 @@ def test_the_band_of_a_folded_model_has_the_paths_of_the_unrolled_one(distance, 
     assert (model.lead, model.period, rounds, len(band.weights) <= 16) == (1, 1, 61, True)
     arrivals = model.arrivals()
     tables = PathTables(graph, np.flatnonzero(arrivals >= 0), np.rint(model.scale * graph.odds()).astype(np.int64))
-    places, kinds = [divmod(int(key), model.nodes) for key in arrivals[arrivals >= 0]], list(band.course.kinds(rounds))
+    places, kinds = (
+        [divmod(int(key), model.nodes) for key in arrivals[arrivals >= 0]],
+        list(band.succession.kinds(rounds)),
+    )
     dice, checked = np.random.default_rng(1), 0
     for b in dice.choice(len(places), 60).tolist() + list(range(2 * model.nodes)):
         for a in range(max(0, b - 4 * model.nodes), b + 1, 3):

@@ -1,4 +1,4 @@
-"""Retires the oldest rounds of a solved window."""
+"""Commits the oldest rounds of a solved window, its commit region."""
 
 from myhdl import always, always_comb, concat
 
@@ -7,42 +7,61 @@ from detmatch.rtl.fast.ports import Partnering
 from detmatch.rtl.lib.lut_ram import lut_ram
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.signals import In, Instances, Out, bit, like
-from detmatch.rtl.stream.ports import Entrant, Retirement, SlotWords
+from detmatch.rtl.stream.ports import Commit, Entrant, SlotWords
 
 
 @block
-def retirement_pass(
+def commit_pass(
     clk: In, rst: In, partnering: In[Partnering], partners: Out[Write], count: In, slot: Out, words: In[SlotWords],
-    stored: In, retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int, band: int,
+    stored: In, commit: Out[Commit], survivor: Out[Entrant], *, stride: int, band: int,
 ) -> Instances:  # fmt: skip
-    """The logic of `retirer`.
+    """The logic of `committer`.
 
-    Ports: those of `retirer`, and `partners` (out) and `stored` (in), a memory that is read at `slot`.
+    Ports: those of `committer`, and `partners` (out) and `stored` (in), a memory that is read at `slot`.
     Latency: 3 to the first slot's outcome. Throughput: one slot a cycle.
     """
-    slot_bits, top = len(slot), len(stored)
+    # A stored word is a partner, and above it the weight and the flips of the path to it.
+    slot_bits = len(slot)
     flips_at = slot_bits + len(words.weight)
-    running, final_slot, judging, judging_last, old, alone, exposed = bit(), like(slot), *(bit() for _ in range(5))
-    own, partner, olds = like(slot), like(slot), like(count)
-    place, kind, node = like(words.place), like(words.kind), like(words.node)
-    # The rounds from the event's own to the run's last, when refiling.
-    age = like(words.place)
-    exit_weight, exit_flips, pair_weight, pair_flips = like([words.weight, words.flips] * 2)
+    top = len(stored)
+
+    running = bit()
+    final_slot = like(slot)
+
+    # The event that is being judged, a cycle after its slot was read.
+    judging = bit()
+    judging_last = bit()
+    own = like(slot)
+    place = like(words.place)
+    kind = like(words.kind)
+    node = like(words.node)
+    age = like(words.place)  # The rounds from its own to the run's last, when refiling.
+    future_nearer = bit()
+    exit_weight = like(words.weight)
+    exit_flips = like(words.flips)
+    partner = like(slot)
+    pair_weight = like(words.weight)
+    pair_flips = like(words.flips)
+    old = bit()  # It lies in the commit region.
+    alone = bit()  # It goes to the boundary or the future.
+
+    olds = like(count)  # The events of the commit region so far.
 
     @always_comb
     def copy() -> None:
         partners.enable.next = partnering.valid
         partners.address.next = partnering.slot
         if partnering.detour:
+            # Both ends of a detour leave on their own, so either may be committed without the other.
             partners.data.next = concat(partnering.flips, partnering.weight, partnering.slot)
         else:
             partners.data.next = concat(partnering.flips, partnering.weight, partnering.partner)
-        old.next = place < stride and not retirement.refiling
+        old.next = place < stride and not commit.refiling
         alone.next = partner == own
 
     @always(clk.posedge)
     def read() -> None:
-        if retirement.start:
+        if commit.start:
             running.next = True
             slot.next = 0
             final_slot.next = count - 1
@@ -56,10 +75,10 @@ def retirement_pass(
         pair_weight.next = stored[flips_at:slot_bits]
         pair_flips.next = stored[top:flips_at]
         place.next = words.place
-        age.next = retirement.newest - words.place
+        age.next = commit.newest - words.place
         kind.next = words.kind
         node.next = words.node
-        exposed.next = words.exposed
+        future_nearer.next = words.future_nearer
         exit_weight.next = words.weight
         exit_flips.next = words.flips
         if rst:
@@ -70,49 +89,50 @@ def retirement_pass(
     @always(clk.posedge)
     def judge() -> None:
         # The old events come first, so they have all been counted by the time that a young one asks.
-        if retirement.start:
+        if commit.start:
             olds.next = 0
         elif judging and old:
             olds.next = olds + 1
-        retirement.done.next = judging_last and not rst
-        retirement.valid.next = judging and old and not rst
-        retirement.unresolved.next = judging and old and alone and exposed and not rst
-        retirement.weight.next = pair_weight
-        retirement.flips.next = pair_flips
+        commit.done.next = judging_last and not rst
+        commit.valid.next = judging and old and not rst
+        commit.unresolved.next = judging and old and alone and future_nearer and not rst
+        commit.weight.next = pair_weight
+        commit.flips.next = pair_flips
         if alone:
-            retirement.weight.next = exit_weight
-            retirement.flips.next = exit_flips
+            commit.weight.next = exit_weight
+            commit.flips.next = exit_flips
+        # A young event whose partner is old has been committed with it.
         survivor.valid.next = judging and not old and partner >= olds and not rst
         survivor.place.next = place - stride
         survivor.kind.next = kind
         survivor.node.next = node
-        if retirement.refiling:
+        if commit.refiling:
             survivor.valid.next = judging and not rst
             survivor.place.next = place
             if age <= band:
-                survivor.kind.next = retirement.ending + age
+                survivor.kind.next = commit.ending + age
 
     return copy, read, judge
 
 
 @structure
-def retirer(
+def committer(
     clk: In, rst: In, partnering: In[Partnering], count: In, slot: Out, words: In[SlotWords],
-    retirement: Out[Retirement], survivor: Out[Entrant], *, stride: int, band: int,
+    commit: Out[Commit], survivor: Out[Entrant], *, stride: int, band: int,
 ) -> Instances:  # fmt: skip
-    """Give up the paths of the events in the oldest `stride` rounds, and send all but their partners round again.
+    """Commit the paths of the events in the oldest `stride` rounds, and file all others but their partners again.
 
     Ports: `partnering` (in), of which it keeps a copy; `count` (in), at least 1; `slot` (out), for its `words` (in);
-    `retirement` and `survivor` (out).
+    `commit` and `survivor` (out).
     Parameters: `band`, the greatest age that an ending has a kind for.
-    Latency: 3 from `retirement.start` to the first slot's outcome. Throughput: one slot a cycle.
+    Latency: 3 from `commit.start` to the first slot's outcome. Throughput: one slot a cycle.
     """
     partners = Write(1 << len(slot), len(slot) + len(words.weight) + len(words.flips))
     stored = like(partners.data)
     return [
-        retirement_pass(
+        commit_pass(
             clk=clk, rst=rst, partnering=partnering, partners=partners, count=count, slot=slot, words=words,
-            stored=stored, retirement=retirement, survivor=survivor, stride=stride, band=band,
+            stored=stored, commit=commit, survivor=survivor, stride=stride, band=band,
         ),
         lut_ram(clk=clk, write=partners, address=slot, data=stored),
     ]  # fmt: skip
