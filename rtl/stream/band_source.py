@@ -33,8 +33,8 @@ def entry_address(
     top = len(pointer)
 
     # The first stage holds the two events, while the pointer's address is worked out.
-    earlier_place = like(earlier.place)
-    later_place = like(later.place)
+    earlier_round = like(earlier.place)
+    later_round = like(later.place)
     kind = like(later.kind)
     node = like(later.node)
     row = like(earlier.row)
@@ -45,8 +45,8 @@ def entry_address(
 
     @always(clk.posedge)
     def step() -> None:
-        earlier_place.next = earlier.place
-        later_place.next = later.place
+        earlier_round.next = earlier.place
+        later_round.next = later.place
         kind.next = later.kind
         node.next = later.node
         row.next = earlier.row
@@ -56,7 +56,7 @@ def entry_address(
 
     @always_comb
     def subtract() -> None:
-        back.next = later_place - earlier_place
+        back.next = later_round - earlier_round
 
     @always_comb
     def point() -> None:
