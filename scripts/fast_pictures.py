@@ -7,10 +7,10 @@ import argparse
 import math
 from pathlib import Path
 
-from detmatch.arch.config import load_config
 from detmatch.decoder.fast.events import Events
 from detmatch.decoder.fast.potentials import augment, set_greedy_potentials, set_optimal_potentials
 from detmatch.decoder.fast.walks import link_odd_sets, open_odd_sets
+from detmatch.registry.configs import load_config
 
 #: The events lie on a plane with the boundary at x = 0. A path weighs its length, so a potential is a disc.
 PLACES = {"A": (420, 190), "B": (540, 190), "C": (620, 190), "D": (740, 190)}

@@ -13,8 +13,10 @@ from detmatch.decoder.stream.tables import Plan, future_weights
 
 #: The slot counter keeps its counts for this many rounds back. A longer reach is the whole window.
 _COUNTED_REACH = 2
-#: From the pass's start to its first slot's outcome, and from there to the engine's neighbour prober.
-_PASS_CYCLES, _FILING_CYCLES = 3, 2
+#: From the commit pass's start to its first slot's outcome.
+_PASS_CYCLES = 3
+#: From there to the engine's neighbour prober.
+_FILING_CYCLES = 2
 
 
 class Held(NamedTuple):
@@ -30,26 +32,44 @@ class Window(Unit):
 
     def __init__(self, keeper: Timekeeper, plan: Plan) -> None:
         super().__init__(keeper)
-        self._keeper, self._plan, self.weight, self.flips = keeper, plan, 0, 0
+        self._keeper, self._plan = keeper, plan
         self._future_weights = future_weights(self.config, plan.history + plan.stride)
+        self.weight = 0
+        self.flips = 0
         self._open()
 
     def _open(self) -> None:
-        self.held, self._future_open, self._entry = list[Held](), False, functools.cache(self._read)
+        """Empty the slots and the engine."""
+        self.held: list[Held] = []
+        self._future_open = False
+        self._entry = functools.cache(self._read)
         self._engine = Engine(self._keeper, self._entry)
 
+    def _to_boundary(self, event: Held) -> TableEntry:
+        return TableEntry(*self._plan.band.to_boundary(event.kind, event.node), detour=False)
+
+    def _exit(self, event: Held) -> TableEntry:
+        """The path to the boundary, or to the future if that is open and nearer."""
+        path = self._to_boundary(event)
+        if self._future_open:
+            return path._replace(weight=min(path.weight, self._future_weights[event.place]))
+        return path
+
     def _read(self, i: int, j: int) -> TableEntry:
-        band, earlier, (place, kind, node) = self._plan.band, self.held[i], self.held[j]
+        """What the engine reads for slots `i <= j`."""
+        earlier, later = self.held[i], self.held[j]
         if i == j:
-            weight, flips = band.to_boundary(kind, node)
-            return TableEntry(min(weight, self._future_weights[place]) if self._future_open else weight, flips, False)
-        direct = TableEntry(*band.between(kind, place - earlier.place, earlier.node, node), False)
-        (near, near_flips, _), (far, far_flips, _) = self._entry(i, i), self._entry(j, j)
-        return (
-            TableEntry(near + far, near_flips ^ far_flips, True)
-            if near + far <= min(direct.weight, NO_PATH - 1)
-            else direct
-        )
+            return self._exit(later)
+        weight, flips = self._plan.band.between(later.kind, later.place - earlier.place, earlier.node, later.node)
+        earlier_exit, later_exit = self._entry(i, i), self._entry(j, j)
+        detour_weight = earlier_exit.weight + later_exit.weight
+        if detour_weight <= weight and detour_weight < NO_PATH:
+            return TableEntry(detour_weight, earlier_exit.flips ^ later_exit.flips, detour=True)
+        return TableEntry(weight, flips, detour=False)
+
+    def _add(self, weight: int, flips: int) -> None:
+        self.weight += weight
+        self.flips ^= flips
 
     def file(self, event: Held) -> bool:
         """In the cycle from which the engine can probe it. Returns whether there was a slot."""
@@ -92,30 +112,40 @@ class Window(Unit):
         status = yield from self._engine.match(status)
         if status == Status.OK:
             solution, flips = self._engine.read_out()
-            self.weight, self.flips = self.weight + (solution.weight or 0), self.flips ^ flips
+            self._add(solution.weight or 0, flips)
         return status
+
+    def _commit(self) -> tuple[Status, list[tuple[int, Held]]]:
+        """Add up the paths of the commit region. Returns the status, and the survivors with their old slots."""
+        file, stride = self._engine.file, self._plan.stride
+        old_events = sum(event.place < stride for event in self.held)
+        status = Status.OK
+        survivors = []
+        for slot, event in enumerate(self.held):
+            partner = file.slots[slot].partner
+            path = file.entry(slot, partner)
+            # Both ends of a detour leave on their own, so either may be committed without the other.
+            alone = partner == slot or path.detour
+            if alone:
+                path = self._to_boundary(event)
+            if slot >= old_events:
+                if alone or partner >= old_events:
+                    survivors.append((slot, event._replace(place=event.place - stride)))
+            elif alone and self._future_weights[event.place] < path.weight:
+                status = Status.TOO_LARGE
+            elif alone or partner > slot:
+                self._add(path.weight, path.flips)
+        return status, survivors
 
     def slide(self) -> Process[Status]:
         """From the cycle after a full window is ready to the first in which the next round can be taken."""
         self._future_open = True
         self._entry.cache_clear()
         status = yield from self._engine.match()
-        file, held = self._engine.file, self.held
         if status != Status.OK:
             self._open()
             yield self.spend("commit", pipeline=1)
             return status
-        olds, survivors = sum(event.place < self._plan.stride for event in held), []
-        for i, event in enumerate(held):
-            path = file.entry(i, partner := file.slots[i].partner)
-            if alone := partner == i or path.detour:
-                path = TableEntry(*self._plan.band.to_boundary(event.kind, event.node), False)
-            if i >= olds:
-                if alone or partner >= olds:
-                    survivors.append((i, event._replace(place=event.place - self._plan.stride)))
-            elif alone and self._future_weights[event.place] < path.weight:
-                status = Status.TOO_LARGE
-            elif alone or partner > i:
-                self.weight, self.flips = self.weight + path.weight, self.flips ^ path.flips
+        status, survivors = self._commit()
         yield from self._pass(survivors)
         return status

@@ -18,20 +18,37 @@ class Fired(NamedTuple):
     node: int
 
 
+class Pair(NamedTuple):
+    """Two events that are matched. One that is paired with itself goes to the boundary, or else is `in_future`."""
+
+    earlier: Fired
+    later: Fired
+    in_future: bool
+
+
 class SlidingWindow:
     """One run, a round at a time.
 
     Attributes:
         status: That of the first failure. The rounds after one are not decoded.
+        window: The events that have not been committed, oldest first.
+        matching: That of the latest solve.
         events: How many have arrived.
         weight, flips: Of the paths that have been committed.
     """
 
     def __init__(self, plan: Plan, settings: Settings) -> None:
         self._plan, self._settings = plan, settings
-        self._recent, self._first_round = deque[int](maxlen=plan.wiring.depth), 0
-        self._window, self._wired, self._kind, self._oldest = list[Fired](), LAST, LAST, 0
-        self.status, self.rounds, self.events, self.weight, self.flips = Status.OK, 0, 0, 0, 0
+        self._recent = deque[int](maxlen=plan.wiring.depth)
+        self._first_round = 0
+        # The newest round's kinds in the wiring and in the band.
+        self._wired = self._kind = LAST
+        self.window: list[Fired] = []
+        self.matching: list[Pair] = []
+        self._oldest = 0
+        self._future_weights = future_weights(settings, plan.history + plan.stride)
+        self.status = Status.OK
+        self.rounds = self.events = self.weight = self.flips = 0
 
     def _nodes(self, bits: int) -> list[int]:
         self._recent.appendleft(bits)
@@ -48,52 +65,62 @@ class SlidingWindow:
         first, second = sorted((first, second))
         return self._plan.band.between(second.kind, second.round - first.round, first.node, second.node)
 
-    def _commit(self, before: int, future_weight: tuple[int, ...] | None) -> list[tuple[int, int]]:
-        """Match the window, and commit the events of the rounds `before` one, with their partners."""
-        window, committed = self._window, []
+    def _match(self, future_open: bool) -> list[Pair]:
+        """The lightest matching of the window, or none if that fails."""
+        window = self.window
         distances = [[self._path(first, second)[0] for second in window] for first in window]
-        exits = None if future_weight is None else [future_weight[event.round - self._oldest] for event in window]
+        exits = [self._future_weights[event.round - self._oldest] for event in window] if future_open else None
         solution = solve_distances(distances, self._settings, exits)
         self.status = solution.status
+        pairs = []
         for i, j in solution.matching or ():
-            first, second = window[i], window[j % len(window)]
-            if first.round >= before:
-                continue
-            weight, flips = self._path(first, second)
-            if first == second and exits is not None and exits[i] < weight:
+            # Vertex k + i is the boundary of event i.
+            alone = j >= len(window)
+            in_future = alone and exits is not None and exits[i] < distances[i][i]
+            pairs.append(Pair(window[i], window[i if alone else j], in_future))
+        return pairs
+
+    def _commit(self, before: int) -> list[Pair]:
+        """Commit the events of the rounds `before` one, with their partners."""
+        committed = [pair for pair in self.matching if pair.earlier.round < before]
+        for earlier, later, in_future in committed:
+            if in_future:
                 self.status = Status.TOO_LARGE
-            self.weight, self.flips = self.weight + weight, self.flips ^ flips
-            committed.append((first.number, second.number))
-        gone = {number for pair in committed for number in pair}
-        self._window, self._oldest = [event for event in window if event.number not in gone], before
+            weight, flips = self._path(earlier, later)
+            self.weight += weight
+            self.flips ^= flips
+        gone = {event for pair in committed for event in (pair.earlier, pair.later)}
+        self.window = [event for event in self.window if event not in gone]
+        self._oldest = before
         return committed
 
     def _see_the_end(self, ending: int) -> None:
         """Give the window's events the paths of a run that ends with the newest round."""
         band, newest = self._plan.band, self.rounds - 1
-        self._window = [
-            event._replace(kind=band.kind_at_end(ending, newest - event.round, event.kind)) for event in self._window
+        self.window = [
+            event._replace(kind=band.kind_at_end(ending, newest - event.round, event.kind)) for event in self.window
         ]
 
-    def push(self, bits: int, last: bool) -> list[tuple[int, int]]:
-        """Take a round. Returns the pairs that it commits, in which an event at the boundary is its own partner."""
+    def push(self, bits: int, last: bool) -> list[Pair]:
+        """Take a round, and return the pairs that it commits."""
         plan = self._plan
         ending = plan.band.endings[self._kind]
-        self._wired, self._kind = (
-            plan.wiring.succession.after(self._wired, last),
-            plan.band.succession.after(self._kind, last),
-        )
+        self._wired = plan.wiring.succession.after(self._wired, last)
+        self._kind = plan.band.succession.after(self._kind, last)
         self.rounds += 1
         if self.status != Status.OK:
             return []
         for node in self._nodes(bits):
-            self._window.append(Fired(self.events, self.rounds - 1, self._kind, node))
+            self.window.append(Fired(self.events, self.rounds - 1, self._kind, node))
             self.events += 1
-        if len(self._window) > plan.slots:
+
+        if len(self.window) > plan.slots:
             self.status = Status.TOO_LARGE
         elif last:
             self._see_the_end(ending)
-            return self._commit(self.rounds, None)
+            self.matching = self._match(future_open=False)
+            return self._commit(before=self.rounds)
         elif self.rounds - self._oldest == plan.history + plan.stride:
-            return self._commit(self._oldest + plan.stride, future_weights(self._settings, plan.history + plan.stride))
+            self.matching = self._match(future_open=True)
+            return self._commit(before=self._oldest + plan.stride)
         return []

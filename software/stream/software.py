@@ -83,7 +83,8 @@ class StreamSoftware(BatchDecoder):
     def reference(self, shot: Bits) -> tuple[Solution, int]:
         window, pairs = SlidingWindow(self.plan, self.settings), dict[int, int]()
         for number, bits in enumerate(self.prepared.split(shot.tobytes()), 1):
-            pairs.update(window.push(bits, number == self.prepared.rounds))
+            committed = window.push(bits, number == self.prepared.rounds)
+            pairs.update((pair.earlier.number, pair.later.number) for pair in committed)
         flips = self.plan.wiring.granted_flips ^ (0 if window.status else window.flips)
         return self._solution(shot, window.status, window.weight, pairs), flips
 
