@@ -14,7 +14,7 @@ from detmatch.reports.drawing.plots import COLOURS, plot
 SIGNALS = {
     "s_axis_tvalid": "the shot",
     "edges_enable": "the path graph",
-    "volley_launch": "a set starts",
+    "batch_launch": "a set starts",
     "step_valid": "shift and XOR",
     "step_minor": "minors",
     "candidate0_valid": "a checked matching",

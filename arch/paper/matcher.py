@@ -8,12 +8,12 @@ import simpy
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.schedules import schedule_of
-from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.paper.set_batch import ModelledBatch
 from detmatch.arch.simulation import Exponents, Process, Run, SetResult, outcome_of
 from detmatch.decoder.graph import Edge, PathGraph, Solution, Status
 from detmatch.decoder.isolation import perturbed_exponents, plain_exponents
 
-#: After a frame's last word: one cycle to judge the frame, and one to launch a volley or offer a result.
+#: After a frame's last word: one cycle to judge the frame, and one to launch a batch or offer a result.
 _FRAME_CYCLES = 2
 
 
@@ -59,10 +59,10 @@ class Matcher:
         sets = config.set_count(vertices) if perturb else 1
         groups = self._schedule.groups
         if timed_only:
-            # Volleys do not overlap, and no cycle depends on the data, so one stands for all of its size.
+            # Batches do not overlap, and no cycle depends on the data, so one stands for all of its size.
             for count, repeats in ((groups, sets // groups), (sets % groups, 1)):
                 if count and repeats:
-                    yield from self._volley(vertices, count, [], repeats)
+                    yield from self._batch(vertices, count, [], repeats)
             return Solution(Status.OK)
 
         graph, results = PathGraph(vertices, tuple(edges)), list[SetResult]()
@@ -71,18 +71,18 @@ class Matcher:
             exponents: list[Exponents] = [
                 perturbed_exponents(graph, config, index) if perturb else plain_exponents(graph) for index in indices
             ]
-            results += yield from self._volley(vertices, len(indices), exponents)
+            results += yield from self._batch(vertices, len(indices), exponents)
         return self._select(graph, results, None if perturb else results[0].determinant)
 
-    def _volley(
+    def _batch(
         self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1
     ) -> Process[list[SetResult]]:
         start, config = self._env.now, self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
-        volley = ModelledVolley(self._env, config, ledger, vertices, sets, exponents)
-        results = yield from self._schedule.run(volley)
-        # A tree of comparators over the groups, then one more against the earlier volleys.
-        yield volley.spend((self._schedule.groups - 1).bit_length() + 1, "select")
+        batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents)
+        results = yield from self._schedule.run(batch)
+        # A tree of comparators over the groups, then one more against the earlier batches.
+        yield batch.spend((self._schedule.groups - 1).bit_length() + 1, "select")
         self._ledger.add(ledger, repeats, start)
         yield self._env.timeout((repeats - 1) * (self._env.now - start))
         return results

@@ -7,7 +7,7 @@ from detmatch.arch.area import Memory, Terms
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.paper.set_batch import ModelledBatch
 from detmatch.arch.simulation import Process, SetResult
 
 
@@ -90,8 +90,8 @@ class ScheduleModel(ABC):
         return None
 
     @abstractmethod
-    def run(self, volley: ModelledVolley) -> Process[list[SetResult]]:
-        """Model one volley, from its launch to its checked candidates."""
+    def run(self, batch: ModelledBatch) -> Process[list[SetResult]]:
+        """Model one batch, from its launch to its checked candidates."""
 
     @abstractmethod
     def processors_built(self, ledger: Ledger) -> int:

@@ -6,8 +6,8 @@ from detmatch.decoder.kernels.words import ZERO, Array, carryless_product, kerne
 
 
 @kernel
-def multiply_batches(left: Array, right: Array) -> Array:
-    """Multiply two batches of matrices, with axes (matrix, row, column, limb). Limbs past the last are dropped."""
+def multiply_stacks(left: Array, right: Array) -> Array:
+    """Multiply two stacks of matrices, with axes (matrix, row, column, limb). Limbs past the last are dropped."""
     count, rows, inner, limbs = left.shape
     product = np.zeros((count, rows, right.shape[2], limbs), np.uint64)
     for c, i, k, low_limb in np.ndindex(count, rows, inner, limbs):

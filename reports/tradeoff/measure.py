@@ -116,7 +116,7 @@ def _digit_widths(config: Config) -> list[int | str]:
 def _designs(config: Config, vertices: int) -> Iterator[tuple[float, Config, list[str]]]:
     """Each design with RTL that fits some device, after the cycles that its work alone takes."""
     sets, single = config.set_count(vertices), config.replace(processors=1, parallel_sets=1)
-    counts = sorted({-(-sets // volleys) for volleys in range(1, sets + 1)})
+    counts = sorted({-(-sets // batches) for batches in range(1, sets + 1)})
     for width in _digit_widths(single):
         work = _estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
         for groups, share in itertools.product(

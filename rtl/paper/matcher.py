@@ -3,11 +3,11 @@
 from detmatch.rtl.blocks import structure
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Write
+from detmatch.rtl.paper.batch_control import batch_control
 from detmatch.rtl.paper.graph_receiver import graph_receiver
 from detmatch.rtl.paper.lighter import lighter
-from detmatch.rtl.paper.ports import Arrival, Candidate, Determinant, Outcome, Volley
+from detmatch.rtl.paper.ports import Arrival, Candidate, Determinant, Outcome, SetBatch
 from detmatch.rtl.paper.sizes import ArrayChoice, GraphSizes, SetPlan
-from detmatch.rtl.paper.volley_control import volley_control
 from detmatch.rtl.shell.ports import Stream
 from detmatch.rtl.signals import In, Instances, Out, bit
 
@@ -27,7 +27,7 @@ def matcher(
     """Receive a graph, run every perturbation set on the array, and select the lightest candidate.
 
     Ports: `s_axis` (in), graph frames; `outcome` and `determinant` (out).
-    Latency: the frame, then for each volley the array's and `1 + log2(groups)` more.
+    Latency: the frame, then for each batch the array's and `1 + log2(groups)` more.
     Throughput: one graph at a time.
     """
     groups = array.groups
@@ -35,7 +35,7 @@ def matcher(
         Job(size_bits=sizes.size_bits, wmax_bits=sizes.wmax_bits, set_bits=sizes.set_bits),
         Write(1 << 2 * sizes.vertex_bits, sizes.exponent_bits + sizes.high_bits),
     )
-    arrival, volley, checked, judged = Arrival(), Volley(sizes), bit(), bit()
+    arrival, batch, checked, judged = Arrival(), SetBatch(sizes), bit(), bit()
     candidate = [Candidate(sizes) for _ in range(groups)]
     winner = [Candidate(sizes) for _ in range(groups - 1)]
 
@@ -56,7 +56,7 @@ def matcher(
             rst=rst,
             job=job,
             edges=edges,
-            volley=volley,
+            batch=batch,
             candidate=candidate,
             checked=checked,
             determinant=determinant,
@@ -64,7 +64,7 @@ def matcher(
             parameters=array.parameters,
         ),
     ]
-    # Candidates stand still until the next volley, so an odd one out may skip a level.
+    # Candidates stand still until the next batch, so an odd one out may skip a level.
     level, unused = candidate, iter(winner)
     while len(level) > 1:
         above = []
@@ -75,12 +75,12 @@ def matcher(
     return [
         *parts,
         delay(clk=clk, rst=rst, source=checked, sink=judged, cycles=(groups - 1).bit_length()),
-        volley_control(
+        batch_control(
             clk=clk,
             rst=rst,
             arrival=arrival,
             sets=job.sets,
-            volley=volley,
+            batch=batch,
             judged=judged,
             winner=level[0],
             outcome=outcome,

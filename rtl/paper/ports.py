@@ -38,7 +38,7 @@ class Arrival(Bundle):
         self.start, self.settled, self.verdict = bit(), bit(), bits(3)
 
 
-class Volley(Bundle):
+class SetBatch(Bundle):
     """The sets that the array works on at once, one a group. `launch` pulses to start those from `first_set` on."""
 
     def __init__(self, sizes: GraphSizes) -> None:
@@ -46,14 +46,14 @@ class Volley(Bundle):
 
 
 class Determinant(Bundle):
-    """The determinant of a volley's lowest set, good while `valid`."""
+    """The determinant of a batch's lowest set, good while `valid`."""
 
     def __init__(self, sizes: GraphSizes) -> None:
         self.value, self.valid = bits(sizes.word_bits), bit()
 
 
 class Tag(Bundle):
-    """Marks the determinant, each minor above the diagonal, and the last minor of a volley."""
+    """Marks the determinant, each minor above the diagonal, and the last minor of a batch."""
 
     def __init__(self) -> None:
         self.determinant, self.minor, self.last = bit(), bit(), bit()

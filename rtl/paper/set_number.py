@@ -8,10 +8,10 @@ from detmatch.rtl.signals import In, Instances, Out
 
 @block
 def set_number(first_set: In, offset: In, sets: In, set_index: Out, active: Out) -> Instances:
-    """Give a group its set for this volley. In the last volley some groups may have none.
+    """Give a group its set for this batch. In the last batch some groups may have none.
 
     Ports: `first_set`, `offset`, the group's number, and `sets` (in); `set_index` and `active` (out).
-    Latency: 0. Throughput: one set a volley.
+    Latency: 0. Throughput: one set a batch.
     """
 
     @always_comb

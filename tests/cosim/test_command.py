@@ -54,9 +54,9 @@ def test_a_planted_datapath_fault_is_caught_and_can_be_replayed(cli, plant):
 
 def test_a_planted_pipeline_stage_is_caught(cli, plant):
     plant(
-        "volley_control",
-        r"volley_launch <= (\(arrival_start \|\| .*);",
-        r"begin : extra reg stage; stage <= !rst && \1; volley_launch <= stage; end",
+        "batch_control",
+        r"batch_launch <= (\(arrival_start \|\| .*);",
+        r"begin : extra reg stage; stage <= !rst && \1; batch_launch <= stage; end",
     )
     code, out, result = run_graph(cli)
     assert (code, result["output_mismatches"], result["cycle_mismatches"]) == (1, 0, 1)
@@ -65,7 +65,7 @@ def test_a_planted_pipeline_stage_is_caught(cli, plant):
 
 
 def test_a_hung_design_hits_the_cycle_cap(cli, plant):
-    plant("volley_control", r"volley_launch <= \(arrival_start \|\| .*;", "volley_launch <= 0;")
+    plant("batch_control", r"batch_launch <= \(arrival_start \|\| .*;", "batch_launch <= 0;")
     code, out, result = run_graph(cli)
     assert (code, result["per_shot"][0]["status"]) == (1, "no_answer")
     assert "no answer within the cap" in out

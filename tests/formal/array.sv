@@ -1,3 +1,3 @@
-// The array keeps its side of the rules of a volley.
+// The array keeps its side of the rules of a batch.
 initial assume (rst);
-volley_rules #(1) volleys (clk, rst, volley_launch, job_vertices, checked, determinant_valid);
+batch_rules #(1) batches (clk, rst, batch_launch, job_vertices, checked, determinant_valid);

@@ -45,8 +45,8 @@ endmodule
 `define LITE(p) p``_awaddr, p``_awvalid, p``_awready, p``_wdata, p``_wstrb, p``_wvalid, p``_wready, p``_bresp, \
     p``_bvalid, p``_bready, p``_araddr, p``_arvalid, p``_arready, p``_rdata, p``_rresp, p``_rvalid, p``_rready
 
-// OURS is the array of `paper`. Launched only when idle, on a size that then stands, it is silent between volleys.
-module volley_rules #(parameter OURS = 1) (input clk, rst, launch, input [2:0] vertices, input checked, determinant);
+// OURS is the array of `paper`. Launched only when idle, on a size that then stands, it is silent between batches.
+module batch_rules #(parameter OURS = 1) (input clk, rst, launch, input [2:0] vertices, input checked, determinant);
     reg busy = 0;
     reg [2:0] launched;
     always @(posedge clk) begin

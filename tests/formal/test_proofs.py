@@ -146,7 +146,7 @@ def test_a_top_holds_a_waiting_result(prove, name):
 
 
 @slow
-def test_the_array_is_silent_between_volleys(prove):
+def test_the_array_is_silent_between_batches(prove):
     bug = "drain_control", "(active && closing && ending && minor", "(active && closing && minor"
     prove(tiny("paper"), "array", bug, block="work_saving_array", engine="pdr", loose=["set_group", "edge_store*"])
 

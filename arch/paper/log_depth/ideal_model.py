@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import simpy
 
 from detmatch.arch.paper.log_depth.task_graph import Task, TaskGraph
-from detmatch.arch.paper.volley import PERTURB_CYCLES, ModelledVolley
+from detmatch.arch.paper.set_batch import PERTURB_CYCLES, ModelledBatch
 from detmatch.arch.simulation import Process
 
 
@@ -27,13 +27,13 @@ class _Request:
 class _Processors:
     """Starts waiting operations, oldest first, on whichever processors are free."""
 
-    def __init__(self, volley: ModelledVolley, processors: int | None) -> None:
-        self._volley, self._env = volley, volley.env
+    def __init__(self, batch: ModelledBatch, processors: int | None) -> None:
+        self._batch, self._env = batch, batch.env
         self._size = processors
         self._queue: collections.deque[_Request] = collections.deque()
         self._busy: collections.Counter[str] = collections.Counter()
         self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
-        self._since, self._phase = volley.env.now, "powers"
+        self._since, self._phase = batch.env.now, "powers"
 
     def issue(self, phase: str, operations: int, cycles: int) -> simpy.Event:
         """The event of the last of these operations leaving its processor."""
@@ -47,7 +47,7 @@ class _Processors:
         busy = self._busy.total()
         self._phase = self._busy.most_common(1)[0][0] if busy else self._phase
         now, cause = self._env.now, "compute" if busy else "dependency"
-        self._volley.ledger.book(now, now - self._since, self._phase, cause, busy)
+        self._batch.ledger.book(now, now - self._since, self._phase, cause, busy)
         self._since = now
 
     def _dispatch(self) -> None:
@@ -84,25 +84,25 @@ class _Processors:
 
 
 class IdealArray:
-    """The timing of one volley: each task starts when its operands have arrived and processors are free."""
+    """The timing of one batch: each task starts when its operands have arrived and processors are free."""
 
-    def __init__(self, volley: ModelledVolley, processors: int | None) -> None:
-        self._volley, self._env, self._config = volley, volley.env, volley.config
+    def __init__(self, batch: ModelledBatch, processors: int | None) -> None:
+        self._batch, self._env, self._config = batch, batch.env, batch.config
         self._processor_budget = processors
 
     def run(self, graph: TaskGraph) -> Process[None]:
-        volley = self._volley
-        yield volley.spend(PERTURB_CYCLES + 1, "perturb")
+        batch = self._batch
+        yield batch.spend(PERTURB_CYCLES + 1, "perturb")
 
-        processors, done = _Processors(volley, self._processor_budget), dict[Task, simpy.Process]()
+        processors, done = _Processors(batch, self._processor_budget), dict[Task, simpy.Process]()
         for task in graph.tasks:
             done[task] = self._env.process(self._execute(task, processors, [done[need] for need in task.needs]))
         yield self._env.all_of(done.values())
         processors.settle()
 
         # Every edge is tested at once, and the chosen ones are summed in an adder tree.
-        edges = volley.vertices * (volley.vertices - 1) // 2
-        yield volley.spend(1 + (edges - 1).bit_length() + 1, "check")
+        edges = batch.vertices * (batch.vertices - 1) // 2
+        yield batch.spend(1 + (edges - 1).bit_length() + 1, "check")
 
     def _execute(self, task: Task, processors: _Processors, operands: list[simpy.Process]) -> Process[None]:
         config = self._config
@@ -111,8 +111,8 @@ class IdealArray:
         fetch = 2 // config.memory_ports
         digits = 1 if config.digit_bits == "auto" else -(-config.word_bits // config.digit_bits)
         for level, count in enumerate(task.levels):
-            self._volley.ledger.work += count * self._volley.sets
-            yield processors.issue(task.phase, count * self._volley.sets, fetch if level else max(fetch, digits))
+            self._batch.ledger.work += count * self._batch.sets
+            yield processors.issue(task.phase, count * self._batch.sets, fetch if level else max(fetch, digits))
             if level == 0:
                 yield self._env.timeout(config.pipeline_depth - 1)
         yield self._env.timeout(config.link_latency)

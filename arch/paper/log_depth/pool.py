@@ -89,8 +89,8 @@ def _best_mesh(adjugate: bool, size: int, processors: int) -> tuple[int, int, in
 
 
 def group_counts(sets: int) -> list[int]:
-    """The fewest groups that give each number of volleys. No other number of them is worth building."""
-    return sorted({-(-sets // volleys) for volleys in range(1, sets + 1)})
+    """The fewest groups that give each number of batches. No other number of them is worth building."""
+    return sorted({-(-sets // batches) for batches in range(1, sets + 1)})
 
 
 @functools.lru_cache(maxsize=4096)

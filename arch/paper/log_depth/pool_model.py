@@ -14,10 +14,10 @@ import simpy
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.log_depth.pool import Pool
 from detmatch.arch.paper.log_depth.task_graph import Task, TaskGraph
-from detmatch.arch.paper.volley import PERTURB_CYCLES, ModelledVolley
+from detmatch.arch.paper.set_batch import PERTURB_CYCLES, ModelledBatch
 from detmatch.arch.simulation import Process
 
-#: From a volley's launch to the sequencer, and from the start of an instruction to its first address.
+#: From a batch's launch to the sequencer, and from the start of an instruction to its first address.
 _LAUNCH_CYCLES = _DISPATCH_CYCLES = 1
 #: From the last minor's writing: its edge's perturbation, then the edge test, the running sums and the verdict.
 _CHECK_CYCLES = PERTURB_CYCLES + 3
@@ -50,21 +50,21 @@ def _tiles(length: int, side: int) -> list[tuple[int, int]]:
 
 
 class PooledArray:
-    """The timing of one volley. No cycle depends on the data."""
+    """The timing of one batch. No cycle depends on the data."""
 
-    def __init__(self, volley: ModelledVolley, pool: Pool) -> None:
-        self._volley, self._env, self._pool = volley, volley.env, pool
-        self._ledger = volley.ledger
+    def __init__(self, batch: ModelledBatch, pool: Pool) -> None:
+        self._batch, self._env, self._pool = batch, batch.env, pool
+        self._ledger = batch.ledger
         # The skewed layout puts a step's words in different banks, so the banks of a mesh act as one.
-        self._read_ports = simpy.Resource(volley.env, pool.read_ports)
-        self._mesh = simpy.Resource(volley.env)
-        self._result_link = simpy.Resource(volley.env)
-        self._write_port = simpy.Resource(volley.env)
+        self._read_ports = simpy.Resource(batch.env, pool.read_ports)
+        self._mesh = simpy.Resource(batch.env)
+        self._result_link = simpy.Resource(batch.env)
+        self._write_port = simpy.Resource(batch.env)
         self._written: dict[Task | None, simpy.Process] = {}
 
     def run(self, graph: TaskGraph) -> Process[None]:
-        size, split = self._volley.vertices, graph.determinant_tasks
-        yield self._volley.spend(_LAUNCH_CYCLES, "perturb")
+        size, split = self._batch.vertices, graph.determinant_tasks
+        yield self._batch.spend(_LAUNCH_CYCLES, "perturb")
         yield from self._matrix(size, graph.tasks[:split])
         if self._pool.adjugate:
             yield from self._matrix(size, graph.tasks[split:])
@@ -73,9 +73,9 @@ class PooledArray:
             start, minors = self._env.now, size * (size - 1) // 2
             self._ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
             yield from self._matrix(size - 1, graph.tasks[split:])
-            self._volley.ledger.add(self._ledger, minors, start)
+            self._batch.ledger.add(self._ledger, minors, start)
             yield self._env.timeout((minors - 1) * (self._env.now - start))
-        yield self._volley.spend(_CHECK_CYCLES, "check")
+        yield self._batch.spend(_CHECK_CYCLES, "check")
 
     def _spend(self, cycles: int, phase: str, cause: str, busy: int = 0) -> simpy.Event:
         self._ledger.book(self._env.now + cycles, cycles, phase, cause, busy)
@@ -124,7 +124,7 @@ class PooledArray:
         waits = sum(across * down * max(0, rows - inner * beat) for (_, across), (rows, down) in tiles)
         waits += max(0, int(granted - start) - (inner - 1) * beat) - max(0, last_rows - inner * beat)
         for (columns, across), (rows, down) in tiles:
-            steps, busy = across * down * inner, rows * columns * self._volley.sets
+            steps, busy = across * down * inner, rows * columns * self._batch.sets
             self._ledger.work += steps * busy
             clock += steps * beat
             self._ledger.book(clock - steps * (beat - pool.digits), steps * pool.digits, phase, "compute", busy)

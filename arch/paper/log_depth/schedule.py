@@ -19,7 +19,7 @@ from detmatch.arch.paper.log_depth.pool import Pool, arrange, group_counts
 from detmatch.arch.paper.log_depth.pool_model import PooledArray
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
 from detmatch.arch.paper.schedule import ScheduleModel
-from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.paper.set_batch import ModelledBatch
 from detmatch.arch.simulation import Process, SetResult
 
 _CIRCUIT_WORD_BITS, _CIRCUIT_VERTICES = 128, 8
@@ -111,14 +111,12 @@ class LogDepth(ScheduleModel):
             return f"{_CHECKED_CIRCUITS}, by sharing its processors through a network that costs no time and no area"
         return _CHECKED_CIRCUITS + (", with the pooled array's task graph" if self.adjugate else "")
 
-    def run(self, volley: ModelledVolley) -> Process[list[SetResult]]:
-        graph, word_bits = TaskGraph.of(self.adjugate, volley.vertices), self.config.word_bits
-        volley.ledger.depth = graph.critical_path()
-        volley.ledger.gate_depth = graph.critical_path(1 + (word_bits - 1).bit_length())
-        yield from (PooledArray(volley, self.pool) if self.pool else IdealArray(volley, self.processor_budget)).run(
-            graph
-        )
-        return [evaluate(graph, volley.vertices, exponents, word_bits) for exponents in volley.exponents]
+    def run(self, batch: ModelledBatch) -> Process[list[SetResult]]:
+        graph, word_bits = TaskGraph.of(self.adjugate, batch.vertices), self.config.word_bits
+        batch.ledger.depth = graph.critical_path()
+        batch.ledger.gate_depth = graph.critical_path(1 + (word_bits - 1).bit_length())
+        yield from (PooledArray(batch, self.pool) if self.pool else IdealArray(batch, self.processor_budget)).run(graph)
+        return [evaluate(graph, batch.vertices, exponents, word_bits) for exponents in batch.exponents]
 
     def processors_built(self, ledger: Ledger) -> int:
         return self.pool.processors if self.pool else self.processor_budget or ledger.peak

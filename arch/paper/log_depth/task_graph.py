@@ -1,4 +1,4 @@
-"""The task graphs of the log-depth schedules. Every task is a batch of matrix products.
+"""The task graphs of the log-depth schedules. Every task is a stack of matrix products.
 
 A task's shape gives its work and depth. Its `operands` say how to compute it, so the same graph that is
 counted also yields the determinant and the minors.
@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-#: A batch of matrices of ring elements, with shape (count, rows, columns, limbs), lowest limb first.
-Batch = NDArray[np.uint64]
-Values = dict["Task | None", Batch]
+#: A stack of matrices of ring elements, with shape (count, rows, columns, limbs), lowest limb first.
+Stack = NDArray[np.uint64]
+Values = dict["Task | None", Stack]
 
 
 @dataclass(eq=False)
@@ -50,11 +50,11 @@ class Task:
 
 
 class Operand(NamedTuple):
-    """A batch of matrices wired together from the results of `needs` and the input, the value of None."""
+    """A stack of matrices wired together from the results of `needs` and the input, the value of None."""
 
     needs: tuple[Task, ...]
     shape: tuple[int, int, int]
-    value: Callable[[Values], Batch]
+    value: Callable[[Values], Stack]
 
     def part(self, rows: range, columns: range) -> "Operand":
         index = np.s_[:, rows.start : rows.stop, columns.start : columns.stop]
@@ -69,7 +69,7 @@ def _toeplitz(series: Operand) -> Operand:
     """The lower-triangular Toeplitz matrices whose first column is 1 and then a row of `series`."""
     count, _, columns = series.shape
 
-    def value(values: Values) -> Batch:
+    def value(values: Values) -> Stack:
         terms = series.value(values)[:, 0]
         padded = np.zeros((count, 2 * columns + 1, terms.shape[-1]), np.uint64)
         padded[:, 0, 0], padded[:, 1 : columns + 1] = 1, terms
@@ -128,17 +128,17 @@ class TaskGraph:
         return _toeplitz(series)
 
     def _minors_one_by_one(self, matrix: Operand, size: int) -> Operand:
-        def struck(values: Values) -> Batch:
+        def struck(values: Values) -> Stack:
             return np.array([np.delete(np.delete(values[None][0], i, 0), j, 1) for i, j in edge_order(size)])
 
-        batch = Operand((), (size * (size - 1) // 2, size - 1, size - 1), struck)
-        return self._factors(batch, 0, size - 1).part(range(size - 1, size), range(1))
+        stack = Operand((), (size * (size - 1) // 2, size - 1, size - 1), struck)
+        return self._factors(stack, 0, size - 1).part(range(size - 1, size), range(1))
 
     def _minors_from_adjugate(self, matrix: Operand, polynomial: Operand, size: int) -> Operand:
         # Off the diagonal the adjugate is B^(n-1) + p1 B^(n-2) + ... + p(n-2) B.
         powers = self._krylov("powers", matrix, matrix, size - 1)
 
-        def entries(values: Values) -> Batch:
+        def entries(values: Values) -> Stack:
             stacked = powers.value(values)[0]
             return np.array([[stacked[i, j::size][::-1] for i, j in edge_order(size)]])
 

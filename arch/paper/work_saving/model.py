@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import simpy
 
-from detmatch.arch.paper.volley import PERTURB_CYCLES, Checker, ModelledVolley
+from detmatch.arch.paper.set_batch import PERTURB_CYCLES, Checker, ModelledBatch
 from detmatch.arch.simulation import Process, SetResult
 
-#: From a volley's launch to its first read: two in the controller, one to address the edge, and the
+#: From a batch's launch to its first read: two in the controller, one to address the edge, and the
 #: perturbation, less the one cycle of the read itself, which overlaps it.
 _START_CYCLES = 2 + 1 + PERTURB_CYCLES - 1
 _READ_CYCLES = 1
@@ -51,34 +51,34 @@ def matvecs(vertices: int) -> Iterator[Matvec]:
 
 
 class WorkSavingArray:
-    """One volley on the array: the controller, the processors, the result link and the memories."""
+    """One batch on the array: the controller, the processors, the result link and the memories."""
 
-    def __init__(self, volley: ModelledVolley, lanes: int) -> None:
+    def __init__(self, batch: ModelledBatch, lanes: int) -> None:
         self._lanes = lanes
-        self._volley, self._env, self._config = volley, volley.env, volley.config
-        size, word_bits = volley.vertices, volley.config.word_bits
+        self._batch, self._env, self._config = batch, batch.env, batch.config
+        size, word_bits = batch.vertices, batch.config.word_bits
         self._mask = (1 << word_bits) - 1
-        self._processors = simpy.Resource(volley.env)
-        self._result_link = simpy.Resource(volley.env)
-        self._read_port = simpy.Resource(volley.env)
-        self._write_port = simpy.Resource(volley.env) if volley.config.memory_ports > 1 else self._read_port
+        self._processors = simpy.Resource(batch.env)
+        self._result_link = simpy.Resource(batch.env)
+        self._read_port = simpy.Resource(batch.env)
+        self._write_port = simpy.Resource(batch.env) if batch.config.memory_ports > 1 else self._read_port
 
         # Each group's memories: its matrix rows, two banks of vector, and the polynomial.
-        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in volley.exponents]
-        for rows, exponents in zip(self._rows, volley.exponents, strict=True):
+        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in batch.exponents]
+        for rows, exponents in zip(self._rows, batch.exponents, strict=True):
             for (i, j), exponent in exponents.items():
                 if exponent < word_bits:
                     rows[i].append((j, exponent))
                     rows[j].append((i, exponent))
-        self._banks = [[[0] * size for _ in volley.exponents] for _ in range(2)]
-        self._polynomials = [[1] + [0] * size for _ in volley.exponents]
+        self._banks = [[[0] * size for _ in batch.exponents] for _ in range(2)]
+        self._polynomials = [[1] + [0] * size for _ in batch.exponents]
         self._checkers: list[Checker] = []
 
     def run(self) -> Process[list[SetResult]]:
-        volley, ledger, lanes = self._volley, self._volley.ledger, self._lanes
-        yield volley.spend(_START_CYCLES, "perturb")
+        batch, ledger, lanes = self._batch, self._batch.ledger, self._lanes
+        yield batch.spend(_START_CYCLES, "perturb")
         written: list[Burst] = []
-        for number, matvec in enumerate(matvecs(volley.vertices)):
+        for number, matvec in enumerate(matvecs(batch.vertices)):
             # A row's terms add up one after another, and each matvec takes over the memory of the last.
             ledger.depth += matvec.size
             ledger.gate_depth += (self._config.word_bits - 1).bit_length() + matvec.size
@@ -97,12 +97,12 @@ class WorkSavingArray:
         issued = self._env.now
         yield retired
         ledger.book(self._env.now, self._env.now - issued, "minors", "pipeline")
-        yield volley.spend(_CHECK_CYCLES - 1, "check")
+        yield batch.spend(_CHECK_CYCLES - 1, "check")
         return [checker.result() for checker in self._checkers]
 
     def _read(self, matvec: Matvec, rows: int, bursts: list[Burst]) -> Process[None]:
         """Stream the vector past the processors, each burst of it no sooner than it has been written."""
-        env, ledger, busy = self._env, self._volley.ledger, rows * self._volley.sets
+        env, ledger, busy = self._env, self._batch.ledger, rows * self._batch.sets
         for words, readable in bursts:
             if readable is not None and not readable.triggered:
                 since = env.now
@@ -150,7 +150,7 @@ class WorkSavingArray:
                     yield self._env.timeout(len(rows) - 1)
 
     def _write(self, matvec: Matvec, rows: range, sums: list[list[int]], bank: list[list[int]]) -> None:
-        size = self._volley.vertices
+        size = self._batch.vertices
         for group, (totals, vector, polynomial) in enumerate(zip(sums, bank, self._polynomials, strict=True)):
             vector[rows.start : rows.stop] = totals
             if matvec.pivot in rows and matvec.phase == "minors":
@@ -159,7 +159,7 @@ class WorkSavingArray:
                 old = polynomial[matvec.degree]
                 polynomial[matvec.degree], vector[matvec.pivot] = old ^ vector[matvec.pivot], old
                 if matvec.degree == size:
-                    self._checkers.append(Checker(size, self._volley.exponents[group], polynomial[size]))
+                    self._checkers.append(Checker(size, self._batch.exponents[group], polynomial[size]))
             if matvec.closing and matvec.phase == "minors":
                 for row in range(max(rows.start, matvec.pivot + 1), rows.stop):
                     self._checkers[group].offer(matvec.pivot, row, vector[row])

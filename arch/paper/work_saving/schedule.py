@@ -4,7 +4,7 @@ from detmatch.arch.area import Memory, Terms, shifter_terms
 from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.schedule import ScheduleModel, edge_bits
-from detmatch.arch.paper.volley import ModelledVolley
+from detmatch.arch.paper.set_batch import ModelledBatch
 from detmatch.arch.paper.work_saving.model import WorkSavingArray
 from detmatch.arch.simulation import Process, SetResult
 from detmatch.decoder.errors import InputError
@@ -28,13 +28,13 @@ class WorkSaving(ScheduleModel):
             return f"the RTL is limited to {_RTL_PROCESSORS} processors. Use --set processors=32, say."
         return None
 
-    def run(self, volley: ModelledVolley) -> Process[list[SetResult]]:
-        if volley.vertices > _MODEL_VERTICES:
+    def run(self, batch: ModelledBatch) -> Process[list[SetResult]]:
+        if batch.vertices > _MODEL_VERTICES:
             raise InputError(
-                f"{volley.vertices} vertices, and the work_saving model is limited to {_MODEL_VERTICES}. "
+                f"{batch.vertices} vertices, and the work_saving model is limited to {_MODEL_VERTICES}. "
                 "Use a smaller graph, or --set schedule=log_depth_adjugate."
             )
-        return WorkSavingArray(volley, self.lanes).run()
+        return WorkSavingArray(batch, self.lanes).run()
 
     def processors_built(self, ledger: Ledger) -> int:
         return self.groups * self.lanes
@@ -52,8 +52,8 @@ class WorkSaving(ScheduleModel):
             least = fixed_groups if fixed else max(1, -(-fastest.ledger.work // (deadline * lanes)))
             most = fixed_groups if fixed else sets
             most = min(most, (best.built - 1) // lanes)
-            # Only the number of volleys matters, so try the fewest groups that give each number of them.
-            choices = sorted({-(-sets // volleys) for volleys in range(1, sets + 1)}) if not fixed else [fixed_groups]
+            # Only the number of batches matters, so try the fewest groups that give each number of them.
+            choices = sorted({-(-sets // batches) for batches in range(1, sets + 1)}) if not fixed else [fixed_groups]
             for groups in (groups for groups in choices if least <= groups <= most):
                 if (tried := array(lanes, groups)).cycles <= deadline:
                     best = tried

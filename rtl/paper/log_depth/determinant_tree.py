@@ -51,7 +51,7 @@ def tree_latency(start: int, stop: int, stages: Stages) -> int:
     return operands + _product_latency(middle + 1, stages)
 
 
-class _Batch(NamedTuple):
+class _Stack(NamedTuple):
     matrices: int
     size: int
     word_bits: int
@@ -72,10 +72,10 @@ def matrix_product(
     columns: int,
     stages: Stages,
 ) -> Instances:
-    """A batch of matrix products: multipliers, their pipeline, XOR trees, and the link onward.
+    """A stack of matrix products: multipliers, their pipeline, XOR trees, and the link onward.
 
     Ports: `tick` (in), a pulse once `left` and `right` (in) stand still; `product` (out).
-    Latency: `pipeline_depth + log2(inner) + link_latency`. Throughput: one batch a tick.
+    Latency: `pipeline_depth + log2(inner) + link_latency`. Throughput: one stack a tick.
     """
     entries, latency = len(product), _product_latency(inner, stages)
     terms, run = words(entries * inner, len(product[0])), inner
@@ -95,9 +95,9 @@ def matrix_product(
 
 
 @block
-def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words], *, r: int, batch: _Batch) -> Instances:
+def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words], *, r: int, stack: _Stack) -> Instances:
     """The Toeplitz factor of the leading block [[A, C], [R, a]] with its corner at (r, r)."""
-    count, size, width, stages = batch
+    count, size, width, stages = stack
     whole = size, size
     corner = words(count, width)
     parts = [take_block(source=matrices, part=corner, whole=whole, corner=(r, r), size=(1, 1))]
@@ -172,19 +172,19 @@ def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words],
 
 @block
 def _tree(
-    clk: In, rst: In, tick: In, matrices: In[Words], product: Out[Words], *, start: int, stop: int, batch: _Batch
+    clk: In, rst: In, tick: In, matrices: In[Words], product: Out[Words], *, start: int, stop: int, stack: _Stack
 ) -> Instances:
     """The product of the factors from `start` up to `stop`: `stop + 1` rows and `start + 1` columns."""
     if stop - start == 1:
-        return _factor(clk=clk, rst=rst, tick=tick, matrices=matrices, factor=product, r=start, batch=batch)
-    count, _, width, stages = batch
+        return _factor(clk=clk, rst=rst, tick=tick, matrices=matrices, factor=product, r=start, stack=stack)
+    count, _, width, stages = stack
     middle = _split(start, stop)
     lower = words(count * (middle + 1) * (start + 1), width)
     upper = words(count * (stop + 1) * (middle + 1), width)
     both_ready, wait = bit(), tree_latency(start, stop, stages) - _product_latency(middle + 1, stages)
     return (
-        _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=lower, start=start, stop=middle, batch=batch),
-        _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=upper, start=middle, stop=stop, batch=batch),
+        _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=lower, start=start, stop=middle, stack=stack),
+        _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=upper, start=middle, stop=stop, stack=stack),
         delay(clk=clk, rst=rst, source=tick, sink=both_ready, cycles=wait),
         matrix_product(
             clk=clk,
@@ -205,10 +205,10 @@ def _tree(
 def determinant_tree(
     clk: In, rst: In, tick: In, matrices: In[Words], determinants: Out[Words], *, size: int, stages: Stages
 ) -> Instances:
-    """The determinants of a batch of matrices: powers by repeated squaring, then a product tree.
+    """The determinants of a stack of matrices: powers by repeated squaring, then a product tree.
 
     Ports: `tick` (in), a pulse once `matrices` (in) stand still; `determinants` (out).
-    Latency: `tree_latency(0, size, stages)`, which grows as log^2 size. Throughput: one batch a tick.
+    Latency: `tree_latency(0, size, stages)`, which grows as log^2 size. Throughput: one stack a tick.
     """
     count, length = len(determinants), size + 1
     polynomials = words(count * length, len(matrices[0]))
@@ -218,7 +218,7 @@ def determinant_tree(
         for c in range(count):
             determinants[c].next = polynomials[c * length + size]
 
-    batch = _Batch(count, size, len(matrices[0]), stages)
+    stack = _Stack(count, size, len(matrices[0]), stages)
     return _tree(
-        clk=clk, rst=rst, tick=tick, matrices=matrices, product=polynomials, start=0, stop=size, batch=batch
+        clk=clk, rst=rst, tick=tick, matrices=matrices, product=polynomials, start=0, stop=size, stack=stack
     ), last_coefficients

@@ -8,7 +8,7 @@ from detmatch.rtl.lib.ports import Job, Write
 from detmatch.rtl.paper.log_depth.determinant_tree import Stages
 from detmatch.rtl.paper.log_depth.log_depth_circuit import log_depth_circuit
 from detmatch.rtl.paper.log_depth.parallel_check import CircuitAnswer
-from detmatch.rtl.paper.ports import Candidate, Determinant, Volley
+from detmatch.rtl.paper.ports import Candidate, Determinant, SetBatch
 from detmatch.rtl.paper.set_number import set_number
 from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.signals import In, Instances, Out, bit, constant, like
@@ -49,7 +49,7 @@ def log_depth_group(
     rst: In,
     job: In[Job],
     edges: In[Write],
-    volley: In[Volley],
+    batch: In[SetBatch],
     offset: In,
     answer: Out[CircuitAnswer],
     *,
@@ -58,14 +58,14 @@ def log_depth_group(
 ) -> Instances:
     """One set's circuits, one for each even size.
 
-    Ports: `job` and `edges` (in); `volley` and `offset` (in); `answer` (out).
+    Ports: `job` and `edges` (in); `batch` and `offset` (in); `answer` (out).
     Latency: that of the `log_depth_circuit` of the graph's size. Throughput: one set at a time.
     """
     evens = range(2, sizes.max_vertices + 1, 2)
     set_index, active = like(offset), bit()
     own = [CircuitAnswer(sizes) for _ in evens]
     best = [own[0], *(CircuitAnswer(sizes) for _ in evens[1:])]
-    parts = [set_number(first_set=volley.first_set, offset=offset, sets=job.sets, set_index=set_index, active=active)]
+    parts = [set_number(first_set=batch.first_set, offset=offset, sets=job.sets, set_index=set_index, active=active)]
     for k, size in enumerate(evens):
         parts.append(
             log_depth_circuit(
@@ -73,7 +73,7 @@ def log_depth_group(
                 rst=rst,
                 job=job,
                 edges=edges,
-                launch=volley.launch,
+                launch=batch.launch,
                 set_index=set_index,
                 active=active,
                 answer=own[k],
@@ -101,7 +101,7 @@ def log_depth_array(
     rst: In,
     job: In[Job],
     edges: In[Write],
-    volley: In[Volley],
+    batch: In[SetBatch],
     candidate: Out[list[Candidate]],
     checked: Out,
     determinant: Out[Determinant],
@@ -109,10 +109,10 @@ def log_depth_array(
     sizes: GraphSizes,
     parameters: Stages,
 ) -> Instances:
-    """Run one volley in polylogarithmic time.
+    """Run one batch in polylogarithmic time.
 
     Ports: as for `work_saving_array`.
-    Latency: that of a `log_depth_circuit`, which grows as log^2 n. Throughput: one volley at a time.
+    Latency: that of a `log_depth_circuit`, which grows as log^2 n. Throughput: one batch at a time.
     """
     answer = [CircuitAnswer(sizes) for _ in candidate]
     answer[0].checked, answer[0].determinant = checked, determinant.value
@@ -126,7 +126,7 @@ def log_depth_array(
                 rst=rst,
                 job=job,
                 edges=edges,
-                volley=volley,
+                batch=batch,
                 offset=offset,
                 answer=answer[group],
                 sizes=sizes,

@@ -1,6 +1,6 @@
 """Blocks over whole arrays of ring words, from which the log-depth circuit is made.
 
-An array is a list of signals that holds a batch of matrices, each in row-major order. A clocked block
+An array is a list of signals that holds a stack of matrices, each in row-major order. A clocked block
 here acts in the one cycle in which its `tick` is high, and then holds its result.
 """
 
@@ -16,10 +16,10 @@ Words = list[Wire]
 def multiply_terms(
     clk: In, tick: In, left: In[Words], right: In[Words], terms: Out[Words], *, rows: int, inner: int, columns: int
 ) -> Instances:
-    """Every product in a batch of matrix products, each on a multiplier of its own.
+    """Every product in a stack of matrix products, each on a multiplier of its own.
 
     Ports: `left` and `right` (in); `terms` (out), the `inner` terms of each entry side by side.
-    Latency: 1. Throughput: one batch a tick.
+    Latency: 1. Throughput: one stack a tick.
     """
     word_bits, count = len(terms[0]), len(left) // (rows * inner)
 
@@ -93,7 +93,7 @@ def take_block(
 
 @block
 def join_columns(left: In[Words], right: In[Words], joined: Out[Words], *, rows: int) -> Instances:
-    """Wiring: two matrices side by side. `rows` counts the rows of the whole batch.
+    """Wiring: two matrices side by side. `rows` counts the rows of the whole stack.
 
     Ports: `left` and `right` (in); `joined` (out). Latency: 0. Throughput: continuous.
     """

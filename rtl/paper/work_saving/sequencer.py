@@ -1,4 +1,4 @@
-"""The work-saving schedule: the order of matvecs in one volley."""
+"""The work-saving schedule: the order of matvecs in one batch."""
 
 from myhdl import always, always_comb, modbv
 

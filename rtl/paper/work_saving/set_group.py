@@ -48,7 +48,7 @@ def set_group(
     Ports: `job` (in); `offset` (in), the group's number; `control` (in); `lane_edge` (in), each
     processor's matrix entry; `check_edge` (in), the edge of the minor on the result link; `result` (out),
     that link; `candidate` (out).
-    Latency: that of a volley; see `work_saving_array`. Throughput: one term a processor a cycle.
+    Latency: that of a batch; see `work_saving_array`. Throughput: one term a processor a cycle.
     """
     word_bits = sizes.word_bits
     set_index, active = like(offset), bit()

@@ -5,7 +5,7 @@ from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Write
 from detmatch.rtl.paper import match_check
 from detmatch.rtl.paper.edge_store import EXPONENT_LATENCY, edge_store
-from detmatch.rtl.paper.ports import Candidate, Determinant, EdgeFeed, Tag, Volley
+from detmatch.rtl.paper.ports import Candidate, Determinant, EdgeFeed, SetBatch, Tag
 from detmatch.rtl.paper.sizes import GraphSizes
 from detmatch.rtl.paper.work_saving.drain_control import drain_control
 from detmatch.rtl.paper.work_saving.ports import Control, MatvecStep
@@ -20,7 +20,7 @@ def work_saving_array(
     rst: In,
     job: In[Job],
     edges: In[Write],
-    volley: In[Volley],
+    batch: In[SetBatch],
     candidate: Out[list[Candidate]],
     checked: Out,
     determinant: Out[Determinant],
@@ -28,14 +28,14 @@ def work_saving_array(
     sizes: GraphSizes,
     parameters: Grid,
 ) -> Instances:
-    """Run one volley: a perturbation set on each group of processors, all under one controller.
+    """Run one batch: a perturbation set on each group of processors, all under one controller.
 
     Every entry of the matrix is a monomial, so Berkowitz's method and the adjugate come down to matvecs,
     products of the matrix and a vector, which need only shifts and XOR.
 
-    Ports: `job` and `edges` (in), the graph; `volley` (in); `candidate` (out), one for each group, good from
+    Ports: `job` and `edges` (in), the graph; `batch` (in); `candidate` (out), one for each group, good from
     the pulse `checked` (out); `determinant` (out).
-    Latency: about 1.25 n^4 / lanes. Throughput: one volley at a time.
+    Latency: about 1.25 n^4 / lanes. Throughput: one batch at a time.
     """
     link, depth = parameters.link_latency, parameters.pipeline_depth
     issued, at_edges, at_sums = MatvecStep(sizes), MatvecStep(sizes), MatvecStep(sizes)
@@ -43,7 +43,7 @@ def work_saving_array(
     lane_edge, check_edge = [EdgeFeed(sizes) for _ in range(parameters.lanes)], EdgeFeed(sizes)
     lane_high, check_high = [bits(sizes.high_bits) for _ in lane_edge], bits(sizes.high_bits)
     result = [determinant.value, *(like(determinant.value) for _ in candidate[1:])]
-    control.first_set, control.first, tag.determinant = volley.first_set, at_sums.first, determinant.valid
+    control.first_set, control.first, tag.determinant = batch.first_set, at_sums.first, determinant.valid
     drain = control.drain
 
     # The loop through the vector memory: read, broadcast, shift and add, unload, write.
@@ -52,7 +52,7 @@ def work_saving_array(
         sequencer(
             clk=clk,
             rst=rst,
-            launch=volley.launch,
+            launch=batch.launch,
             vertices=job.vertices,
             step=issued,
             lanes=parameters.lanes,

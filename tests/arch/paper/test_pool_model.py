@@ -50,14 +50,14 @@ def test_any_count_of_processors_is_used_and_doubling_it_is_never_slower(schedul
 def test_cycles_lie_between_the_tiles_steps_and_those_with_every_stall(schedule, processors):
     for size in (4, 8, 14):
         found = estimate(config(schedule=schedule, processors=processors, sets=5), size)
-        pool, volleys = schedule_of(found.config).pool, -(-5 // schedule_of(found.config).groups)
+        pool, batches = schedule_of(found.config).pool, -(-5 // schedule_of(found.config).groups)
         tasks = TaskGraph.of(pool.adjugate, size).tasks
         tiles = [task.count * -(-task.rows // pool.rows) * -(-task.columns // pool.columns) for task in tasks]
         steps = sum(count * task.inner for count, task in zip(tiles, tasks, strict=True))
         # At worst each tile waits for the link, and each product for the whole pipeline.
         waits = sum(tiles) * pool.rows + sum(task.count for task in tasks) * (7 + pool.rows) + size * (size + 8)
         fills = (2 if pool.adjugate else 1 + size * (size - 1) // 2) * (size * size + 6)
-        assert volleys * (steps + fills / 2) < found.cycles < size * size + volleys * (steps + waits + fills + 20)
+        assert batches * (steps + fills / 2) < found.cycles < size * size + batches * (steps + waits + fills + 20)
 
 
 def test_64_processors_run_a_few_sets_in_storage_that_is_reused(cli):

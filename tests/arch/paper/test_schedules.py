@@ -29,7 +29,7 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
     for n in (4, 8, 14):
         found = estimate(config(schedule=schedule, processors=processors, sets=5), n)
         ledger, settings = found.ledger, found.config
-        volleys, transfer = -(-5 // architecture_of(settings).groups), n * (n - 1) // 2
+        batches, transfer = -(-5 // architecture_of(settings).groups), n * (n - 1) // 2
         assert found.cycles >= max(ledger.work / found.built, ledger.depth)
         assert ledger.peak <= found.built
         if schedule != "work_saving" and processors in (1, 7, 300):
@@ -37,7 +37,7 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
             continue
         # Brent's bound, where one operation's result takes up to four cycles to come round. The lanes of the
         # work-saving array go in lockstep, so up to half of a block's are idle.
-        assert found.cycles <= transfer + 2 * ledger.work / ledger.peak + volleys * (4 * ledger.depth + 40)
+        assert found.cycles <= transfer + 2 * ledger.work / ledger.peak + batches * (4 * ledger.depth + 40)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -73,7 +73,7 @@ def pool_group(
 
     Ports: `job`, `first_set` and `offset` (in), which name the set; `control` and `edge` (in); `result` (out), the
     first column's result link; `candidate` (out).
-    Latency: that of a volley; see `pool_array`. Throughput: one digit a processor a cycle.
+    Latency: that of a batch; see `pool_array`. Throughput: one digit a processor a cycle.
     """
     set_index, active, exponent = like(first_set), bit(), like(edge.low)
     lowest, found, first_lane = bits(width_for(len(result) - 1)), bit(), like(result)

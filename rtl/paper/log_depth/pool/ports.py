@@ -16,14 +16,14 @@ class Fields(Bundle):
         self.fill, self.rows, self.inner, self.columns = bit(), *map(bits, (widths.rows, widths.inner, widths.columns))
         self.left, self.left_step, self.left_toeplitz = bits(widths.left), bits(widths.left_step), bit()
         self.right, self.right_toeplitz = bits(widths.right), bit()
-        self.result, self.slack = bits(widths.result), bits(widths.slack)
+        self.result, self.overlap = bits(widths.result), bits(widths.overlap)
         self.determinant, self.minor, self.flow = bit(), bit(), bits(widths.flow)
 
 
 class Subject(Bundle):
     """The matrix in hand: the leading `size` rows and columns, with `struck` set less row `pair.i` and column `pair.j`.
 
-    `ending` says that it is the volley's last.
+    `ending` says that it is the batch's last.
     """
 
     def __init__(self, sizes: GraphSizes) -> None:

@@ -25,7 +25,7 @@ class Instruction(NamedTuple):
         left, right, result: The addresses of their first entries.
         left_step: From one column of the left operand to the next.
         left_toeplitz, right_toeplitz: The operand is a Toeplitz factor, stored as its first column, along a row.
-        slack: How many earlier instructions may still be unwritten when this one starts.
+        overlap: How many earlier instructions may still be unwritten when this one starts.
         determinant, minor: What the result's last row is. In the adjugate, every row is a minor.
     """
 
@@ -39,7 +39,7 @@ class Instruction(NamedTuple):
     right: int = 0
     right_toeplitz: int = 0
     result: int = 0
-    slack: int = 0
+    overlap: int = 0
     determinant: int = 0
     minor: int = 0
     flow: int = NEXT
@@ -56,7 +56,7 @@ class Program(NamedTuple):
 def field_bits(mesh: MeshSizes) -> Instruction:
     side, address = mesh.side_bits, mesh.address_bits
     columns = width_for(mesh.max_vertices**2 if mesh.adjugate else mesh.max_vertices)
-    return Instruction(1, side, side, columns, address, address, 1, address, 1, address, mesh.slack_bits, 1, 1, 2)
+    return Instruction(1, side, side, columns, address, address, 1, address, 1, address, mesh.overlap_bits, 1, 1, 2)
 
 
 class _Matrix(NamedTuple):
@@ -69,7 +69,7 @@ class _Matrix(NamedTuple):
 
 class _Compiler:
     def __init__(self, mesh: MeshSizes) -> None:
-        self._mesh, self._most_slack = mesh, (1 << mesh.slack_bits) - 1
+        self._mesh, self._most_overlap = mesh, (1 << mesh.overlap_bits) - 1
         self.code = [Instruction(fill=1, flow=FACTORS)]
 
     def _at(self, row: int, column: int) -> int:
@@ -84,7 +84,7 @@ class _Compiler:
     def _multiply(self, shape: tuple[int, int, int], left: _Matrix, right: _Matrix, result: int) -> _Matrix:
         here, stride = len(self.code), self._mesh.stride
         distances = [here - operand.writer - 1 for operand in (left, right) if operand.writer is not None]
-        self.code.append(Instruction(0, *shape, result=result, slack=min([self._most_slack, *distances])))
+        self.code.append(Instruction(0, *shape, result=result, overlap=min([self._most_overlap, *distances])))
         self.mark(left=left.address, left_toeplitz=left.toeplitz, left_step=-stride if left.toeplitz else stride)
         self.mark(right=right.address, right_toeplitz=right.toeplitz)
         return _Matrix(result, here)

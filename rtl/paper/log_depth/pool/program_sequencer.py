@@ -58,7 +58,7 @@ def dispatcher(
     Latency: 1 from `launch` or `written`. Throughput: one instruction in two cycles at most.
     """
     running, filling, start, last_matrix = bit(), bit(), bit(), bit()
-    unwritten, factors_entry, tree_entry = like(instruction.slack), like(counter), like(counter)
+    unwritten, factors_entry, tree_entry = like(instruction.overlap), like(counter), like(counter)
     size, struck, i, j = like(subject.size), bit(), like(subject.pair.i), like(subject.pair.j)
     once = int(adjugate)
 
@@ -69,7 +69,7 @@ def dispatcher(
 
     @always_comb
     def decide() -> None:
-        start.next = running and not busy and not filling and unwritten <= instruction.slack
+        start.next = running and not busy and not filling and unwritten <= instruction.overlap
         last_matrix.next = once == 1 or (struck and j == size and i + 1 == j)
 
     @always_comb

@@ -53,6 +53,6 @@ class MeshSizes:
         return width_for(self.max_vertices + 1)
 
     @property
-    def slack_bits(self) -> int:
+    def overlap_bits(self) -> int:
         """Counts more instructions than the pipeline has room for."""
         return width_for(self.link_latency + self.pipeline_depth + self.rows + 6)

@@ -1,4 +1,4 @@
-"""What the modelled arrays have in common: a volley's inputs, its results, and the check between them."""
+"""What the modelled arrays have in common: a batch's inputs, its results, and the check between them."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ PERTURB_CYCLES = 3 + 1 + 1
 
 
 @dataclass
-class ModelledVolley:
+class ModelledBatch:
     """One batch of sets on the array.
 
     Attributes:

@@ -3,38 +3,38 @@
 from myhdl import always
 
 from detmatch.rtl.blocks import block
-from detmatch.rtl.paper.ports import Arrival, Candidate, Outcome, Volley
+from detmatch.rtl.paper.ports import Arrival, Candidate, Outcome, SetBatch
 from detmatch.rtl.shell.codes import NO_CANDIDATE, OK, OVERFLOW
 from detmatch.rtl.signals import In, Instances, Out, bit
 
 
 @block
-def volley_control(
+def batch_control(
     clk: In,
     rst: In,
     arrival: In[Arrival],
     sets: In,
-    volley: Out[Volley],
+    batch: Out[SetBatch],
     judged: In,
     winner: In[Candidate],
     outcome: Out[Outcome],
     *,
     groups: int,
 ) -> Instances:
-    """Launch volleys of `groups` sets until all have run. The lowest set wins a tie.
+    """Launch batches of `groups` sets until all have run. The lowest set wins a tie.
 
-    Ports: `arrival` and `sets` (in); `volley` (out); `winner` (in), a volley's best, at the pulse `judged` (in);
+    Ports: `arrival` and `sets` (in); `batch` (out); `winner` (in), a batch's best, at the pulse `judged` (in);
     `outcome` (out).
-    Latency: 1 from each pulse to `volley` or `outcome`. Throughput: one graph at a time.
+    Latency: 1 from each pulse to `batch` or `outcome`. Throughput: one graph at a time.
     """
-    last_volley = bit()
+    last_batch = bit()
 
     @always(clk.posedge)
     def control() -> None:
-        last_volley.next = volley.first_set + groups >= sets
-        volley.launch.next = arrival.start or (judged and not last_volley)
+        last_batch.next = batch.first_set + groups >= sets
+        batch.launch.next = arrival.start or (judged and not last_batch)
         if arrival.start or arrival.settled:
-            volley.first_set.next = 0
+            batch.first_set.next = 0
             outcome.weight.next = 0
             outcome.partners.next = 0
             outcome.valid.next = arrival.settled
@@ -43,8 +43,8 @@ def volley_control(
             else:
                 outcome.status.next = OVERFLOW
         elif judged:
-            volley.first_set.next = volley.first_set + groups
-            outcome.valid.next = last_volley
+            batch.first_set.next = batch.first_set + groups
+            outcome.valid.next = last_batch
             if winner.valid and (outcome.status != OK or winner.weight < outcome.weight):
                 outcome.status.next = OK
                 outcome.weight.next = winner.weight
@@ -54,7 +54,7 @@ def volley_control(
         elif outcome.taken:
             outcome.valid.next = False
         if rst:
-            volley.launch.next = False
+            batch.launch.next = False
             outcome.valid.next = False
 
     return control
