@@ -5,23 +5,24 @@ from collections.abc import Callable
 
 from detmatch.arch.paper.log_depth.schedule import LogDepth
 from detmatch.arch.paper.schedule import ScheduleModel
-from detmatch.rtl.paper.log_depth.determinant_tree import Stages
 from detmatch.rtl.paper.log_depth.log_depth_array import log_depth_array
 from detmatch.rtl.paper.log_depth.pool.pool_array import pool_array
 from detmatch.rtl.paper.log_depth.pool.sizes import MeshSizes
-from detmatch.rtl.paper.sizes import ArrayChoice
+from detmatch.rtl.paper.sizes import ArrayChoice, Stages
 from detmatch.rtl.paper.work_saving.set_group import Grid
 from detmatch.rtl.paper.work_saving.work_saving_array import work_saving_array
 
 
 def work_saving(schedule: ScheduleModel) -> ArrayChoice:
-    grid = Grid(schedule.lanes, schedule.config.pipeline_depth, schedule.config.link_latency)
+    config = schedule.config
+    grid = Grid(lanes=schedule.lanes, pipeline_depth=config.pipeline_depth, link_latency=config.link_latency)
     return ArrayChoice(work_saving_array, schedule.groups, grid)
 
 
 def log_depth(schedule: ScheduleModel) -> ArrayChoice:
     assert isinstance(schedule, LogDepth)
-    if (pool := schedule.pool) is None:
+    pool = schedule.pool
+    if pool is None:
         stages = Stages(schedule.config.pipeline_depth, schedule.config.link_latency)
         return ArrayChoice(log_depth_array, schedule.groups, stages, repetitive=True)
     mesh = MeshSizes(**{field.name: getattr(pool, field.name) for field in dataclasses.fields(MeshSizes)})

@@ -30,7 +30,8 @@ class PaperHardware(ShellHardware):
 
     @functools.cached_property
     def sizes(self) -> GraphSizes:
-        config, most = self.config, self.config.max_vertices
+        config = self.config
+        most = self.config.max_vertices
         set_bits = width_for(config.set_count(most) + self.architecture.groups)
         return GraphSizes(most, config.word_bits, high_bits(config), width_for(config.wmax(most)), set_bits)
 
@@ -56,15 +57,21 @@ class PaperHardware(ShellHardware):
 
     @functools.cached_property
     def result(self) -> ResultLayout:
-        sizes, weight = self.sizes, {"weight": (32, self.sizes.weight_bits)}
+        sizes = self.sizes
+        weight = {"weight": (32, self.sizes.weight_bits)}
         if self.capacity is None:
             return ResultLayout.of(weight, {"partners": sizes.partner_bits, "determinant": sizes.word_bits})
         wide = {"flips": self.capacity.observables, "partners": sizes.partner_bits}
         return ResultLayout.of({"events": (16, 16)} | weight, wide)
 
     def top(self, tables: Tables | None = None) -> Top:
-        config, sizes = self.config, range(self.config.max_vertices + 1)
-        plan = SetPlan(*(tuple(map(rule, sizes)) for rule in (config.wmax, config.set_count, config.gain)))
+        config = self.config
+        vertex_counts = range(config.max_vertices + 1)
+        plan = SetPlan(
+            wmax=tuple(map(config.wmax, vertex_counts)),
+            sets=tuple(map(config.set_count, vertex_counts)),
+            gain=tuple(map(config.gain, vertex_counts)),
+        )
         own = {"sizes": self.sizes, "plan": plan, "array": self._array}
         if self.capacity is None:
             return Top(graph_core, own | {"result": self.result}, self.result.bits, whole=False)
@@ -78,28 +85,41 @@ class PaperHardware(ShellHardware):
             return Frame((header,))
         words = {}
         for i, j, low, high in edges:
+            # A heavier edge can be in no candidate, so it does not matter that its weight saturates.
             if 2 * low < config.word_bits and high >> self.sizes.high_bits:
                 raise InputError(
                     f"edge {i}-{j} weighs {high} at high precision and only {low} at low, and the RTL holds "
                     f"{self.sizes.high_bits} bits of the first. Raise high_precision."
                 )
             words[i, j] = low | high << 32
-        return Frame((header, *(words.get((i, j), _NO_EDGE) for j in range(vertices) for i in range(j))))
+        pairs = [(i, j) for j in range(vertices) for i in range(j)]
+        edge_words = [words.get(pair, _NO_EDGE) for pair in pairs]
+        return Frame((header, *edge_words))
 
     def pack_tables(self, stored: StoredTables) -> Tables:
-        low_bits, weight_bits = self.sizes.exponent_bits, self.sizes.high_bits
-        absent, unreachable = (1 << low_bits) - 1, (1 << weight_bits) - 1
+        low_bits = self.sizes.exponent_bits
+        weight_bits = self.sizes.high_bits
+        absent = (1 << low_bits) - 1
+        unreachable = (1 << weight_bits) - 1
 
         def entry(a: int, b: int) -> int:
             low, high, flips = stored.path(a, b)
-            low, high = (absent, unreachable) if high < 0 else (min(low, absent), min(high, unreachable - 1))
+            if high < 0:
+                low = absent
+                high = unreachable
+            else:
+                # All ones means no path, so a real path saturates one below that.
+                low = min(low, absent)
+                high = min(high, unreachable - 1)
             return (flips << weight_bits | high) << low_bits | low
 
         nodes = stored.detectors
-        return self._tables(stored, nodes, (), (entry(a, b) for b in range(nodes) for a in range(b + 1)))
+        entries = (entry(a, b) for b in range(nodes) for a in range(b + 1))
+        return self._tables(stored, nodes, (), entries)
 
     def sheet_text(self) -> SheetText:
-        config, sizes = self.config, self.sizes
+        config = self.config
+        sizes = self.sizes
         events = self.architecture.event_limit
         limits = f"{config.max_vertices} vertices ({events} events), by {config.word_bits:,}-bit determinants"
         fields = {
@@ -111,9 +131,7 @@ class PaperHardware(ShellHardware):
             frames = fill(
                 Path(__file__).with_name("graph_frames.md"), high_bits=sizes.high_bits, max_vertices=config.max_vertices
             )
-            return SheetText(
-                "A weighted graph goes in, and its lightest perfect matching comes out", limits, frames, fields
-            )
-        return SheetText(
-            SHOT_JOB, limits, self._frames_text(f"a {sizes.exponent_bits}-bit low-precision weight"), fields
-        )
+            job = "A weighted graph goes in, and its lightest perfect matching comes out"
+            return SheetText(job, limits, frames, fields)
+        frames = self._frames_text(f"a {sizes.exponent_bits}-bit low-precision weight")
+        return SheetText(SHOT_JOB, limits, frames, fields)

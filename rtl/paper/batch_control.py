@@ -27,7 +27,7 @@ def batch_control(
     `outcome` (out).
     Latency: 1 from each pulse to `batch` or `outcome`. Throughput: one graph at a time.
     """
-    last_batch = bit()
+    last_batch = bit()  # No set is left after the batch that is running.
 
     @always(clk.posedge)
     def control() -> None:
@@ -41,10 +41,12 @@ def batch_control(
             if arrival.settled:
                 outcome.status.next = arrival.verdict
             else:
+                # The status only improves: to NO_CANDIDATE once a determinant is not zero, and then to OK.
                 outcome.status.next = OVERFLOW
         elif judged:
             batch.first_set.next = batch.first_set + groups
             outcome.valid.next = last_batch
+            # Only a strictly lighter candidate replaces that of an earlier batch.
             if winner.valid and (outcome.status != OK or winner.weight < outcome.weight):
                 outcome.status.next = OK
                 outcome.weight.next = winner.weight

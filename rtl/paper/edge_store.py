@@ -35,6 +35,7 @@ def edge_address(
         else:
             pair.i.next = column
             pair.j.next = own_row
+        # This compares the registered pair, and so arrives together with the memory's word.
         on_diagonal.next = pair.i == pair.j
 
     @always_comb
@@ -51,12 +52,13 @@ def edge_fields(clk: In, entry: In, on_diagonal: In, low: Out, high: Out) -> Ins
     Ports: `entry` and `on_diagonal` (in); `low` and `high` (out).
     Latency: 1. Throughput: one edge a cycle.
     """
-    low_bits, top = len(low), len(entry)
-    absent = (1 << low_bits) - 1
+    low_bits = len(low)
+    entry_bits = len(entry)
+    absent = (1 << low_bits) - 1  # A weight of all ones means that there is no edge.
 
     @always(clk.posedge)
     def split() -> None:
-        high.next = entry[top:low_bits]
+        high.next = entry[entry_bits:low_bits]
         if on_diagonal:
             low.next = absent
         else:
@@ -74,7 +76,10 @@ def edge_store(
     Ports: `edges` (in), the write port; `row`, `offset`, `column` (in); `feed` and `high` (out).
     Latency: 1 to `feed.pair`, `1 + WEIGHT_LAG` to `feed.low`, 3 to `high`. Throughput: one edge a cycle.
     """
-    address, entry, on_diagonal, early_low = like(edges.address), like(edges.data), bit(), bits(len(feed.low))
+    address = like(edges.address)
+    entry = like(edges.data)
+    on_diagonal = bit()
+    early_low = bits(len(feed.low))  # The low weight, before the exponent unit wants it.
     return [
         edge_address(
             clk=clk, row=row, offset=offset, column=column, pair=feed.pair, address=address, on_diagonal=on_diagonal

@@ -43,7 +43,10 @@ def event_list(
     """
     detector_bits = len(scan.detector)
     product_bits = 2 * detector_bits
-    count, padding_set, closing, successor = bits(16), bit(), bit(), like(scan.detector)
+    count = bits(16)  # The events so far, with those that there is no place for.
+    padding_set = bit()  # The frame has a bit set beyond the last detector.
+    closing = bit()  # The scan closed a cycle ago, so `count` is final.
+    successor = like(scan.detector)  # The detector in `columns.data`, plus 1.
 
     @always(clk.posedge)
     def file_events() -> None:
@@ -51,6 +54,7 @@ def event_list(
         columns.enable.next = scan.found and count < most
         columns.address.next = count
         columns.data.next = scan.detector
+        # The table is a triangle, so row d starts at d (d + 1) / 2. The product has a cycle to itself.
         successor.next = scan.detector + 1
         product[:] = columns.data * successor
         rows.enable.next = columns.enable

@@ -35,29 +35,40 @@ def flip_sender(
     answer to a table frame; `lookup` (out) and `entry` (in), the path table; `m_axis` (out).
     Latency: `5 + shot.kept` from `outcome`; 1 from `loaded.finished`. Throughput: one event a cycle.
     """
-    vertex_bits, result_bits = sizes.vertex_bits, result.bits
-    flips_from, entry_bits = sizes.exponent_bits + sizes.high_bits, len(entry)
-    weight_top = result.span("weight")[0]
+    vertex_bits = sizes.vertex_bits
+    result_bits = result.bits
+    flips_from = sizes.exponent_bits + sizes.high_bits
+    entry_bits = len(entry)
+    weight_top, _ = result.span("weight")
     flips_top, flips_at = result.span("flips")
     partners_top, partners_at = result.span("partners")
-    started, running, sending, for_shot = bit(), bit(), bit(), bit()
-    counts, ends, counts_now, ends_now = bit(), bit(), bit(), bit()
-    index, partners, status, flips = bits(vertex_bits), like(outcome.partners), bits(3), bits(entry_bits - flips_from)
+    started = bit()  # This outcome has been seen. It stays valid until it is taken.
+    looking_up = bit()  # The events' paths are being looked up, one a cycle.
+    sending = bit()  # The result is on offer.
+    for_shot = bit()  # The result answers a shot, and not a table frame.
+    adds = bit()  # This look-up's flips belong to the correction.
+    ends = bit()  # This look-up is the shot's last.
+    entry_adds = bit()  # `adds`, delayed until the table answers.
+    entry_ends = bit()  # `ends`, likewise.
+    index = bits(vertex_bits)  # The event in hand.
+    partners = like(outcome.partners)  # Shifted down, so that the lowest field is that event's partner.
+    status = bits(3)
+    flips = bits(entry_bits - flips_from)
 
     @always(clk.posedge)
     def collect() -> None:
         partner = modbv(0)[vertex_bits:]
         partner[:] = partners[vertex_bits:0]
         lookup.valid.next = False
-        counts.next = False
+        adds.next = False
         ends.next = False
         if outcome.valid and not started:
             # This cycle's idle look-up brings the flips taken for granted.
             started.next = True
             for_shot.next = True
-            running.next = shot.kept != 0
+            looking_up.next = shot.kept != 0
             ends.next = shot.kept == 0
-            counts.next = shot.fault == OK
+            adds.next = shot.fault == OK
             index.next = 0
             partners.next = outcome.partners
             flips.next = 0
@@ -67,34 +78,37 @@ def flip_sender(
                 status.next = UNMATCHABLE
             else:
                 status.next = outcome.status
-        elif running:
-            running.next = index + 1 != shot.kept
+        elif looking_up:
+            looking_up.next = index + 1 != shot.kept
             ends.next = index + 1 == shot.kept
-            counts.next = status == OK and partner > index
+            # A pair is met at both ends, and counts at the lower. Boundary copies lie above all events.
+            adds.next = status == OK and partner > index
             lookup.valid.next = True
             lookup.i.next = index
             if partner < shot.kept:
                 lookup.j.next = partner
             else:
+                # The partner is a boundary copy, and the table's diagonal holds the paths to the boundary.
                 lookup.j.next = index
             index.next = index + 1
             partners.next = partners >> vertex_bits
 
-        if counts_now:
+        if entry_adds:
             flips.next = flips ^ entry[entry_bits:flips_from]
         if loaded.finished:
+            # A table frame is answered with a status alone.
             for_shot.next = False
             if loaded.whole:
                 status.next = TABLES_LOADED
             else:
                 status.next = BAD_FRAME
-        if ends_now or loaded.finished:
+        if entry_ends or loaded.finished:
             sending.next = True
         if rst or (sending and m_axis.tready):
             started.next = False
-            running.next = False
+            looking_up.next = False
             sending.next = False
-            counts.next = False
+            adds.next = False
             ends.next = False
 
     @always_comb
@@ -115,6 +129,6 @@ def flip_sender(
     return (
         collect,
         pack,
-        delay(clk=clk, rst=rst, source=counts, sink=counts_now, cycles=path_lookup.LATENCY),
-        delay(clk=clk, rst=rst, source=ends, sink=ends_now, cycles=path_lookup.LATENCY),
+        delay(clk=clk, rst=rst, source=adds, sink=entry_adds, cycles=path_lookup.LATENCY),
+        delay(clk=clk, rst=rst, source=ends, sink=entry_ends, cycles=path_lookup.LATENCY),
     )

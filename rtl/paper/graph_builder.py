@@ -13,11 +13,17 @@ from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
 
 
 class _AskedEdge(Lookup):
-    """An edge on its way through the table. `valid` is low if the table has no part in it."""
+    """An edge on its way through the table. `valid` is low if the table has no part in it.
+
+    `due` marks every edge that is to be sent, and `last` the final one. A `free` edge joins two boundary copies, and
+    weighs nothing.
+    """
 
     def __init__(self, sizes: GraphSizes) -> None:
         super().__init__(sizes.vertex_bits)
-        self.due, self.free, self.last = bit(), bit(), bit()
+        self.due = bit()
+        self.free = bit()
+        self.last = bit()
 
 
 @block
@@ -42,20 +48,31 @@ def graph_builder(
     `unmatchable` (out), good once the graph has been sent.
     Latency: 1 to the header, 5 to the first edge. Throughput: one edge a cycle.
     """
-    most, vertex_bits = sizes.max_vertices // 2, sizes.vertex_bits
-    low_bits, high_bits = sizes.exponent_bits, sizes.high_bits
-    high_top, sent_high_top = low_bits + high_bits, 32 + high_bits
-    absent, unreachable = (1 << low_bits) - 1, (1 << high_bits) - 1
-    running, i, j, last_vertex = bit(), bits(vertex_bits), bits(vertex_bits), bits(vertex_bits)
+    max_events = sizes.max_vertices // 2
+    vertex_bits = sizes.vertex_bits
+    low_bits = sizes.exponent_bits
+    high_bits = sizes.high_bits
+    high_top = low_bits + high_bits
+    sent_high_top = 32 + high_bits
+    absent = (1 << low_bits) - 1
+    unreachable = (1 << high_bits) - 1
+    running = bit()  # The pairs (i, j) are being stepped through, in the order of a graph frame.
+    i = bits(vertex_bits)
+    j = bits(vertex_bits)
+    last_vertex = bits(vertex_bits)
     asked = _AskedEdge(sizes)
-    answered = like(asked)
-    closed, odd, judged, no_path = bits(most), bits(most), like(asked), bit()
+    answered = like(asked)  # `asked`, in step with `entry`.
+    no_boundary = bits(max_events)  # For each event: it has no path to the boundary.
+    odd = bits(max_events)  # For each event: it reaches an odd number of others.
+    judged = like(asked)  # `answered` a cycle later, in step with `no_path`.
+    no_path = bit()
 
     @always_comb
     def ask() -> None:
         to_boundary = modbv(0)[vertex_bits:]
         to_boundary[:] = j - shot.kept
         asked.due.next = running
+        # The table has the paths between events, and from an event to its own boundary copy.
         asked.valid.next = running and i < shot.kept and (j < shot.kept or i == to_boundary)
         asked.free.next = i >= shot.kept
         asked.last.next = j == last_vertex and i + 1 == j
@@ -63,6 +80,7 @@ def graph_builder(
         if j < shot.kept:
             asked.j.next = j
         else:
+            # The table's diagonal holds the paths to the boundary.
             asked.j.next = i
 
     @always_comb
@@ -76,6 +94,7 @@ def graph_builder(
         word = modbv(0)[BEAT_BITS:]
         word[:] = 0
         if shot.ready:
+            # Send the header. Its vertex count is twice the events, so they go in one bit up.
             word[16:1] = shot.events[15:0]
             word[64:32] = seed
             graph.tlast.next = shot.kept == 0
@@ -83,7 +102,7 @@ def graph_builder(
             last_vertex.next = concat(shot.kept, False) - 1
             i.next = 0
             j.next = 1
-            closed.next = 0
+            no_boundary.next = 0
             odd.next = 0
         else:
             graph.tlast.next = answered.last
@@ -97,18 +116,19 @@ def graph_builder(
                 word[low_bits:0] = entry[low_bits:0]
                 word[sent_high_top:32] = entry[high_top:low_bits]
             elif not answered.free:
+                # An event has no edge to another event's boundary copy.
                 word[low_bits:0] = absent
             if judged.valid:
-                for v in range(most):
+                for v in range(max_events):
                     if judged.i == v or judged.j == v:
                         if judged.i == judged.j:
-                            closed.next[v] = no_path
+                            no_boundary.next[v] = no_path
                         elif not no_path:
                             odd.next[v] = not odd[v]
         no_path.next = entry[high_top:low_bits] == unreachable
         graph.tdata.next = word
         graph.tvalid.next = shot.ready or answered.due
-        unmatchable.next = (closed & ~odd) != 0
+        unmatchable.next = (no_boundary & ~odd) != 0
         if rst:
             running.next = False
             graph.tvalid.next = False

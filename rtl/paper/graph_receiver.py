@@ -30,18 +30,32 @@ def graph_receiver(
     frame may come.
     Latency: from the frame's last word, 1 to the pulse and 2 to `edges`. Throughput: one word a cycle.
     """
-    most, size_bits, vertex_bits = sizes.max_vertices, sizes.size_bits, sizes.vertex_bits
-    low_bits, high_bits = sizes.exponent_bits, sizes.high_bits
-    absent, heaviest = (1 << low_bits) - 1, (1 << high_bits) - 1
+    max_vertices = sizes.max_vertices
+    size_bits = sizes.size_bits
+    vertex_bits = sizes.vertex_bits
+    low_bits = sizes.exponent_bits
+    high_bits = sizes.high_bits
+    absent = (1 << low_bits) - 1
+    heaviest = (1 << high_bits) - 1
     high_top = 32 + high_bits
     # A job has an even number of vertices.
-    wmax_rom, sets_rom, gain_rom = plan.wmax[::2], plan.sets[::2], plan.gain[::2]
+    wmax_rom = plan.wmax[::2]
+    sets_rom = plan.sets[::2]
+    gain_rom = plan.gain[::2]
     gain = bits(width_for(max(gain_rom)))
     scaled_bits = low_bits + len(gain)
 
-    in_frame, busy, single, wanted = bit(), bit(), bit(), bit()
-    i, j, last_vertex = bits(vertex_bits), bits(vertex_bits), bits(vertex_bits)
-    arrived, address, low, high = bit(), bits(2 * vertex_bits), bits(low_bits), bits(high_bits)
+    in_frame = bit()  # The header has come, and the last word has not.
+    busy = bit()  # A whole frame has come, and its result has not left.
+    unperturbed = bit()  # The header asks for one pass on the weights as given.
+    edges_due = bit()  # The next word is the edge (i, j).
+    i = bits(vertex_bits)
+    j = bits(vertex_bits)
+    last_vertex = bits(vertex_bits)
+    edge_arrived = bit()  # `address`, `low` and `high` hold an edge.
+    address = bits(2 * vertex_bits)
+    low = bits(low_bits)
+    high = bits(high_bits)
 
     @always_comb
     def offer() -> None:
@@ -53,38 +67,41 @@ def graph_receiver(
         vertices[:] = s_axis.tdata[16:0]
         arrival.start.next = False
         arrival.settled.next = False
-        arrived.next = False
+        edge_arrived.next = False
         if s_axis.tvalid and not busy:
             in_frame.next = not s_axis.tlast
             busy.next = s_axis.tlast
             arrival.settled.next = s_axis.tlast
             if not in_frame:
-                single.next = s_axis.tdata[16]
+                # The header. The verdict stays BAD_FRAME unless the header alone settles the graph.
+                unperturbed.next = s_axis.tdata[16]
                 job.seed.next = s_axis.tdata[64:32]
                 job.vertices.next = 0
                 last_vertex.next = vertices - 1
-                wanted.next = False
+                edges_due.next = False
                 i.next = 0
                 j.next = 1
                 arrival.verdict.next = BAD_FRAME
-                if vertices > most:
+                if vertices > max_vertices:
                     arrival.verdict.next = TOO_LARGE
                 elif vertices[0]:
+                    # An odd graph has no perfect matching, so its determinant is zero.
                     arrival.verdict.next = OVERFLOW
                 elif vertices != 0:
                     job.vertices.next = vertices[size_bits:0]
-                    wanted.next = True
+                    edges_due.next = True
                 elif s_axis.tlast:
                     arrival.verdict.next = OK
-            elif wanted:
-                arrived.next = True
+            elif edges_due:
+                edge_arrived.next = True
                 if i + 1 != j:
                     i.next = i + 1
                 elif j != last_vertex:
                     i.next = 0
                     j.next = j + 1
                 else:
-                    wanted.next = False
+                    edges_due.next = False
+                    # The last edge must end the frame. A longer frame is settled as bad at its end.
                     arrival.start.next = s_axis.tlast
                     arrival.settled.next = False
         elif taken:
@@ -99,7 +116,7 @@ def graph_receiver(
     def look_up() -> None:
         pairs = modbv(0)[size_bits:]
         pairs[:] = job.vertices >> 1
-        if single:
+        if unperturbed:
             job.wmax.next = 0
             job.sets.next = 1
             gain.next = 1
@@ -111,6 +128,7 @@ def graph_receiver(
     @always(clk.posedge)
     def store() -> None:
         scaled = modbv(0)[scaled_bits:]
+        # First cycle: a weight that is too wide for its field saturates.
         address.next = concat(j, i)
         low.next = s_axis.tdata[low_bits:0]
         high.next = s_axis.tdata[high_top:32]
@@ -119,10 +137,11 @@ def graph_receiver(
         if s_axis.tdata[64:high_top] != 0:
             high.next = heaviest
 
+        # Second cycle: amplify the low weight. One that overflows could be in no candidate.
         scaled[:] = low * gain
         if scaled[scaled_bits:low_bits] != 0:
             scaled[low_bits:0] = absent
-        edges.enable.next = arrived
+        edges.enable.next = edge_arrived
         edges.address.next = address
         edges.data.next = concat(high, scaled[low_bits:0])
 

@@ -29,22 +29,26 @@ def graph_sender(
     Latency: 0. Throughput: one result a cycle.
     """
     result_bits = result.bits
-    status_top, weight_top = result.span("status")[0], result.span("weight")[0]
+    status_top, _ = result.span("status")
+    weight_top, _ = result.span("weight")
     partners_top, partners_at = result.span("partners")
     determinant_top, determinant_at = result.span("determinant")
-    held, computed, opened, single = like(determinant.value), bit(), bit(), bit()
+    held_determinant = like(determinant.value)
+    computed = bit()  # The array has given this graph's determinant.
+    header_seen = bit()
+    unperturbed = bit()  # The header asked for one pass on the weights as given.
 
     @always(clk.posedge)
     def hold() -> None:
         if rst or (outcome.valid and m_axis.tready):
-            held.next = 0
+            held_determinant.next = 0
             computed.next = False
-            opened.next = False
-        elif s_axis.tvalid and s_axis.tready and not opened:
-            opened.next = True
-            single.next = s_axis.tdata[16]
-        elif determinant.valid and single:
-            held.next = determinant.value
+            header_seen.next = False
+        elif s_axis.tvalid and s_axis.tready and not header_seen:
+            header_seen.next = True
+            unperturbed.next = s_axis.tdata[16]
+        elif determinant.valid and unperturbed:
+            held_determinant.next = determinant.value
             computed.next = True
 
     @always_comb
@@ -54,9 +58,9 @@ def graph_sender(
         word[status_top:0] = outcome.status
         word[weight_top:32] = outcome.weight
         word[partners_top:partners_at] = outcome.partners
-        word[determinant_top:determinant_at] = held
-        if single and not computed and outcome.status == OK:
-            # The empty matrix.
+        word[determinant_top:determinant_at] = held_determinant
+        if unperturbed and not computed and outcome.status == OK:
+            # The array never ran, so the graph is empty, and the empty matrix has determinant 1.
             word[determinant_at] = True
         m_axis.tdata.next = word
         m_axis.tvalid.next = outcome.valid

@@ -31,11 +31,12 @@ def matcher(
     Throughput: one graph at a time.
     """
     groups = array.groups
-    job, edges = (
-        Job(size_bits=sizes.size_bits, wmax_bits=sizes.wmax_bits, set_bits=sizes.set_bits),
-        Write(1 << 2 * sizes.vertex_bits, sizes.exponent_bits + sizes.high_bits),
-    )
-    arrival, batch, checked, judged = Arrival(), SetBatch(sizes), bit(), bit()
+    job = Job(size_bits=sizes.size_bits, wmax_bits=sizes.wmax_bits, set_bits=sizes.set_bits)
+    edges = Write(1 << 2 * sizes.vertex_bits, sizes.exponent_bits + sizes.high_bits)
+    arrival = Arrival()
+    batch = SetBatch(sizes)
+    checked = bit()  # A pulse: every group's candidate is ready.
+    judged = bit()  # The same pulse, once the candidates have passed through the tree.
     candidate = [Candidate(sizes) for _ in range(groups)]
     winner = [Candidate(sizes) for _ in range(groups - 1)]
 
@@ -64,14 +65,18 @@ def matcher(
             parameters=array.parameters,
         ),
     ]
-    # Candidates stand still until the next batch, so an odd one out may skip a level.
-    level, unused = candidate, iter(winner)
+    # A tree of comparators. Candidates stand still until the next batch, so an odd one out may skip a level.
+    level = candidate
+    unused_winners = iter(winner)
     while len(level) > 1:
         above = []
-        for index in range(0, len(level) - 1, 2):
-            above.append(next(unused))
-            parts.append(lighter(clk=clk, lower=level[index], upper=level[index + 1], winner=above[-1]))
-        level = above + level[2 * len(above) :]
+        for lower, upper in zip(level[::2], level[1::2], strict=False):
+            lighter_one = next(unused_winners)
+            parts.append(lighter(clk=clk, lower=lower, upper=upper, winner=lighter_one))
+            above.append(lighter_one)
+        odd_one_out = level[2 * len(above) :]
+        level = above + odd_one_out
+    [best] = level
     return [
         *parts,
         delay(clk=clk, rst=rst, source=checked, sink=judged, cycles=(groups - 1).bit_length()),
@@ -82,7 +87,7 @@ def matcher(
             sets=job.sets,
             batch=batch,
             judged=judged,
-            winner=level[0],
+            winner=best,
             outcome=outcome,
             groups=groups,
         ),

@@ -25,7 +25,8 @@ class Outcome(Bundle):
     REVERSED = ("taken",)
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.valid, self.taken = bit(), bit()
+        self.valid = bit()
+        self.taken = bit()
         self.status = bits(3)
         self.weight = bits(sizes.weight_bits)
         self.partners = bits(sizes.partner_bits)
@@ -35,35 +36,43 @@ class Arrival(Bundle):
     """A received graph. `start` pulses if there is work for the array, and `settled` if `verdict` is its status."""
 
     def __init__(self) -> None:
-        self.start, self.settled, self.verdict = bit(), bit(), bits(3)
+        self.start = bit()
+        self.settled = bit()
+        self.verdict = bits(3)
 
 
 class SetBatch(Bundle):
     """The sets that the array works on at once, one a group. `launch` pulses to start those from `first_set` on."""
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.launch, self.first_set = bit(), bits(sizes.set_bits)
+        self.launch = bit()
+        self.first_set = bits(sizes.set_bits)
 
 
 class Determinant(Bundle):
     """The determinant of a batch's lowest set, good while `valid`."""
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.value, self.valid = bits(sizes.word_bits), bit()
+        self.value = bits(sizes.word_bits)
+        self.valid = bit()
 
 
 class Tag(Bundle):
     """Marks the determinant, each minor above the diagonal, and the last minor of a batch."""
 
     def __init__(self) -> None:
-        self.determinant, self.minor, self.last = bit(), bit(), bit()
+        self.determinant = bit()
+        self.minor = bit()
+        self.last = bit()
 
 
 class Minor(Bundle):
     """Says which result is under test, with its edge and that edge's high-precision weight."""
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.tag, self.pair, self.high = Tag(), Pair(sizes.vertex_bits), bits(sizes.high_bits)
+        self.tag = Tag()
+        self.pair = Pair(sizes.vertex_bits)
+        self.high = bits(sizes.high_bits)
 
 
 class EdgeFeed(Bundle):

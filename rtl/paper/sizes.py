@@ -25,6 +25,14 @@ class GraphSizes(MatrixSizes):
 
 
 @dataclass(frozen=True)
+class Stages:
+    """The timing that every array shares: the stages of a processor, and the cycles of a link between two."""
+
+    pipeline_depth: int
+    link_latency: int
+
+
+@dataclass(frozen=True)
 class SetPlan:
     """For each number of vertices: the largest perturbation, the number of sets, and the factor on each weight."""
 

@@ -42,13 +42,23 @@ def syndrome_core(
     Parameters: `tables`, what the memories hold at power-up; with None, they must be loaded first.
     Latency: the scan, the matcher's, and the flips'. Throughput: one frame at a time.
     """
-    header, scan, loading = bits(layout.detector_bits + 1), Scan(layout.detector_bits), Loading(layout)
-    slots, table = 1 << sizes.vertex_bits, loading.table
-    columns, rows, shot = Write(slots, layout.detector_bits), Write(slots, len(table.address)), ListedShot(sizes)
-    for_graph, for_flips, entry = Lookup(sizes.vertex_bits), Lookup(sizes.vertex_bits), like(table.data)
-    graph, outcome, seed, unmatchable = Stream(BEAT_BITS), Outcome(sizes), bits(32), bit()
-    determinant = Determinant(sizes)
-    intact = [bit()]
+    header = bits(layout.detector_bits + 1)
+    scan = Scan(layout.detector_bits)
+    loading = Loading(layout)
+    slots = 1 << sizes.vertex_bits
+    table = loading.table
+    columns = Write(slots, layout.detector_bits)  # Files each event's detector.
+    rows = Write(slots, len(table.address))  # Files where that detector's row of the path table starts.
+    shot = ListedShot(sizes)
+    for_graph = Lookup(sizes.vertex_bits)  # The path table has two readers, which take turns.
+    for_flips = Lookup(sizes.vertex_bits)
+    entry = like(table.data)
+    graph = Stream(BEAT_BITS)
+    outcome = Outcome(sizes)
+    seed = bits(32)
+    unmatchable = bit()
+    determinant = Determinant(sizes)  # Only the path-graph core reports it.
+    table_intact = bit()  # The path table has not lost its contents.
 
     return [
         front_end(
@@ -56,7 +66,7 @@ def syndrome_core(
             rst=rst,
             s_axis=s_axis,
             taken=outcome.taken,
-            intact=intact,
+            intact=[table_intact],
             header=header,
             scan=scan,
             loading=loading,
@@ -82,7 +92,7 @@ def syndrome_core(
             for_graph=for_graph,
             for_flips=for_flips,
             entry=entry,
-            intact=intact[0],
+            intact=table_intact,
             depth=layout.depth,
             contents=tables.entries if tables else (),
         ),

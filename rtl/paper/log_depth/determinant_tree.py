@@ -1,6 +1,5 @@
 """Berkowitz's algorithm at logarithmic depth, with a processor for every operation."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from myhdl import always_comb
@@ -15,15 +14,8 @@ from detmatch.rtl.paper.log_depth.word_arrays import (
     take_block,
     toeplitz,
 )
+from detmatch.rtl.paper.sizes import Stages
 from detmatch.rtl.signals import In, Instances, Out, bit, bits
-
-
-@dataclass(frozen=True)
-class Stages:
-    """The stages of a multiplier, and the cycles of the link after a product."""
-
-    pipeline_depth: int
-    link_latency: int
 
 
 def words(count: int, width: int) -> Words:
@@ -35,7 +27,11 @@ def _product_latency(inner: int, stages: Stages) -> int:
 
 
 def _series_latency(r: int, stages: Stages) -> int:
-    return ((r - 1).bit_length() + 1) * _product_latency(r, stages) if r else 0
+    """Cycles to factor r: the doublings of its Krylov vectors, and one product with its row."""
+    if r == 0:
+        return 0
+    doublings = (r - 1).bit_length()
+    return (doublings + 1) * _product_latency(r, stages)
 
 
 def _split(start: int, stop: int) -> int:
@@ -52,6 +48,8 @@ def tree_latency(start: int, stop: int, stages: Stages) -> int:
 
 
 class _Stack(NamedTuple):
+    """How many square matrices go through one tree side by side, and what they share."""
+
     matrices: int
     size: int
     word_bits: int
@@ -77,19 +75,25 @@ def matrix_product(
     Ports: `tick` (in), a pulse once `left` and `right` (in) stand still; `product` (out).
     Latency: `pipeline_depth + log2(inner) + link_latency`. Throughput: one stack a tick.
     """
-    entries, latency = len(product), _product_latency(inner, stages)
-    terms, run = words(entries * inner, len(product[0])), inner
+    entries = len(product)
+    latency = _product_latency(inner, stages)
+    terms = words(entries * inner, len(product[0]))
+    run = inner  # The terms of each entry that are still to be added.
     parts = [
         multiply_terms(clk=clk, tick=tick, left=left, right=right, terms=terms, rows=rows, inner=inner, columns=columns)
     ]
     for stage in range(1, latency):
+        # The multipliers' pipeline and the link are plain registers. Each stage between them halves the terms.
         folded = run if stage >= stages.pipeline_depth else 1
-        run = (run + 1) // 2 if folded > 1 else run
-        earlier, before = tick, terms
-        tick, terms = bit(), product if stage == latency - 1 else words(entries * run, len(product[0]))
+        if folded > 1:
+            run = (run + 1) // 2
+        earlier_tick = tick
+        earlier_terms = terms
+        tick = bit()
+        terms = product if stage == latency - 1 else words(entries * run, len(product[0]))
         parts += [
-            delay(clk=clk, rst=rst, source=earlier, sink=tick, cycles=1),
-            fold_terms(clk=clk, tick=tick, terms=before, sums=terms, run=folded),
+            delay(clk=clk, rst=rst, source=earlier_tick, sink=tick, cycles=1),
+            fold_terms(clk=clk, tick=tick, terms=earlier_terms, sums=terms, run=folded),
         ]
     return parts
 
@@ -104,7 +108,9 @@ def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words],
     if r == 0:
         return parts, toeplitz(series=corner, factor=factor, columns=1)
 
-    row, krylov, power = words(count * r, width), words(count * r, width), words(count * r * r, width)
+    row = words(count * r, width)
+    krylov = words(count * r, width)
+    power = words(count * r * r, width)
     parts.append(take_block(source=matrices, part=row, whole=whole, corner=(r, 0), size=(1, r)))
     parts.append(take_block(source=matrices, part=krylov, whole=whole, corner=(0, r), size=(r, 1)))
     if r > 1:
@@ -113,7 +119,9 @@ def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words],
     known = 1
     while known < r:
         new = min(known, r - known)
-        seeds, fresh, grown = (words(count * r * columns, width) for columns in (new, new, known + new))
+        seeds = words(count * r * new, width)  # The first `new` vectors,
+        fresh = words(count * r * new, width)  # and `power` times those.
+        grown = words(count * r * (known + new), width)
         parts += [
             take_block(source=krylov, part=seeds, whole=(r, known), corner=(0, 0), size=(r, new)),
             matrix_product(
@@ -130,9 +138,11 @@ def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words],
             ),
             join_columns(left=krylov, right=fresh, joined=grown, rows=count * r),
         ]
-        krylov, known = grown, known + new
+        krylov = grown
+        known = known + new
         if known < r:
-            root, power = power, words(count * r * r, width)
+            root = power
+            power = words(count * r * r, width)
             parts.append(
                 matrix_product(
                     clk=clk,
@@ -147,10 +157,12 @@ def _factor(clk: In, rst: In, tick: In, matrices: In[Words], factor: Out[Words],
                     stages=stages,
                 )
             )
-        earlier, tick = tick, bit()
+        earlier = tick
+        tick = bit()
         parts.append(delay(clk=clk, rst=rst, source=earlier, sink=tick, cycles=_product_latency(r, stages)))
 
-    moments, series = words(count * r, width), words(count * (r + 1), width)
+    moments = words(count * r, width)  # RC, RAC, RA^2 C, ...
+    series = words(count * (r + 1), width)
     return (
         parts,
         matrix_product(
@@ -181,7 +193,8 @@ def _tree(
     middle = _split(start, stop)
     lower = words(count * (middle + 1) * (start + 1), width)
     upper = words(count * (stop + 1) * (middle + 1), width)
-    both_ready, wait = bit(), tree_latency(start, stop, stages) - _product_latency(middle + 1, stages)
+    both_ready = bit()
+    wait = tree_latency(start, stop, stages) - _product_latency(middle + 1, stages)
     return (
         _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=lower, start=start, stop=middle, stack=stack),
         _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=upper, start=middle, stop=stop, stack=stack),
@@ -210,7 +223,8 @@ def determinant_tree(
     Ports: `tick` (in), a pulse once `matrices` (in) stand still; `determinants` (out).
     Latency: `tree_latency(0, size, stages)`, which grows as log^2 size. Throughput: one stack a tick.
     """
-    count, length = len(determinants), size + 1
+    count = len(determinants)
+    length = size + 1
     polynomials = words(count * length, len(matrices[0]))
 
     @always_comb
@@ -219,6 +233,5 @@ def determinant_tree(
             determinants[c].next = polynomials[c * length + size]
 
     stack = _Stack(count, size, len(matrices[0]), stages)
-    return _tree(
-        clk=clk, rst=rst, tick=tick, matrices=matrices, product=polynomials, start=0, stop=size, stack=stack
-    ), last_coefficients
+    tree = _tree(clk=clk, rst=rst, tick=tick, matrices=matrices, product=polynomials, start=0, stop=size, stack=stack)
+    return tree, last_coefficients

@@ -5,12 +5,11 @@ from myhdl import always_comb
 from detmatch.rtl.blocks import block, structure
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Write
-from detmatch.rtl.paper.log_depth.determinant_tree import Stages
 from detmatch.rtl.paper.log_depth.log_depth_circuit import log_depth_circuit
 from detmatch.rtl.paper.log_depth.parallel_check import CircuitAnswer
 from detmatch.rtl.paper.ports import Candidate, Determinant, SetBatch
 from detmatch.rtl.paper.set_number import set_number
-from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.paper.sizes import GraphSizes, Stages
 from detmatch.rtl.signals import In, Instances, Out, bit, constant, like
 
 
@@ -61,12 +60,14 @@ def log_depth_group(
     Ports: `job` and `edges` (in); `batch` and `offset` (in); `answer` (out).
     Latency: that of the `log_depth_circuit` of the graph's size. Throughput: one set at a time.
     """
-    evens = range(2, sizes.max_vertices + 1, 2)
-    set_index, active = like(offset), bit()
-    own = [CircuitAnswer(sizes) for _ in evens]
-    best = [own[0], *(CircuitAnswer(sizes) for _ in evens[1:])]
+    even_sizes = range(2, sizes.max_vertices + 1, 2)
+    set_index = like(offset)
+    active = bit()
+    own = [CircuitAnswer(sizes) for _ in even_sizes]  # Each circuit's answer.
+    # A chain of selectors. Each link holds the answer for the graph's size, if that is no larger than its own.
+    selected = [own[0], *(CircuitAnswer(sizes) for _ in even_sizes[1:])]
     parts = [set_number(first_set=batch.first_set, offset=offset, sets=job.sets, set_index=set_index, active=active)]
-    for k, size in enumerate(evens):
+    for k, size in enumerate(even_sizes):
         parts.append(
             log_depth_circuit(
                 clk=clk,
@@ -88,11 +89,11 @@ def log_depth_group(
                     vertices=job.vertices,
                     size=constant(size, sizes.size_bits),
                     own=own[k],
-                    smaller=best[k - 1],
-                    chosen=best[k],
+                    smaller=selected[k - 1],
+                    chosen=selected[k],
                 )
             )
-    return [*parts, delay(clk=clk, rst=rst, source=best[-1], sink=answer, cycles=0)]
+    return [*parts, delay(clk=clk, rst=rst, source=selected[-1], sink=answer, cycles=0)]
 
 
 @structure
@@ -115,7 +116,10 @@ def log_depth_array(
     Latency: that of a `log_depth_circuit`, which grows as log^2 n. Throughput: one batch at a time.
     """
     answer = [CircuitAnswer(sizes) for _ in candidate]
-    answer[0].checked, answer[0].determinant = checked, determinant.value
+    # The groups run in step, so the first speaks for all.
+    first_answer = answer[0]
+    first_answer.checked = checked
+    first_answer.determinant = determinant.value
     parts = [delay(clk=clk, rst=rst, source=checked, sink=determinant.valid, cycles=0)]
     for group in range(len(candidate)):
         answer[group].candidate = candidate[group]

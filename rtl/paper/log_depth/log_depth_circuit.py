@@ -6,10 +6,10 @@ from detmatch.rtl.blocks import block
 from detmatch.rtl.lib import exponent_unit
 from detmatch.rtl.lib.delay import delay
 from detmatch.rtl.lib.ports import Job, Pair, Write
-from detmatch.rtl.paper.log_depth.determinant_tree import Stages, determinant_tree, tree_latency, words
+from detmatch.rtl.paper.log_depth.determinant_tree import determinant_tree, tree_latency, words
 from detmatch.rtl.paper.log_depth.parallel_check import CircuitAnswer, parallel_check
 from detmatch.rtl.paper.log_depth.word_arrays import strike_out
-from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.paper.sizes import GraphSizes, Stages
 from detmatch.rtl.signals import In, Instances, Out, bit, bits
 
 
@@ -27,8 +27,11 @@ def _edge(
     sizes: GraphSizes,
 ) -> Instances:
     """Hold one edge's weights, and perturb it."""
-    low_bits, entry_bits, address = sizes.exponent_bits, len(edges.data), j << sizes.vertex_bits | i
-    pair, low = Pair(sizes.vertex_bits), bits(low_bits)
+    low_bits = sizes.exponent_bits
+    entry_bits = len(edges.data)
+    address = j << sizes.vertex_bits | i
+    pair = Pair(sizes.vertex_bits)
+    low = bits(low_bits)
 
     @always(clk.posedge)
     def hold() -> None:
@@ -38,9 +41,8 @@ def _edge(
             low.next = edges.data[low_bits:0]
             high.next = edges.data[entry_bits:low_bits]
 
-    return hold, exponent_unit.exponent_unit(
-        clk=clk, job=job, set_index=set_index, pair=pair, low=low, exponent=exponent
-    )
+    perturb = exponent_unit.exponent_unit(clk=clk, job=job, set_index=set_index, pair=pair, low=low, exponent=exponent)
+    return hold, perturb
 
 
 @block
@@ -66,16 +68,24 @@ def log_depth_circuit(
     Throughput: one set at a time.
     """
     word_bits = sizes.word_bits
-    count = size * (size - 1) // 2
-    exponents, highs = words(count, sizes.exponent_bits), words(count, sizes.high_bits)
-    matrix, struck = words(size * size, word_bits), words(count * (size - 1) ** 2, word_bits)
-    determinants, minors, determinant = words(1, word_bits), words(count, word_bits), bits(word_bits)
-    mine, perturbed, filled, solved = bit(), bit(), bit(), bit()
+    edge_count = size * (size - 1) // 2
+    exponents = words(edge_count, sizes.exponent_bits)
+    highs = words(edge_count, sizes.high_bits)
+    matrix = words(size * size, word_bits)
+    struck = words(edge_count * (size - 1) ** 2, word_bits)  # For each edge, the matrix without its row and its column.
+    determinants = words(1, word_bits)
+    minors = words(edge_count, word_bits)
+    determinant = bits(word_bits)
+    # One pulse travels through the circuit. Each of these says that a stage's results stand still.
+    launched = bit()
+    perturbed = bit()
+    filled = bit()
+    solved = bit()
     latency = max(tree_latency(0, size, stages), tree_latency(0, size - 1, stages))
 
     @always_comb
     def connect() -> None:
-        mine.next = launch and job.vertices == size
+        launched.next = launch and job.vertices == size
         determinant.next = determinants[0]
 
     @always(clk.posedge)
@@ -91,7 +101,8 @@ def log_depth_circuit(
                     matrix[j * size + i].next = one << exponents[j * (j - 1) // 2 + i]
 
     parts = []
-    for index, (i, j) in enumerate((a, b) for b in range(size) for a in range(b)):
+    pairs = [(i, j) for j in range(size) for i in range(j)]
+    for index, (i, j) in enumerate(pairs):
         parts.append(
             _edge(
                 clk=clk,
@@ -109,7 +120,7 @@ def log_depth_circuit(
         connect,
         fill,
         parts,
-        delay(clk=clk, rst=rst, source=mine, sink=perturbed, cycles=exponent_unit.LATENCY),
+        delay(clk=clk, rst=rst, source=launched, sink=perturbed, cycles=exponent_unit.LATENCY),
         strike_out(matrix=matrix, minors=struck, size=size),
         determinant_tree(
             clk=clk, rst=rst, tick=filled, matrices=matrix, determinants=determinants, size=size, stages=stages

@@ -42,9 +42,13 @@ def parallel_check(
     `active` (in), low if there is no set to work on; `answer` (out).
     Latency: `2 + log2(edges)`. Throughput: one set a tick.
     """
-    edges, word_bits, partner_bits = len(minors), len(determinant), len(answer.candidate.partners)
+    edges = len(minors)
+    word_bits = len(determinant)
+    partner_bits = len(answer.candidate.partners)
     sum_bits = max(len(answer.candidate.weight), len(exponents[0]) + vertex_bits + 1)
-    chosen, twice_least, nonzero = bits(edges), bits(width_for(word_bits - 1)), bit()
+    chosen = bits(edges)
+    twice_least = bits(width_for(word_bits - 1))
+    nonzero = bit()
     # The first half sums twice the exponents, and the second the weights.
     terms = words(2 * edges, sum_bits)
 
@@ -53,6 +57,7 @@ def parallel_check(
         through_lowest = modbv(0)[word_bits:]
         term = modbv(0)[word_bits:]
         if tick:
+            # A mask up to the determinant's lowest set bit. An edge is chosen if its term agrees within it.
             through_lowest[:] = determinant - 1
             through_lowest[:] = through_lowest ^ determinant
             for e in range(edges):
@@ -65,14 +70,21 @@ def parallel_check(
                     terms[e].next = exponents[e] + exponents[e]
                     terms[edges + e].next = highs[e]
 
-    parts, sums, run, step = [], terms, edges, bit()
+    # Each level of the trees halves both sums' terms. `step` is the tick, once it has reached `sums`.
+    parts = []
+    sums = terms
+    run = edges
+    step = bit()
     parts.append(delay(clk=clk, rst=rst, source=tick, sink=step, cycles=1))
     while run > 1:
-        before, earlier = sums, step
-        sums, step = words(2 * ((run + 1) // 2), sum_bits), bit()
+        before = sums
+        earlier = step
+        sums = words(2 * ((run + 1) // 2), sum_bits)
+        step = bit()
         parts.append(fold_terms(clk=clk, tick=earlier, terms=before, sums=sums, run=run, carry=True))
         parts.append(delay(clk=clk, rst=rst, source=earlier, sink=step, cycles=1))
         run = (run + 1) // 2
+    twice_sum, total_weight = sums
 
     @always(clk.posedge)
     def conclude() -> None:
@@ -97,8 +109,8 @@ def parallel_check(
                 if degree != 1:
                     perfect[:] = 0
             answer.candidate.nonzero.next = active and nonzero
-            answer.candidate.valid.next = active and nonzero and perfect == 1 and sums[0] == twice_least
-            answer.candidate.weight.next = sums[1]
+            answer.candidate.valid.next = active and nonzero and perfect == 1 and twice_sum == twice_least
+            answer.candidate.weight.next = total_weight
             answer.candidate.partners.next = gathered
 
     return (

@@ -21,7 +21,8 @@ def multiply_terms(
     Ports: `left` and `right` (in); `terms` (out), the `inner` terms of each entry side by side.
     Latency: 1. Throughput: one stack a tick.
     """
-    word_bits, count = len(terms[0]), len(left) // (rows * inner)
+    word_bits = len(terms[0])
+    count = len(left) // (rows * inner)
 
     @always(clk.posedge)
     def multiply() -> None:
@@ -52,8 +53,12 @@ def fold_terms(clk: In, tick: In, terms: In[Words], sums: Out[Words], *, run: in
     Ports: `terms` (in); `sums` (out). With `run` 1 this is a plain register.
     Latency: 1. Throughput: one array a tick.
     """
-    runs, pairs, kept, last = len(terms) // run, run // 2, (run + 1) // 2, run - 1
-    odd, integers = run % 2, int(carry)
+    runs = len(terms) // run
+    pairs = run // 2
+    kept = (run + 1) // 2  # The sums that a run leaves.
+    last = run - 1
+    odd = run % 2
+    integers = int(carry)
 
     @always(clk.posedge)
     def fold() -> None:
@@ -64,6 +69,7 @@ def fold_terms(clk: In, tick: In, terms: In[Words], sums: Out[Words], *, run: in
                         sums[r * kept + k].next = terms[r * run + 2 * k] + terms[r * run + 2 * k + 1]
                     else:
                         sums[r * kept + k].next = terms[r * run + 2 * k] ^ terms[r * run + 2 * k + 1]
+                # A run of odd length passes its last term on as it is.
                 for k in range(odd):
                     sums[r * kept + pairs + k].next = terms[r * run + last]
 
@@ -78,7 +84,9 @@ def take_block(
 
     Ports: `source` (in); `part` (out). Latency: 0. Throughput: continuous.
     """
-    (height, width), (top, first), (rows, columns) = whole, corner, size
+    height, width = whole
+    top, first = corner
+    rows, columns = size
     count = len(source) // (height * width)
 
     @always_comb
@@ -97,7 +105,8 @@ def join_columns(left: In[Words], right: In[Words], joined: Out[Words], *, rows:
 
     Ports: `left` and `right` (in); `joined` (out). Latency: 0. Throughput: continuous.
     """
-    first, second = len(left) // rows, len(right) // rows
+    first = len(left) // rows
+    second = len(right) // rows
     both = first + second
 
     @always_comb
@@ -118,7 +127,8 @@ def toeplitz(series: In[Words], factor: Out[Words], *, columns: int) -> Instance
     Ports: `series` (in), `columns` words for each matrix; `factor` (out).
     Latency: 0. Throughput: continuous.
     """
-    count, rows = len(series) // columns, columns + 1
+    count = len(series) // columns
+    rows = columns + 1
 
     @always_comb
     def spread() -> None:

@@ -20,9 +20,15 @@ def drain_control(
     Throughput: one row a cycle.
     """
     size_bits = len(step.size)
-    active, bank, minor, closing, ending = bit(), bit(), bit(), bit(), bit()
-    row, pivot, size = like(step.row), like(step.pivot), like(step.size)
-    behind = bits(width_for(lanes))
+    active = bit()  # A row is leaving. The registers below describe it, as in `MatvecStep`.
+    bank = bit()
+    minor = bit()
+    closing = bit()
+    ending = bit()
+    row = like(step.row)
+    pivot = like(step.pivot)
+    size = like(step.size)
+    rows_behind = bits(width_for(lanes))  # The processors whose sums follow this one.
 
     @always(clk.posedge)
     def follow() -> None:
@@ -32,19 +38,21 @@ def drain_control(
         drain.row.next = row
         drain.pivot.next = pivot
         drain.degree.next = degree
+        # A product goes to the bank that its matvec did not read.
         drain.bank.next = not bank
         drain.minor.next = minor
         drain.at_pivot.next = row == pivot
         # Odd coefficients are zero, and one of the block's own degree does not exist yet.
         drain.add_old.next = not degree[0] and degree != size
         tag.determinant.next = active and closing and ending and not minor and row == pivot
+        # The adjugate is symmetric, so the rows below the pivot give each edge once.
         tag.minor.next = active and closing and minor and row > pivot
         tag.last.next = active and closing and ending and minor and next_row == size
 
         unload.next = step.last
         if step.last:
             active.next = True
-            behind.next = lanes - 1
+            rows_behind.next = lanes - 1
             row.next = step.row
             pivot.next = step.pivot
             size.next = step.size
@@ -54,8 +62,9 @@ def drain_control(
             closing.next = step.closing
             ending.next = step.ending
         elif active:
-            active.next = behind != 0 and next_row != size
-            behind.next = behind - 1
+            # The last block of a matvec may have fewer rows than there are processors.
+            active.next = rows_behind != 0 and next_row != size
+            rows_behind.next = rows_behind - 1
             row.next = next_row
         if rst:
             active.next = False

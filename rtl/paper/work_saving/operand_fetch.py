@@ -17,7 +17,9 @@ def operand_fetch(
     Ports: `step` (in); `address` (out) and `stored` (in), the vector memory's read port; `operand` (out).
     Latency: `1 + link_latency`. Throughput: one entry a cycle.
     """
-    from_memory, one, entry = bit(), bit(), like(operand)
+    from_memory = bit()  # `stored` is the entry. The memory takes a cycle, so this is a register.
+    is_one = bit()  # The entry is the unit vector's 1.
+    entry = like(operand)
 
     @always_comb
     def locate() -> None:
@@ -26,12 +28,13 @@ def operand_fetch(
     @always(clk.posedge)
     def choose() -> None:
         from_memory.next = step.valid and not step.unit
-        one.next = step.valid and step.unit and step.column == step.pivot
+        is_one.next = step.valid and step.unit and step.column == step.pivot
         if from_memory:
             entry.next = stored
-        elif one:
+        elif is_one:
             entry.next = 1
         else:
+            # Between steps too, so that a pause adds nothing to the sums.
             entry.next = 0
 
     return locate, choose, delay(clk=clk, rst=rst, source=entry, sink=operand, cycles=link_latency - 1)

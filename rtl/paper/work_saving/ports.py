@@ -16,18 +16,36 @@ class MatvecStep(Bundle):
     """
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.valid, self.first, self.last = bit(), bit(), bit()
-        self.unit, self.bank, self.minor, self.closing, self.ending = bit(), bit(), bit(), bit(), bit()
-        self.row, self.column, self.pivot = (bits(sizes.vertex_bits) for _ in range(3))
-        self.size, self.degree = bits(sizes.size_bits), bits(sizes.size_bits)
+        self.valid = bit()
+        self.first = bit()  # The processors start a new sum.
+        self.last = bit()
+        self.unit = bit()
+        self.bank = bit()
+        self.minor = bit()
+        self.closing = bit()
+        self.ending = bit()
+        self.row = bits(sizes.vertex_bits)
+        self.column = bits(sizes.vertex_bits)
+        self.pivot = bits(sizes.vertex_bits)
+        self.size = bits(sizes.size_bits)
+        self.degree = bits(sizes.size_bits)  # The coefficient to read.
 
 
 class Drain(Bundle):
-    """Says what the word on a group's result link is: row `row` of a matvec's product."""
+    """Says what the word on a group's result link is: row `row` of a matvec's product.
+
+    It goes to vector bank `bank`. `at_pivot` marks the pivot's row, and `add_old` says that the polynomial already has
+    a coefficient of this `degree`. `minor` is as in `MatvecStep`.
+    """
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.valid, self.bank, self.minor, self.at_pivot, self.add_old = bit(), bit(), bit(), bit(), bit()
-        self.row, self.pivot = bits(sizes.vertex_bits), bits(sizes.vertex_bits)
+        self.valid = bit()
+        self.bank = bit()
+        self.minor = bit()
+        self.at_pivot = bit()
+        self.add_old = bit()
+        self.row = bits(sizes.vertex_bits)
+        self.pivot = bits(sizes.vertex_bits)
         self.degree = bits(sizes.size_bits)
 
 
@@ -35,8 +53,10 @@ class Control(Bundle):
     """What the array's one controller tells every group, each field at the time it is needed."""
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.first_set, self.fetch = bits(sizes.set_bits), MatvecStep(sizes)
-        self.first, self.unload = bit(), bit()
+        self.first_set = bits(sizes.set_bits)
+        self.fetch = MatvecStep(sizes)  # The step, as it reads the vector.
+        self.first = bit()
+        self.unload = bit()  # They put their sums on the result link.
         self.degree = bits(sizes.size_bits)
         self.drain = Drain(sizes)
         self.minor = Minor(sizes)

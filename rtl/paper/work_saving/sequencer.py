@@ -23,10 +23,19 @@ def sequencer(
     """
     longest_wait = loop_latency - 1
     reach_bits = len(step.size) + 1
-    running, unit, bank, minor = bit(), bit(), bit(), bit()
-    row, column, pivot = like(step.row), like(step.column), like(step.pivot)
-    size, degree, last_degree = like(step.size), like(step.degree), like(step.degree)
-    last_column, pause = like(step.column), bits(width_for(longest_wait))
+    running = bit()
+    # These registers are the next step's fields. `MatvecStep` says what each means.
+    unit = bit()
+    bank = bit()
+    minor = bit()
+    row = like(step.row)
+    column = like(step.column)
+    pivot = like(step.pivot)
+    size = like(step.size)
+    degree = like(step.degree)
+    last_degree = like(step.degree)  # That of the series' last matvec.
+    last_column = like(step.column)  # `size` - 1.
+    pause = bits(width_for(longest_wait))  # Cycles until the vector can be read.
     ending = bit()
 
     @always_comb
@@ -55,6 +64,7 @@ def sequencer(
         step.degree.next = degree
 
         if launch or rst:
+            # Start at the leading 2 x 2 block, since the 1 x 1 block is zero.
             running.next = not rst
             unit.next = True
             bank.next = False
@@ -74,29 +84,36 @@ def sequencer(
         elif running:
             column.next = 0
             if next_row < size:
+                # The same matvec goes on with its next block of rows.
                 row.next = next_row
             else:
                 row.next = 0
+                # The matvec is over, and the next reads what it wrote.
                 bank.next = not bank
                 unit.next = degree == last_degree
                 if degree != last_degree:
                     degree.next = degree + 1
+                    # The earlier blocks' `row` entries are read first, and hide that much of the wait.
                     if row < longest_wait:
                         pause.next = longest_wait - row
                 else:
                     degree.next = 1
                     if minor:
+                        # A column of the adjugate is complete.
                         pivot.next = pivot + 1
                         running.next = not ending
                     elif ending:
+                        # The polynomial is complete, so the adjugate can begin.
                         minor.next = True
                         pivot.next = 0
                         last_degree.next = last_column
                     else:
+                        # Berkowitz's next step takes in one more row and column.
                         pivot.next = size
                         last_column.next = size
                         size.next = size + 1
                         if size[0]:
+                            # The new size is even, so the series gains two matvecs.
                             last_degree.next = size + 1
         if rst:
             step.valid.next = False

@@ -12,7 +12,7 @@ from detmatch.rtl.paper.edge_store import EXPONENT_LATENCY
 from detmatch.rtl.paper.match_check import match_check
 from detmatch.rtl.paper.ports import Candidate, EdgeFeed
 from detmatch.rtl.paper.set_number import set_number
-from detmatch.rtl.paper.sizes import GraphSizes
+from detmatch.rtl.paper.sizes import GraphSizes, Stages
 from detmatch.rtl.paper.work_saving.operand_fetch import operand_fetch
 from detmatch.rtl.paper.work_saving.ports import Control
 from detmatch.rtl.paper.work_saving.write_back import write_back
@@ -20,12 +20,10 @@ from detmatch.rtl.signals import In, Instances, Out, bit, bits, constant, like, 
 
 
 @dataclass(frozen=True)
-class Grid:
-    """The processors of one group, the stages of each, and the cycles of the link to them."""
+class Grid(Stages):
+    """One group has `lanes` processors, each of which works on one matrix row at a time."""
 
     lanes: int
-    pipeline_depth: int
-    link_latency: int
 
 
 @structure
@@ -51,13 +49,21 @@ def set_group(
     Latency: that of a batch; see `work_saving_array`. Throughput: one term a processor a cycle.
     """
     word_bits = sizes.word_bits
-    set_index, active = like(offset), bit()
-    vector = Write(2 << sizes.vertex_bits, word_bits)
+    set_index = like(offset)
+    active = bit()
+    vector = Write(2 << sizes.vertex_bits, word_bits)  # Two banks: a matvec reads one and writes the other.
     polynomial = Write(1 << sizes.size_bits, word_bits)
-    read_address, stored, operand, coefficient = like(vector.address), *(like(result) for _ in range(3))
+    read_address = like(vector.address)
+    stored = like(result)  # The vector's entry at that address.
+    operand = like(result)  # The entry that is broadcast to the processors.
+    coefficient = like(result)  # The polynomial's, of `control.degree`.
     exponent = [bits(sizes.exponent_bits) for _ in lane_edge]
-    link = [result, *(like(result) for _ in lane_edge[1:]), constant(0, word_bits)]
-    check_exponent, lowest, found = bits(sizes.exponent_bits), bits(width_for(word_bits - 1)), bit()
+    # The result link is a chain: each processor hands its sum to the one before, and zeros follow the last.
+    between_lanes = [like(result) for _ in lane_edge[1:]]
+    link = [result, *between_lanes, constant(0, word_bits)]
+    check_exponent = bits(sizes.exponent_bits)  # Of the edge whose minor is under test.
+    lowest = bits(width_for(word_bits - 1))  # The lowest exponent of `result`.
+    found = bit()  # `result` is not zero.
 
     parts = [
         set_number(first_set=control.first_set, offset=offset, sets=job.sets, set_index=set_index, active=active),

@@ -37,13 +37,23 @@ def work_saving_array(
     the pulse `checked` (out); `determinant` (out).
     Latency: about 1.25 n^4 / lanes. Throughput: one batch at a time.
     """
-    link, depth = parameters.link_latency, parameters.pipeline_depth
-    issued, at_edges, at_sums = MatvecStep(sizes), MatvecStep(sizes), MatvecStep(sizes)
-    control, tag = Control(sizes), Tag()
-    lane_edge, check_edge = [EdgeFeed(sizes) for _ in range(parameters.lanes)], EdgeFeed(sizes)
-    lane_high, check_high = [bits(sizes.high_bits) for _ in lane_edge], bits(sizes.high_bits)
+    link = parameters.link_latency
+    depth = parameters.pipeline_depth
+    issued = MatvecStep(sizes)  # A step as it leaves the sequencer,
+    at_edges = MatvecStep(sizes)  # as it reaches the edge stores,
+    at_sums = MatvecStep(sizes)  # and as it reaches the accumulators.
+    control = Control(sizes)
+    tag = Tag()
+    lane_edge = [EdgeFeed(sizes) for _ in range(parameters.lanes)]
+    check_edge = EdgeFeed(sizes)
+    lane_high = [bits(sizes.high_bits) for _ in lane_edge]  # Not read: only the check needs high-precision weights.
+    check_high = bits(sizes.high_bits)
+    # Each group's result link. The first group's also carries the determinant out.
     result = [determinant.value, *(like(determinant.value) for _ in candidate[1:])]
-    control.first_set, control.first, tag.determinant = batch.first_set, at_sums.first, determinant.valid
+    # These fields are other names for signals that exist already.
+    control.first_set = batch.first_set
+    control.first = at_sums.first
+    tag.determinant = determinant.valid
     drain = control.drain
 
     # The loop through the vector memory: read, broadcast, shift and add, unload, write.
@@ -81,6 +91,7 @@ def work_saving_array(
             feed=check_edge,
             high=check_high,
         ),
+        # What is known of a minor waits for its edge's exponent.
         delay(clk=clk, rst=rst, source=tag, sink=control.minor.tag, cycles=EXPONENT_LATENCY),
         delay(clk=clk, rst=rst, source=check_edge.pair, sink=control.minor.pair, cycles=EXPONENT_LATENCY - 1),
         delay(clk=clk, rst=rst, source=check_high, sink=control.minor.high, cycles=EXPONENT_LATENCY - 3),

@@ -39,12 +39,16 @@ def crossbar_output(choice: In, word: In[list[Wire]], chosen: Out) -> Instances:
     Ports: `choice` and `word` (in); `chosen` (out), undefined if there is no such word.
     Latency: 0. Throughput: continuous.
     """
-    parts, branch, level, at = [], list[Wire](), word, 0
+    parts = []
+    branch = list[Wire]()  # Holds the tree's inner signals, so that the HDL has names for them.
+    level = word
+    at = 0  # Each level decides by the next two bits of `choice`.
     while level[0] is not chosen:
         fours = [level[first : first + 4] for first in range(0, len(level), 4)]
         level = [chosen] if len(fours) == 1 else [like(chosen) for _ in fours]
         branch += level
         for four, output in zip(fours, level, strict=True):
+            # With fewer than four words, the spare ports repeat them and are never chosen.
             a, b, c, d = (4 * four)[:4]
             parts.append(one_of_four(choice=choice, a=a, b=b, c=c, d=d, chosen=output, at=at, ways=len(four)))
         at += 2

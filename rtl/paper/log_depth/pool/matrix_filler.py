@@ -12,7 +12,9 @@ class Entry(Bundle):
     """The address of one entry of the input matrix. `final` marks the last."""
 
     def __init__(self, store: Store) -> None:
-        self.valid, self.final, self.address = bit(), bit(), like(store.address)
+        self.valid = bit()
+        self.final = bit()
+        self.address = like(store.address)
 
 
 @block
@@ -28,7 +30,11 @@ def matrix_filler(
     is none `under_test` (in); `entry` (out).
     Latency: 1 from `start`. Throughput: one entry a cycle.
     """
-    busy, i, j, top, origin = bit(), like(subject.size), like(subject.size), like(entry.address), 2 * stride
+    busy = bit()
+    i = like(subject.size)
+    j = like(subject.size)
+    column_start = like(entry.address)  # The address of column j.
+    origin = 2 * stride  # The two columns before it hold polynomials.
 
     @always(clk.posedge)
     def walk() -> None:
@@ -36,14 +42,14 @@ def matrix_filler(
             busy.next = True
             i.next = 0
             j.next = 0
-            top.next = origin
+            column_start.next = origin
         elif busy:
             i.next = i + 1
             if i + 1 == subject.size:
                 busy.next = j + 1 != subject.size
                 i.next = 0
                 j.next = j + 1
-                top.next = top + stride
+                column_start.next = column_start + stride
         if rst:
             busy.next = False
 
@@ -51,12 +57,13 @@ def matrix_filler(
     def announce() -> None:
         entry.valid.next = busy
         entry.final.next = busy and i + 1 == subject.size and j + 1 == subject.size
-        entry.address.next = top + i
+        entry.address.next = column_start + i
         row.next = under_test.i
         column.next = under_test.j
         if busy:
             row.next = i
             column.next = j
+            # A minor skips its edge's row and column.
             if subject.struck and i >= subject.pair.i:
                 row.next = i + 1
             if subject.struck and j >= subject.pair.j:

@@ -13,7 +13,9 @@ def leaf_product(clk: In, a: In, b: In, product: Out) -> Instances:
     Ports: `a` and `b` (in), neither longer than `product` (out).
     Latency: 1. Throughput: one product a cycle.
     """
-    width, a_bits, triples = len(product), len(a), -(-len(a) // 3)
+    width = len(product)
+    a_bits = len(a)
+    triples = -(-len(a) // 3)
 
     @always(clk.posedge)
     def multiply() -> None:
@@ -50,7 +52,8 @@ class Part(Bundle):
     REVERSED = ("product",)
 
     def __init__(self, a_bits: int, b_bits: int, most: int) -> None:
-        self.a, self.b = bits(min(a_bits, most)), bits(min(b_bits, most))
+        self.a = bits(min(a_bits, most))
+        self.b = bits(min(b_bits, most))
         self.product = bits(min(a_bits + b_bits - 1, most))
 
 
@@ -61,7 +64,10 @@ def halve_one(a: In, b: In, product: Out, low: Out[Part], high: Out[Part]) -> In
     Ports: `a` and `b` (in); `product` (out); `low` and `high` (out), `a` times each part of `b`.
     Latency: that of the parts. Throughput: continuous.
     """
-    width, half, a_top, b_top = len(product), len(low.b), len(high.a), len(b)
+    width = len(product)
+    half = len(low.b)
+    a_top = len(high.a)
+    b_top = len(b)
 
     @always_comb
     def split() -> None:
@@ -88,7 +94,11 @@ def halve_truncated(a: In, b: In, product: Out, low: Out[Part], left: Out[Part],
     of a high part and a low one.
     Latency: that of the parts. Throughput: continuous.
     """
-    width, half, a_top, b_top, kept = len(product), len(low.b), len(a), len(b), len(left.b)
+    width = len(product)
+    half = len(low.b)
+    a_top = len(a)
+    b_top = len(b)
+    kept = len(left.b)
 
     @always_comb
     def split() -> None:
@@ -118,7 +128,10 @@ def halve_karatsuba(a: In, b: In, product: Out, low: Out[Part], folded: Out[Part
     that of each operand's two parts added.
     Latency: that of the parts. Throughput: continuous.
     """
-    width, half, a_top, b_top = len(product), len(low.b), len(a), len(b)
+    width = len(product)
+    half = len(low.b)
+    a_top = len(a)
+    b_top = len(b)
 
     @always_comb
     def split() -> None:
@@ -148,25 +161,35 @@ def multiplier(clk: In, a: In, b: In, product: Out, *, leaf_bits: int) -> Instan
     Ports: `a` and `b` (in), neither longer than `product` (out).
     Latency: 1. Throughput: one product a cycle.
     """
-    parts, part, waiting = [], list[Part](), [(a, b, product)]
+    parts = []
+    part = list[Part]()  # Holds the shorter multiplications, so that the HDL has names for their signals.
+    waiting = [(a, b, product)]
     while waiting:
-        x, y, result = waiting.pop()
-        x, y = sorted((x, y), key=len)
-        if len(y) <= leaf_bits:
-            parts.append(leaf_product(clk=clk, a=x, b=y, product=result))
+        one, other, result = waiting.pop()
+        shorter, longer = sorted((one, other), key=len)
+        if len(longer) <= leaf_bits:
+            parts.append(leaf_product(clk=clk, a=shorter, b=longer, product=result))
             continue
-        half = leaf_bits * -(-len(y) // (2 * leaf_bits))
-        x_high, y_high, rest = len(x) - half, len(y) - half, len(result) - half
-        low = Part(min(len(x), half), half, len(result))
-        if x_high <= 0:
-            others = [Part(len(x), y_high, rest)]
-            parts.append(halve_one(a=x, b=y, product=result, low=low, high=others[0]))
-        elif rest <= half:
-            others = [Part(x_high, half, rest), Part(half, y_high, rest)]
-            parts.append(halve_truncated(a=x, b=y, product=result, low=low, left=others[0], right=others[1]))
+        # Cut after a whole number of leaves. What is left above the cut is each one's high part.
+        half = leaf_bits * -(-len(longer) // (2 * leaf_bits))
+        shorter_high = len(shorter) - half
+        longer_high = len(longer) - half
+        result_high = len(result) - half
+        low = Part(min(len(shorter), half), half, len(result))
+        if shorter_high <= 0:
+            high = Part(len(shorter), longer_high, result_high)
+            parts.append(halve_one(a=shorter, b=longer, product=result, low=low, high=high))
+            pieces = [low, high]
+        elif result_high <= half:
+            left = Part(shorter_high, half, result_high)
+            right = Part(half, longer_high, result_high)
+            parts.append(halve_truncated(a=shorter, b=longer, product=result, low=low, left=left, right=right))
+            pieces = [low, left, right]
         else:
-            others = [Part(half, half, rest), Part(x_high, y_high, rest)]
-            parts.append(halve_karatsuba(a=x, b=y, product=result, low=low, folded=others[0], high=others[1]))
-        part += [low, *others]
-        waiting += [(each.a, each.b, each.product) for each in (low, *others)]
+            folded = Part(half, half, result_high)
+            high = Part(shorter_high, longer_high, result_high)
+            parts.append(halve_karatsuba(a=shorter, b=longer, product=result, low=low, folded=folded, high=high))
+            pieces = [low, folded, high]
+        part += pieces
+        waiting += [(piece.a, piece.b, piece.product) for piece in pieces]
     return parts

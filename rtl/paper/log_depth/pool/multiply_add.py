@@ -15,7 +15,8 @@ def accumulator(clk: In, term: In, first: In, last: In, link_in: In, link_out: O
     Ports: `term`, with `first` and `last` (in); `link_out` (out), the sum and then what `link_in` (in) brings.
     Latency: 1. Throughput: one term a cycle.
     """
-    word_bits, total = len(term), like(term)
+    word_bits = len(term)
+    total = like(term)
 
     @always(clk.posedge)
     def accumulate() -> None:
@@ -54,7 +55,8 @@ def multiply_add(
     those below it.
     Latency: `depth + 1` from the last digit. Throughput: one digit a cycle.
     """
-    product, term = like(word), like(word)
+    product = like(word)
+    term = like(word)
     return [
         multiplier(clk=clk, a=digit, b=word, product=product, leaf_bits=leaf_bits),
         delay(clk=clk, rst=rst, source=product, sink=term, cycles=depth - 1),

@@ -19,12 +19,14 @@ def operand_feed(
     Ports: `active` (in), low for a group with no set; `load`, `route` and `word` (in); `link` (out).
     Latency: 1. Throughput: one digit a cycle.
     """
-    held, link_bits, up = like(word), len(link), int(upwards)
+    held = like(word)
+    link_bits = len(link)
+    shifts_up = int(upwards)
 
     @always(clk.posedge)
     def hold() -> None:
         if not load:
-            if up == 1:
+            if shifts_up == 1:
                 held.next = held << digit_bits
             else:
                 held.next = held >> digit_bits

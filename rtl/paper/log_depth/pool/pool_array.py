@@ -24,7 +24,9 @@ def pool_array(
     Latency: about a set's products, times the digits of a word, over the processors of a mesh.
     Throughput: one batch at a time.
     """
-    control, edge = MeshControl(parameters, sizes), EdgeFeed(sizes)
+    control = MeshControl(parameters, sizes)
+    edge = EdgeFeed(sizes)
+    # Each mesh's first result link. That of the first mesh also carries the determinant out.
     result = [determinant.value, *(like(determinant.value) for _ in candidate[1:])]
     parts = [
         pool_control(

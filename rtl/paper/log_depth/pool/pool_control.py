@@ -76,14 +76,28 @@ def pool_control(
     Latency: from a step's last digit to its tile's first row in the banks, `fetch_cycles + link_latency +
     pipeline_depth + 2`. Throughput: one step in `digits` cycles, or `fetch_cycles` if that is more.
     """
-    instruction, subject, issue = Fields(mesh), Subject(sizes), Issue()
-    fill, multiply, written = bit(), bit(), bit()
-    left, right, shared, write = Fetch(mesh), Fetch(mesh), Access(mesh), Access(mesh)
-    issued, summed, store = Tile(mesh, sizes), Tile(mesh, sizes), Store(mesh)
-    tag, under_test, asked, perturbed = Tag(), Pair(sizes.vertex_bits), Entry(store), Entry(store)
-    row, column, high = like(under_test.i), like(under_test.j), bits(sizes.high_bits)
+    instruction = Fields(mesh)
+    subject = Subject(sizes)
+    issue = Issue()
+    fill = bit()
+    multiply = bit()
+    written = bit()  # A pulse: an instruction's last word goes to the banks.
+    left = Fetch(mesh)
+    right = Fetch(mesh)
+    shared = Access(mesh)  # `left` and `right` in turn, where a bank has one read port.
+    write = Access(mesh)
+    issued = Tile(mesh, sizes)  # A tile as its last digit is issued,
+    summed = Tile(mesh, sizes)  # and a cycle before that digit reaches the accumulators.
+    store = Store(mesh)
+    tag = Tag()
+    under_test = Pair(sizes.vertex_bits)  # The edge whose minor is leaving the mesh.
+    asked = Entry(store)  # An entry of the input as its edge is looked up,
+    perturbed = Entry(store)  # and a cycle before its exponent is ready.
+    row = like(under_test.i)
+    column = like(under_test.j)
+    high = bits(sizes.high_bits)
 
-    to_feeds = mesh.fetch_cycles - 1 + READ_LATENCY
+    to_feeds = mesh.fetch_cycles - 1 + READ_LATENCY  # Cycles from a step's issue to the heads of the operand links.
     to_sums = to_feeds + mesh.link_latency + mesh.pipeline_depth
     parts = [
         program_sequencer(
@@ -104,6 +118,7 @@ def pool_control(
         ),
         share_write_port(entry=perturbed, store=store, access=write, written=written),
     ]  # fmt: skip
+    # Each strobe is delayed to meet the data that it speaks of.
     for source, sink, cycles in (
         (issue.load, control.load, to_feeds),
         (issue.first, control.first, to_sums),
@@ -122,8 +137,12 @@ def pool_control(
     if mesh.read_ports == 1:
         reads = [shared]
         parts.append(share_read_port(load=issue.load, left=left.access, right=right.access, access=shared))
+    # Each access has a port on every bank.
+    accesses = [*reads, write]
     for number, port in enumerate(control.reads + control.writes):
-        access, bank = [*reads, write][number // mesh.banks], constant(number % mesh.banks, len(port.lane))
+        access_number, bank_number = divmod(number, mesh.banks)
+        access = accesses[access_number]
+        bank = constant(bank_number, len(port.lane))
         parts.append(bank_port(clk=clk, access=access, bank=bank, port=port, banks=mesh.banks, stride=mesh.stride))
     for fetch, routes in ((left, control.rows), (right, control.columns)):
         for lane, route in enumerate(routes):

@@ -50,7 +50,9 @@ def operand_link(
     Ports: `stored` (in), each bank's word, `lead` cycles before `load` (in); `active` and `route` (in); `link` (out).
     Latency: `latency` from `load`. Throughput: one digit a cycle.
     """
-    chosen, word, fed = like(stored[0]), like(stored[0]), like(link)
+    chosen = like(stored[0])
+    word = like(stored[0])  # The operand link down each column.
+    fed = like(link)
     return [
         crossbar_output(choice=route.bank, word=stored, chosen=chosen),
         delay(clk=clk, rst=rst, source=chosen, sink=word, cycles=lead),
@@ -75,11 +77,16 @@ def pool_group(
     first column's result link; `candidate` (out).
     Latency: that of a batch; see `pool_array`. Throughput: one digit a processor a cycle.
     """
-    set_index, active, exponent = like(first_set), bit(), like(edge.low)
-    lowest, found, first_lane = bits(width_for(len(result) - 1)), bit(), like(result)
+    set_index = like(first_set)
+    active = bit()
+    exponent = like(edge.low)
+    lowest = bits(width_for(len(result) - 1))
+    found = bit()
+    first_lane = like(result)  # `result`, or during a fill the input's monomial.
     stored = [like(result) for _ in control.reads]
-    digit, word = [bits(mesh.digit_bits) for _ in control.rows], [like(result) for _ in control.columns]
-    # Row by row, and a last row of zeros.
+    digit = [bits(mesh.digit_bits) for _ in control.rows]  # The operand link along each row.
+    word = [like(result) for _ in control.columns]
+    # Each processor's result link, row by row, and then a row of zeros.
     link = [result, *(like(result) for _ in range(mesh.rows * mesh.columns - 1))]
     link += [constant(0, len(result))] * mesh.columns
     write = [Write(mesh.bank_depth, len(result)) for _ in control.writes]
@@ -95,15 +102,17 @@ def pool_group(
         ),
     ]  # fmt: skip
     for port, bank in zip(control.writes, write, strict=True):
-        bank.enable, bank.address = port.enable, port.index
+        bank.enable = port.enable
+        bank.address = port.index
         parts.append(crossbar_output(choice=port.lane, word=[first_lane, *link[1 : mesh.columns]], chosen=bank.data))
     for bank, port, data in zip(write * mesh.read_ports, control.reads, stored, strict=True):
         parts.append(ram(clk=clk, write=bank, address=port.index, data=data, depth=mesh.bank_depth, style="block"))
-    for routes, copy, links, upwards in (
-        (control.rows, stored[: mesh.banks], digit, False),
-        (control.columns, stored[-mesh.banks :], word, True),
+    # Rows read the first copy of the banks, and columns the last. With one read port that is the same copy, and a
+    # column's word, which is read first, waits a cycle for the row's.
+    for routes, copy, links, upwards, lead in (
+        (control.rows, stored[: mesh.banks], digit, False, 0),
+        (control.columns, stored[-mesh.banks :], word, True, mesh.fetch_cycles - 1),
     ):
-        lead = mesh.fetch_cycles - 1 if upwards else 0
         for route, operand in zip(routes, links, strict=True):
             parts.append(
                 operand_link(

@@ -13,29 +13,43 @@ class Fields(Bundle):
 
     def __init__(self, mesh: MeshSizes) -> None:
         widths = field_bits(mesh)
-        self.fill, self.rows, self.inner, self.columns = bit(), *map(bits, (widths.rows, widths.inner, widths.columns))
-        self.left, self.left_step, self.left_toeplitz = bits(widths.left), bits(widths.left_step), bit()
-        self.right, self.right_toeplitz = bits(widths.right), bit()
-        self.result, self.overlap = bits(widths.result), bits(widths.overlap)
-        self.determinant, self.minor, self.flow = bit(), bit(), bits(widths.flow)
+        self.fill = bit()
+        self.rows = bits(widths.rows)
+        self.inner = bits(widths.inner)
+        self.columns = bits(widths.columns)
+        self.left = bits(widths.left)
+        self.left_step = bits(widths.left_step)
+        self.left_toeplitz = bit()
+        self.right = bits(widths.right)
+        self.right_toeplitz = bit()
+        self.result = bits(widths.result)
+        self.overlap = bits(widths.overlap)
+        self.determinant = bit()
+        self.minor = bit()
+        self.flow = bits(widths.flow)
 
 
 class Subject(Bundle):
-    """The matrix in hand: the leading `size` rows and columns, with `struck` set less row `pair.i` and column `pair.j`.
+    """The matrix in hand, of `size` rows and columns. If `struck`, it lacks row `pair.i` and column `pair.j`.
 
     `ending` says that it is the batch's last.
     """
 
     def __init__(self, sizes: GraphSizes) -> None:
-        self.size, self.struck, self.pair, self.ending = bits(sizes.size_bits), bit(), Pair(sizes.vertex_bits), bit()
+        self.size = bits(sizes.size_bits)
+        self.struck = bit()
+        self.pair = Pair(sizes.vertex_bits)
+        self.ending = bit()
 
 
 class Access(Bundle):
     """`lanes` words from `address` on: down a column, or `across` a row, or `back` along one."""
 
     def __init__(self, mesh: MeshSizes) -> None:
-        self.address, self.lanes = bits(mesh.address_bits), bits(mesh.side_bits)
-        self.across, self.back = bit(), bit()
+        self.address = bits(mesh.address_bits)
+        self.lanes = bits(mesh.side_bits)
+        self.across = bit()
+        self.back = bit()
 
 
 class Fetch(Bundle):
@@ -43,7 +57,9 @@ class Fetch(Bundle):
 
     def __init__(self, mesh: MeshSizes) -> None:
         self.access = Access(mesh)
-        self.toeplitz, self.first, self.term = bit(), bits(mesh.side_bits), bits(mesh.side_bits)
+        self.toeplitz = bit()
+        self.first = bits(mesh.side_bits)
+        self.term = bits(mesh.side_bits)
 
 
 class Tile(Bundle):
@@ -53,30 +69,40 @@ class Tile(Bundle):
     """
 
     def __init__(self, mesh: MeshSizes, sizes: GraphSizes) -> None:
-        self.valid, self.final = bit(), bit()
-        self.address, self.rows, self.lanes = bits(mesh.address_bits), bits(mesh.side_bits), bits(mesh.side_bits)
-        self.tag, self.pair = Tag(), Pair(sizes.vertex_bits)
+        self.valid = bit()
+        self.final = bit()
+        self.address = bits(mesh.address_bits)
+        self.rows = bits(mesh.side_bits)
+        self.lanes = bits(mesh.side_bits)
+        self.tag = Tag()
+        self.pair = Pair(sizes.vertex_bits)
 
 
 class Store(Bundle):
     """`lanes` words of a row, to be written from `address` on. `final` marks an instruction's last."""
 
     def __init__(self, mesh: MeshSizes) -> None:
-        self.address, self.lanes, self.final = bits(mesh.address_bits), bits(mesh.side_bits), bit()
+        self.address = bits(mesh.address_bits)
+        self.lanes = bits(mesh.side_bits)
+        self.final = bit()
 
 
 class BankPort(Bundle):
     """One bank's part in an `Access`: which of its words, for which lane, and whether that lane is in use."""
 
     def __init__(self, mesh: MeshSizes) -> None:
-        self.index, self.lane, self.enable = bits(width_for(mesh.bank_depth - 1)), bits(max(1, mesh.bank_bits)), bit()
+        self.index = bits(width_for(mesh.bank_depth - 1))
+        self.lane = bits(max(1, mesh.bank_bits))
+        self.enable = bit()
 
 
 class Route(Bundle):
     """Where a row or column of the mesh gets its operand: from `bank`, unless it is `zero` or `one`."""
 
     def __init__(self, mesh: MeshSizes) -> None:
-        self.bank, self.zero, self.one = bits(max(1, mesh.bank_bits)), bit(), bit()
+        self.bank = bits(max(1, mesh.bank_bits))
+        self.zero = bit()
+        self.one = bit()
 
 
 class MeshControl(Bundle):
@@ -89,6 +115,10 @@ class MeshControl(Bundle):
     def __init__(self, mesh: MeshSizes, sizes: GraphSizes) -> None:
         self.reads = [BankPort(mesh) for _ in range(mesh.read_ports * mesh.banks)]
         self.writes = [BankPort(mesh) for _ in range(mesh.banks)]
-        self.rows, self.columns = [Route(mesh) for _ in range(mesh.rows)], [Route(mesh) for _ in range(mesh.columns)]
-        self.load, self.first, self.last, self.filling = bit(), bit(), bit(), bit()
+        self.rows = [Route(mesh) for _ in range(mesh.rows)]
+        self.columns = [Route(mesh) for _ in range(mesh.columns)]
+        self.load = bit()
+        self.first = bit()
+        self.last = bit()
+        self.filling = bit()
         self.minor = Minor(sizes)

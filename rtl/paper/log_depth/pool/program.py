@@ -54,9 +54,26 @@ class Program(NamedTuple):
 
 
 def field_bits(mesh: MeshSizes) -> Instruction:
-    side, address = mesh.side_bits, mesh.address_bits
-    columns = width_for(mesh.max_vertices**2 if mesh.adjugate else mesh.max_vertices)
-    return Instruction(1, side, side, columns, address, address, 1, address, 1, address, mesh.overlap_bits, 1, 1, 2)
+    """The width of each field of an instruction."""
+    side = mesh.side_bits
+    address = mesh.address_bits
+    most_columns = mesh.max_vertices**2 if mesh.adjugate else mesh.max_vertices
+    return Instruction(
+        fill=1,
+        rows=side,
+        inner=side,
+        columns=width_for(most_columns),
+        left=address,
+        left_step=address,
+        left_toeplitz=1,
+        right=address,
+        right_toeplitz=1,
+        result=address,
+        overlap=mesh.overlap_bits,
+        determinant=1,
+        minor=1,
+        flow=2,
+    )
 
 
 class _Matrix(NamedTuple):
@@ -68,45 +85,70 @@ class _Matrix(NamedTuple):
 
 
 class _Compiler:
+    """Appends instructions to `code`, and decides where each result is stored."""
+
     def __init__(self, mesh: MeshSizes) -> None:
-        self._mesh, self._most_overlap = mesh, (1 << mesh.overlap_bits) - 1
+        self._mesh = mesh
+        self._most_overlap = (1 << mesh.overlap_bits) - 1
         self.code = [Instruction(fill=1, flow=FACTORS)]
 
     def _at(self, row: int, column: int) -> int:
+        """The address of an entry of the input matrix. Later matrices continue its columns."""
         return (2 + column) * self._mesh.stride + row
 
     def _slot(self, number: int) -> int:
         return self._at(0, number * self._mesh.max_vertices)
 
     def mark(self, **fields: int) -> None:
+        """Change fields of the latest instruction."""
         self.code[-1] = self.code[-1]._replace(**fields)
 
     def _multiply(self, shape: tuple[int, int, int], left: _Matrix, right: _Matrix, result: int) -> _Matrix:
-        here, stride = len(self.code), self._mesh.stride
+        rows, inner, columns = shape
+        here = len(self.code)
+        stride = self._mesh.stride
+        # The instructions since an operand's writer may still be under way. The writer may not.
         distances = [here - operand.writer - 1 for operand in (left, right) if operand.writer is not None]
-        self.code.append(Instruction(0, *shape, result=result, overlap=min([self._most_overlap, *distances])))
-        self.mark(left=left.address, left_toeplitz=left.toeplitz, left_step=-stride if left.toeplitz else stride)
-        self.mark(right=right.address, right_toeplitz=right.toeplitz)
+        instruction = Instruction(
+            rows=rows,
+            inner=inner,
+            columns=columns,
+            left=left.address,
+            left_step=-stride if left.toeplitz else stride,
+            left_toeplitz=left.toeplitz,
+            right=right.address,
+            right_toeplitz=right.toeplitz,
+            result=result,
+            overlap=min([self._most_overlap, *distances]),
+        )
+        self.code.append(instruction)
         return _Matrix(result, here)
 
     def _krylov(self, size: int, start: int, width: int, length: int, spare: int) -> _Matrix:
         """Extend the `width` columns S at `start` to [S, MS, ..., M^(length-1) S], with M the leading block."""
-        power, krylov, known = _Matrix(self._at(0, 0)), _Matrix(start), 1
+        power = _Matrix(self._at(0, 0))
+        krylov = _Matrix(start)
+        known = 1
         while known < length:
-            new, end = min(known, length - known), start + known * width * self._mesh.stride
+            new = min(known, length - known)
+            end = start + known * width * self._mesh.stride
             krylov = self._multiply((size, size, new * width), power, krylov, end)._replace(address=start)
             known += new
             if known < length:
-                power = self._multiply((size, size, size), power, power, self._slot(spare + known.bit_length() % 2))
+                # The squares take two spare matrices in turn.
+                square_at = self._slot(spare + known.bit_length() % 2)
+                power = self._multiply((size, size, size), power, power, square_at)
         return krylov
 
     def factor(self, r: int) -> None:
+        """The series RC, RAC, ... of the Toeplitz factor whose corner is (r, r)."""
         krylov = self._krylov(r, self._at(0, r), 1, r, spare=2)
         self._multiply((1, r, r), _Matrix(self._at(r, 0)), krylov, self._at(r, r + 1))
 
     def tree(self, size: int) -> _Matrix:
         """The product of all factors: the characteristic polynomial."""
-        last_factor, polynomials = len(self.code) - 1, [0, self._mesh.stride]
+        last_factor = len(self.code) - 1
+        polynomials = [0, self._mesh.stride]
         slots = [self._slot(number) for number in range(2, self._mesh.matrices)]
 
         def product(start: int, stop: int) -> _Matrix:
@@ -114,15 +156,19 @@ class _Compiler:
                 # The series starts with a 1 that is not stored, just before the corner.
                 return _Matrix(self._at(start, start - 1), last_factor, toeplitz=True)
             middle = (start + stop + 1) // 2
-            lower, upper = product(start, middle), product(middle, stop)
+            lower = product(start, middle)
+            upper = product(middle, stop)
+            # A product that starts at factor 0 is one column, so a polynomial's place holds it.
             free = slots if start else polynomials
             result = self._multiply((stop + 1, middle + 1, start + 1), upper, lower, free.pop(0))
+            # The operands are not read again, so their places are free.
             for dead, owner in ((lower, free), (upper, slots)):
                 if not dead.toeplitz:
                     owner.insert(0, dead.address)
             return result
 
         if size == 1:
+            # A lone entry reaches the check as its product with 1.
             return self._multiply((1, 1, 1), _Matrix(self._at(0, 0)), _Matrix(0, toeplitz=True), 0)
         return product(0, size)
 
@@ -139,13 +185,16 @@ class _Compiler:
 
 @functools.lru_cache(maxsize=8)
 def compile_program(mesh: MeshSizes) -> Program:
-    compiler, most = _Compiler(mesh), mesh.max_vertices
-    factors, trees = [0] * (most + 1), [0] * (most + 1)
+    compiler = _Compiler(mesh)
+    most = mesh.max_vertices
+    factors = [0] * (most + 1)
+    trees = [0] * (most + 1)
     for r in reversed(range(1, most)):
         factors[r + 1] = len(compiler.code)
         compiler.factor(r)
     compiler.mark(flow=TREE)
-    for size in range(2, most + 1, 2) if mesh.adjugate else range(1, most + 1):
+    sizes = range(2, most + 1, 2) if mesh.adjugate else range(1, most + 1)
+    for size in sizes:
         trees[size] = len(compiler.code)
         polynomial = compiler.tree(size)
         # A graph has an even size, so a matrix of odd size is a minor.

@@ -32,7 +32,8 @@ def program_store(clk: In, counter: In, instruction: Out[Fields], *, mesh: MeshS
     Latency: 1. Throughput: one instruction a cycle.
     """
     widths = field_bits(mesh)
-    code, word = tuple(encode(each, widths) for each in compile_program(mesh).instructions), bits(sum(widths))
+    code = tuple(encode(each, widths) for each in compile_program(mesh).instructions)
+    word = bits(sum(widths))
 
     @always(clk.posedge)
     def read() -> None:
@@ -57,10 +58,19 @@ def dispatcher(
     pulses that start `instruction`.
     Latency: 1 from `launch` or `written`. Throughput: one instruction in two cycles at most.
     """
-    running, filling, start, last_matrix = bit(), bit(), bit(), bit()
-    unwritten, factors_entry, tree_entry = like(instruction.overlap), like(counter), like(counter)
-    size, struck, i, j = like(subject.size), bit(), like(subject.pair.i), like(subject.pair.j)
-    once = int(adjugate)
+    running = bit()
+    filling = bit()  # The input matrix is being written, and nothing may overlap that.
+    start = bit()
+    last_matrix = bit()
+    # The instructions that have started, and whose results are not all in the banks.
+    unwritten = like(instruction.overlap)
+    factors_entry = like(counter)  # Where a matrix of this size enters the list of factors.
+    tree_entry = like(counter)
+    size = like(subject.size)
+    struck = bit()
+    i = like(subject.pair.i)
+    j = like(subject.pair.j)
+    one_matrix = int(adjugate)  # The adjugate gives every minor, so the program runs once.
 
     @always_comb
     def look_up() -> None:
@@ -70,7 +80,7 @@ def dispatcher(
     @always_comb
     def decide() -> None:
         start.next = running and not busy and not filling and unwritten <= instruction.overlap
-        last_matrix.next = once == 1 or (struck and j == size and i + 1 == j)
+        last_matrix.next = one_matrix == 1 or (struck and j == size and i + 1 == j)
 
     @always_comb
     def announce() -> None:
@@ -106,6 +116,7 @@ def dispatcher(
             elif instruction.flow == TREE:
                 counter.next = tree_entry
             elif instruction.flow == END:
+                # Start again on the next edge's minor, in the order (0,1), (0,2), (1,2), ...
                 counter.next = 0
                 running.next = not last_matrix
                 size.next = vertices - 1

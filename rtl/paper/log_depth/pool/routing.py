@@ -17,13 +17,17 @@ def bank_port(clk: In, access: In[Access], bank: In, port: Out[BankPort], *, ban
     Ports: `access` (in); `bank` (in), this one's number; `port` (out).
     Latency: 1. Throughput: one access a cycle.
     """
-    address_bits, bank_bits, lane_bits, mask = len(access.address), (banks - 1).bit_length(), len(port.lane), banks - 1
+    address_bits = len(access.address)
+    bank_bits = (banks - 1).bit_length()
+    lane_bits = len(port.lane)
+    mask = banks - 1
 
     @always(clk.posedge)
     def locate() -> None:
         lane = modbv(0)[lane_bits:]
         distance = modbv(0)[address_bits:]
         address = modbv(0)[address_bits:]
+        # Each lane's word lies one bank further on, so this bank's lane is its distance from the first.
         lane[:] = access.address[lane_bits:0]
         if access.back:
             lane[:] = lane - bank
@@ -51,8 +55,12 @@ def lane_route(clk: In, fetch: In[Fetch], lane: In, route: Out[Route], *, banks:
     Ports: `fetch` (in); `lane` (in), this row's or column's number; `route` (out).
     Latency: `READ_LATENCY`. Throughput: one fetch a cycle.
     """
-    bank_bits, entry_bits, mask = len(route.bank), len(fetch.first) + 1, banks - 1
-    bank, zero, one = like(route.bank), bit(), bit()
+    bank_bits = len(route.bank)
+    entry_bits = len(fetch.first) + 1
+    mask = banks - 1
+    bank = like(route.bank)
+    zero = bit()
+    one = bit()
 
     @always(clk.posedge)
     def locate() -> None:
@@ -68,6 +76,7 @@ def lane_route(clk: In, fetch: In[Fetch], lane: In, route: Out[Route], *, banks:
             zero.next = lane >= fetch.access.lanes or (fetch.toeplitz and entry < fetch.term)
         bank.next = source & mask
         one.next = fetch.toeplitz and entry == fetch.term
+        # The route waits a cycle, while the banks are read.
         route.bank.next = bank
         route.zero.next = zero
         route.one.next = one

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from detmatch.rtl.paper.sizes import Stages
 from detmatch.rtl.signals import width_for
 
 
 @dataclass(frozen=True)
-class MeshSizes:
-    """One group's processors and banks.
+class MeshSizes(Stages):
+    """One group's processors and banks. The model's `Pool` works out every value, and the RTL only reads them.
 
     Attributes:
         adjugate: Whether the minors come from the adjugate, and not one by one.
@@ -31,8 +32,6 @@ class MeshSizes:
     digit_bits: int
     digits: int
     leaf_bits: int
-    pipeline_depth: int
-    link_latency: int
 
     @property
     def fetch_cycles(self) -> int:
@@ -54,5 +53,5 @@ class MeshSizes:
 
     @property
     def overlap_bits(self) -> int:
-        """Counts more instructions than the pipeline has room for."""
+        """Counts more instructions than can be in the pipeline at once."""
         return width_for(self.link_latency + self.pipeline_depth + self.rows + 6)

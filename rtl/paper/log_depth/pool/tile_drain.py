@@ -18,36 +18,42 @@ def tile_drain(
     Ports: `tile` (in); `store` (out); `tag` and `pair` (out), what the row's first word is.
     Latency: 1 to the tile's first row. Throughput: one row a cycle.
     """
-    rows, lanes, closing, marks, by_rows = like(tile.rows), like(tile.lanes), bit(), Tag(), int(adjugate)
+    rows_left = like(tile.rows)  # With the one that is leaving now.
+    lanes = like(tile.lanes)
+    last_tile = bit()
+    marks = Tag()  # The tile's tag, held while it leaves.
+    every_row_is_a_minor = int(adjugate)
 
     @always(clk.posedge)
     def follow() -> None:
         if tile.valid:
-            rows.next = tile.rows
+            rows_left.next = tile.rows
             lanes.next = tile.lanes
-            closing.next = tile.final
+            last_tile.next = tile.final
             store.address.next = tile.address
             marks.determinant.next = tile.tag.determinant
             marks.minor.next = tile.tag.minor
             marks.last.next = tile.tag.last
             pair.i.next = tile.pair.i
             pair.j.next = tile.pair.j
-        elif rows != 0:
-            rows.next = rows - 1
+        elif rows_left != 0:
+            rows_left.next = rows_left - 1
             store.address.next = store.address + 1
-            if by_rows == 1:
+            if every_row_is_a_minor == 1:
                 pair.i.next = pair.i + 1
         if rst:
-            rows.next = 0
+            rows_left.next = 0
 
     @always_comb
     def announce() -> None:
         store.lanes.next = 0
-        if rows != 0:
+        if rows_left != 0:
             store.lanes.next = lanes
-        store.final.next = closing and rows == 1
-        tag.determinant.next = marks.determinant and closing and rows == 1
-        tag.minor.next = marks.minor and ((closing and rows == 1) or (by_rows == 1 and rows != 0))
-        tag.last.next = marks.last and closing and rows == 1
+        store.final.next = last_tile and rows_left == 1
+        tag.determinant.next = marks.determinant and last_tile and rows_left == 1
+        tag.minor.next = marks.minor and (
+            (last_tile and rows_left == 1) or (every_row_is_a_minor == 1 and rows_left != 0)
+        )
+        tag.last.next = marks.last and last_tile and rows_left == 1
 
     return follow, announce

@@ -12,7 +12,9 @@ class Issue(Bundle):
     """`load` marks the first cycle of each step, and `first` that of a tile's first step."""
 
     def __init__(self) -> None:
-        self.busy, self.load, self.first = bit(), bit(), bit()
+        self.busy = bit()
+        self.load = bit()
+        self.first = bit()
 
 
 @block
@@ -23,24 +25,41 @@ def tile_walker(
     """Walk down each column of a product's tiles, and through each tile's terms, one a step.
 
     Step k of a tile pairs a piece of the left operand's column k with a piece of the right one's row k. A tile's
-    last step waits until the result link has room for it.
+    last step waits until the result link is free for it.
 
     Ports: `start`, `instruction` and `subject` (in); `issue` (out); `left` and `right` (out), which stand still
     through a step; `tile` (out), valid at a tile's last digit.
     Latency: 1 from `start`. Throughput: one step in `digits` cycles, or `fetch_cycles` if that is more.
     """
-    rows, columns, stride, by_rows = mesh.rows, mesh.columns, mesh.stride, int(mesh.adjugate)
-    last_digit, last_phase = mesh.digits - 1, max(mesh.digits, mesh.fetch_cycles) - 1
-    rows_across, columns_across = rows * stride, columns * stride
-    held, busy, going, closing = like(instruction), bit(), bit(), bit()
-    phase, term, link_wait = bits(width_for(last_phase)), like(held.inner), like(held.rows)
-    row, column, rows_left = like(held.rows), like(held.rows), like(held.rows)
-    height, width, bottom, rightmost = like(held.rows), like(held.rows), bit(), bit()
-    left_tile, left_word, right_word = like(held.left), like(held.left), like(held.right)
+    rows = mesh.rows
+    columns = mesh.columns
+    stride = mesh.stride
+    every_row_is_a_minor = int(mesh.adjugate)
+    last_digit = mesh.digits - 1
+    last_phase = max(mesh.digits, mesh.fetch_cycles) - 1
+    rows_across = rows * stride  # A tile's height as a distance between addresses, along a row.
+    columns_across = columns * stride
+    held = like(instruction)  # The instruction. Its `columns`, `right` and `result` move on with each column of tiles.
+    busy = bit()
+    stepping = bit()  # Busy, and not waiting for the result link.
+    last_term = bit()
+    phase = bits(width_for(last_phase))  # The cycle within a step.
+    term = like(held.inner)
+    link_wait = like(held.rows)  # Cycles until the tile before has left the result link.
+    row = like(held.rows)  # The tile's first row within the product.
+    column = like(held.rows)
+    rows_left = like(held.rows)
+    height = like(held.rows)  # Of this tile, which is smaller than the mesh at the product's edges.
+    width = like(held.rows)
+    bottom = bit()  # The tile is the last of its column.
+    rightmost = bit()
+    left_tile = like(held.left)  # The left operand's address for this tile's first term.
+    left_word = like(held.left)  # The operands' addresses for this step.
+    right_word = like(held.right)
 
     @always_comb
     def measure() -> None:
-        closing.next = term + 1 == held.inner
+        last_term.next = term + 1 == held.inner
         bottom.next = rows_left <= rows
         rightmost.next = held.columns <= columns
         height.next = rows
@@ -52,13 +71,13 @@ def tile_walker(
 
     @always_comb
     def decide() -> None:
-        going.next = busy and not (closing and phase == 0 and link_wait != 0)
+        stepping.next = busy and not (last_term and phase == 0 and link_wait != 0)
 
     @always_comb
     def announce() -> None:
         issue.busy.next = busy
-        issue.load.next = going and phase == 0
-        issue.first.next = going and phase == 0 and term == 0
+        issue.load.next = stepping and phase == 0
+        issue.first.next = stepping and phase == 0 and term == 0
         left.access.address.next = left_word
         left.access.lanes.next = height
         left.access.across.next = held.left_toeplitz
@@ -73,7 +92,7 @@ def tile_walker(
         right.toeplitz.next = held.right_toeplitz
         right.first.next = column
         right.term.next = term
-        tile.valid.next = going and closing and phase == last_digit
+        tile.valid.next = stepping and last_term and phase == last_digit
         tile.final.next = bottom and rightmost
         tile.address.next = held.result + row
         tile.rows.next = height
@@ -81,7 +100,7 @@ def tile_walker(
 
     @always(clk.posedge)
     def walk() -> None:
-        if going and closing and phase == 0:
+        if stepping and last_term and phase == 0:
             link_wait.next = height - 1
         elif link_wait != 0:
             link_wait.next = link_wait - 1
@@ -108,18 +127,20 @@ def tile_walker(
             tile.tag.determinant.next = instruction.determinant
             tile.tag.minor.next = instruction.minor
             tile.tag.last.next = subject.ending
-            if by_rows == 1:
+            if every_row_is_a_minor == 1:
+                # Column j of the adjugate has j entries above the diagonal, so its height names it.
                 tile.pair.i.next = 0
                 tile.pair.j.next = instruction.rows
             else:
                 tile.pair.i.next = subject.pair.i
                 tile.pair.j.next = subject.pair.j
-        elif going and phase != last_phase:
+        elif stepping and phase != last_phase:
             phase.next = phase + 1
-        elif going:
+        elif stepping:
             phase.next = 0
             term.next = 0
-            if not closing:
+            if not last_term:
+                # The tile's next term. A Toeplitz factor is stored along a row, so its terms lie a column apart.
                 term.next = term + 1
                 left_word.next = left_word + held.left_step
                 if held.right_toeplitz:
@@ -127,10 +148,11 @@ def tile_walker(
                 else:
                     right_word.next = right_word + 1
             elif not bottom:
+                # The tile below, with the same columns of the right operand.
                 row.next = row + rows
                 rows_left.next = rows_left - rows
                 right_word.next = held.right
-                if by_rows == 1:
+                if every_row_is_a_minor == 1:
                     tile.pair.i.next = row + rows
                 if held.left_toeplitz:
                     left_tile.next = left_tile + rows_across
@@ -139,6 +161,7 @@ def tile_walker(
                     left_tile.next = left_tile + rows
                     left_word.next = left_tile + rows
             else:
+                # The top of the next column of tiles, if there is one.
                 busy.next = not rightmost
                 row.next = 0
                 rows_left.next = held.rows
