@@ -10,6 +10,15 @@ from detmatch.arch.estimate import Estimate
 from detmatch.decoder.errors import InputError
 
 
+def processor_budget_of(config: Config, default: int | None) -> int | None:
+    """The key `processors` as a number, where `auto` means `default`. None is as many as the array can use."""
+    if config.processors == "auto":
+        return default
+    if config.processors == "unlimited":
+        return None
+    return config.processors
+
+
 class Architecture(ABC):
     """One core at one configuration. It says what the keys mean for that core."""
 
@@ -45,12 +54,14 @@ class Architecture(ABC):
 
     def too_large_remedy(self, *, on_core: bool = False) -> str:
         """The keys to raise when shots are `too_large`, in software or `on_core`, as a sentence."""
-        vertices, events = self.config.max_vertices, self.event_limit
+        vertices = self.config.max_vertices
+        events = self.event_limit
         return f"For too_large, raise max_vertices (now {vertices}, which holds {events} events)."
 
     def check(self) -> None:
         """Refuse keys that cannot go together."""
-        sets, budget = self.config.parallel_sets, self.processor_budget
+        sets = self.config.parallel_sets
+        budget = self.processor_budget
         if budget is not None and sets != "auto" and sets > budget:
             raise InputError(
                 f"parallel_sets = {sets} needs a processor for each set, and there are {budget}. Raise processors or "

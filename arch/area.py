@@ -20,7 +20,7 @@ _DISTRIBUTED_CELLS = 8
 
 
 class Capacity(NamedTuple):
-    """The room in a whole core: detectors, observables, and the nodes, which are the detectors that it keeps."""
+    """What a whole core can hold: detectors, observables, and the nodes, which are the detectors that it keeps."""
 
     detectors: int
     observables: int
@@ -30,6 +30,8 @@ class Capacity(NamedTuple):
 
 
 class Memory(NamedTuple):
+    """`copies` memories of `depth` words of `width` bits. If `forced_to_block`, even a small one is block RAM."""
+
     copies: int
     depth: int
     width: int
@@ -43,9 +45,13 @@ class Memory(NamedTuple):
 
     @property
     def brams(self) -> float:
+        if self.in_registers:
+            return 0
         halves = min(-(-self.depth // depth) * -(-self.width // width) for depth, width in _ASPECTS)
-        distributed = -(-self.depth // 64) * -(-self.width // 7) <= _DISTRIBUTED_CELLS * halves
-        return 0 if self.in_registers or (distributed and not self.forced_to_block) else self.copies * halves / 2
+        distributed_cells = -(-self.depth // 64) * -(-self.width // 7)
+        if distributed_cells <= _DISTRIBUTED_CELLS * halves and not self.forced_to_block:
+            return 0
+        return self.copies * halves / 2
 
 
 @functools.cache
@@ -54,18 +60,21 @@ def _coefficients() -> dict[str, Terms]:
 
 
 def path_table(entry_bits: int, nodes: int) -> Memory:
+    """A triangle with an entry for each pair of nodes and each node's boundary, and one entry more."""
     return Memory(1, 1 + nodes * (nodes + 1) // 2, entry_bits, True)
 
 
 def bank_depths(depth: int) -> tuple[int, ...]:
     """A table's banks: each a block RAM deep at one bit wide, or deeper where that would take over forty of them."""
-    step = max(_ASPECTS[0][0], 1 << ((depth - 1) // 40).bit_length())
+    deepest_block, _ = _ASPECTS[0]
+    step = max(deepest_block, 1 << ((depth - 1) // 40).bit_length())
     return tuple(max(2, min(step, depth - at)) for at in range(0, depth, step))
 
 
 def shifter_terms(count: int, word_bits: int, depth: int) -> dict[str, float]:
     """The terms of the part `processors`: shift-and-XOR elements of `depth` stages."""
-    shifted, levels = count * word_bits, count * word_bits * (word_bits - 1).bit_length()
+    shifted = count * word_bits
+    levels = shifted * (word_bits - 1).bit_length()
     return {"levels": levels, "bits": shifted, "stage_bits": shifted * depth, "levels_a_stage": levels / depth}
 
 

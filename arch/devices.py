@@ -36,11 +36,12 @@ USABLE = Resources(0.7, 0.5, 0.8)
 
 
 def fitting_devices(area: tuple[float, float, float], family: str = "xcup") -> list[str]:
-    return [
-        name
-        for name, capacity in DEVICES[family].items()
-        if all(used <= share * whole for used, share, whole in zip(area, USABLE, capacity, strict=True))
-    ]
+    """Those on which these LUTs, flip-flops and block RAMs stay within the `USABLE` shares."""
+
+    def fits(capacity: Resources) -> bool:
+        return all(used <= share * whole for used, share, whole in zip(area, USABLE, capacity, strict=True))
+
+    return [name for name, capacity in DEVICES[family].items() if fits(capacity)]
 
 
 def device_named(name: object) -> str:

@@ -60,11 +60,14 @@ class Ledger:
             self.cycles[key] += times * cycles
         self.work += times * other.work
         self.busy_cycles += times * other.busy_cycles
-        self.depth, self.gate_depth = max(self.depth, other.depth), max(self.gate_depth, other.gate_depth)
+        self.depth = max(self.depth, other.depth)
+        self.gate_depth = max(self.gate_depth, other.gate_depth)
         self.peak = max(self.peak, other.peak)
         if self.timeline is not None and other.timeline:
-            shifts = [int(start) - other.timeline[0].start + k * other.cycles.total() for k in range(times)]
-            self.timeline += [s._replace(start=s.start + shift) for shift in shifts for s in other.timeline]
+            first_shift = int(start) - other.timeline[0].start
+            for repeat in range(times):
+                shift = first_shift + repeat * other.cycles.total()
+                self.timeline += [span._replace(start=span.start + shift) for span in other.timeline]
 
     def by_phase(self) -> dict[str, dict[str, int]]:
         phases: dict[str, dict[str, int]] = {}

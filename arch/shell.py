@@ -24,9 +24,12 @@ class StoredTables(NamedTuple):
 
 def scan(shot: int, tables: StoredTables) -> tuple[dict[int, int], int]:
     """The cycle in which the scanner reaches each event, and its cycles in all: one a word, one an event."""
-    bitmap, turns = shot ^ tables.granted_events, dict[int, int]()
+    bitmap = shot ^ tables.granted_events
+    turns = dict[int, int]()
     while bitmap:
+        # The lowest event left. It has waited for each word up to its own, and for each earlier event.
         detector = (bitmap & -bitmap).bit_length() - 1
         turns[detector] = detector // WORD_BITS + 1 + len(turns)
         bitmap &= bitmap - 1
-    return turns, max(1, -(-tables.detectors // WORD_BITS)) + len(turns)
+    words = max(1, -(-tables.detectors // WORD_BITS))
+    return turns, words + len(turns)

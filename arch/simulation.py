@@ -20,6 +20,8 @@ def outcome_of(env: simpy.Environment, process: Process[T]) -> T:
 
 
 class SetResult(NamedTuple):
+    """One set's determinant, and its matching if that passed the check."""
+
     determinant: int
     matching: Matching | None
 

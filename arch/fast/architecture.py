@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from detmatch.arch.architecture import Architecture
+from detmatch.arch.architecture import Architecture, processor_budget_of
 from detmatch.arch.area import Capacity, Memory, Terms, bank_depths, path_table, shifter_terms
 from detmatch.arch.estimate import Estimate
 from detmatch.arch.fast.model import fast_cycle_bound
@@ -12,7 +12,9 @@ from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.settings import SHORT_WORD_VERTICES
 
 _HARDWARE_EVENTS = 64
-_RTL_EVENTS, _RTL_WORD_BITS = 256, 1024
+_RTL_EVENTS = 256
+_RTL_WORD_BITS = 1024
+#: The keys that switch a step of the reduction off. The hardware has every step.
 _STEPS = ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")
 
 
@@ -26,19 +28,20 @@ class FastArchitecture(Architecture):
 
     @property
     def processor_budget(self) -> int | None:
-        if self.config.processors == "auto":
-            return self.default_processors
-        return None if self.config.processors == "unlimited" else self.config.processors
+        return processor_budget_of(self.config, self.default_processors)
 
     @property
     def lanes(self) -> int:
         """The processors of the Pfaffian array, which has one for each row of a cluster's matrix."""
-        budget, rows = self.processor_budget, self.config.max_vertices
+        budget = self.processor_budget
+        rows = self.config.max_vertices
         return rows if budget is None else min(budget, rows)
 
     def on_hardware(self) -> Self:
         events = _HARDWARE_EVENTS if self.config.max_events == "auto" else self.config.max_events
-        return self.replace(max_vertices=max(2, self.lanes // 2 * 2), max_events=events)
+        # A cluster has an even size, and needs a processor for each vertex.
+        largest_cluster = max(2, self.lanes // 2 * 2)
+        return self.replace(max_vertices=largest_cluster, max_events=events)
 
     def too_large_remedy(self, *, on_core: bool = False) -> str:
         cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
@@ -80,8 +83,11 @@ class FastArchitecture(Architecture):
         return None
 
     def area_terms(self, capacity: Capacity | None) -> Terms:
-        config, events, capacity = self.config, self.event_limit, capacity or Capacity(0, 1, 0)
-        slot_bits, node_bits = (events - 1).bit_length(), (capacity.nodes or capacity.detectors).bit_length()
+        config = self.config
+        events = self.event_limit
+        capacity = capacity or Capacity(detectors=0, observables=1, nodes=0)
+        slot_bits = (events - 1).bit_length()
+        node_bits = (capacity.nodes or capacity.detectors).bit_length()
         return {
             "reduction": {
                 "fixed": 1,
@@ -99,17 +105,22 @@ class FastArchitecture(Architecture):
         }
 
     def array_memories(self) -> list[Memory]:
-        lanes, bits = self.config.max_vertices, self.config.word_bits
+        lanes = self.config.max_vertices
+        bits = self.config.word_bits
         rows = 1 << (lanes - 1).bit_length()
         edges = Memory(1, rows * rows, self.config.high_precision + 9 + bits.bit_length())
-        return [edges, Memory(lanes, rows, bits.bit_length()), Memory(1, rows, bits)]
+        exponents = Memory(lanes, rows, bits.bit_length())
+        ring_words = Memory(1, rows, bits)
+        return [edges, exponents, ring_words]
 
     def _banks(self, capacity: Capacity) -> list[Memory]:
+        """The path table, cut into banks."""
         table = path_table(1 + self.config.high_precision + 5 + capacity.observables, capacity.nodes)
         return [table._replace(depth=depth) for depth in bank_depths(table.depth)]
 
     def table_memories(self, capacity: Capacity) -> list[Memory]:
-        return [*self._banks(capacity), Memory(1, capacity.detectors, 49)]
+        detector_table = Memory(1, capacity.detectors, 49)
+        return [*self._banks(capacity), detector_table]
 
     def _sized_for(self, vertices: int) -> Self:
         if not 4 <= vertices <= SHORT_WORD_VERTICES:
@@ -123,7 +134,8 @@ class FastArchitecture(Architecture):
 
     def _estimate(self, vertices: int) -> Estimate:
         self.require_model()
-        return Estimate(self.config, vertices, time_set(vertices, self.config), 1, self.lanes, "one set on a cluster")
+        ledger = time_set(vertices, self.config)
+        return Estimate(self.config, vertices, ledger, sets=1, built=self.lanes, subject="one set on a cluster")
 
     def smallest_array(self, vertices: int, deadline: int) -> Estimate:
         return self.replace(processors=vertices).estimate(vertices)

@@ -4,6 +4,7 @@ import functools
 
 from detmatch.arch.architecture import Architecture
 from detmatch.arch.area import Capacity, Memory, Terms, path_table
+from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate
 from detmatch.arch.paper.matcher import time_graph
 from detmatch.arch.paper.model import time_shot
@@ -42,10 +43,13 @@ class PaperArchitecture(Architecture):
     def _checked_relatives(self) -> str:
         schedule = self.schedule
         checked = schedule.extends() if schedule.why_no_rtl() else "the same design, which has RTL"
-        return checked + ("" if self.config.edges_per_cycle == 1 else ", with a wider input that costs no area")
+        if self.config.edges_per_cycle != 1:
+            return f"{checked}, with a wider input that costs no area"
+        return checked
 
     def area_terms(self, capacity: Capacity | None) -> Terms:
-        config, terms = self.config, self.schedule.area_terms()
+        config = self.config
+        terms = self.schedule.area_terms()
         partner_bits = config.max_vertices * (config.max_vertices - 1).bit_length()
         terms["control"] = {
             "fixed": 1,
@@ -56,8 +60,8 @@ class PaperArchitecture(Architecture):
             **terms.get("control", {}),
         }
         if capacity:
-            table_brams = self.table_memories(capacity)[0].brams
-            terms["front_end"] = {"fixed": 1, "table_brams": table_brams, "partner_bits": partner_bits}
+            [table] = self.table_memories(capacity)
+            terms["front_end"] = {"fixed": 1, "table_brams": table.brams, "partner_bits": partner_bits}
         return terms
 
     def array_memories(self) -> list[Memory]:
@@ -68,8 +72,10 @@ class PaperArchitecture(Architecture):
 
     def _estimate(self, vertices: int) -> Estimate:
         self.require_model()
-        config, schedule = self.config, self.schedule
-        ledger, sets = time_graph(vertices, config).ledger, config.set_count(vertices)
+        config = self.config
+        schedule = self.schedule
+        ledger = time_graph(vertices, config).ledger
+        sets = config.set_count(vertices)
         return Estimate(
             config,
             vertices,
@@ -85,8 +91,13 @@ class PaperArchitecture(Architecture):
         fastest = self.replace(processors="unlimited").estimate(vertices)
         if fastest.cycles > deadline:
             return fastest
-        return self.schedule.smallest_array(fastest, deadline, lambda config: type(self)(config).estimate(vertices))
+
+        def estimate(config: Config) -> Estimate:
+            return type(self)(config).estimate(vertices)
+
+        return self.schedule.smallest_array(fastest, deadline, estimate)
 
     def cycle_bound(self, detectors: int) -> int:
+        # The slowest shot is the largest that is decoded, or else the one with the most events to scan.
         counts = min(detectors, self.event_limit), detectors
         return max(time_shot(events, detectors, self.config).cycles for events in counts)

@@ -22,7 +22,9 @@ class Matcher:
 
     def __init__(self, env: simpy.Environment, config: Config, ledger: Ledger) -> None:
         self._schedule = schedule_of(config)
-        self._env, self._config, self._ledger = env, config, ledger
+        self._env = env
+        self._config = config
+        self._ledger = ledger
         #: Bursts of input: a number of words, and the edges in them.
         self.link: simpy.Store = simpy.Store(env)
 
@@ -35,49 +37,70 @@ class Matcher:
 
     def solve(self, vertices: int, *, perturb: bool = True, timed_only: bool = False) -> Process[Solution]:
         """Run from the cycle that accepts the header to the one that offers the solution."""
-        config, edges = self._config, list[Edge]()
         if not self.takes_edges(vertices):
             yield self.spend(_FRAME_CYCLES, "input", "pipeline")
-            if vertices > config.max_vertices:
-                return Solution(Status.TOO_LARGE)
-            determinant = None if perturb else int(vertices == 0)
-            return (
-                Solution(Status.OVERFLOW, None, None, determinant)
-                if vertices
-                else Solution(Status.OK, 0, (), determinant)
-            )
+            return self._settled_by_header(vertices, perturb)
 
+        edges = yield from self._receive(vertices)
+        sets = self._config.set_count(vertices) if perturb else 1
+        if timed_only:
+            yield from self._time_sets(vertices, sets)
+            return Solution(Status.OK)
+
+        graph = PathGraph(vertices, tuple(edges))
+        results = yield from self._run_sets(graph, sets, perturb)
+        determinant = None if perturb else results[0].determinant
+        return self._select(graph, results, determinant)
+
+    def _settled_by_header(self, vertices: int, perturb: bool) -> Solution:
+        """The solution of a graph that is too large, empty or odd."""
+        if vertices > self._config.max_vertices:
+            return Solution(Status.TOO_LARGE)
+        if vertices == 0:
+            return Solution(Status.OK, weight=0, matching=(), determinant=None if perturb else 1)
+        return Solution(Status.OVERFLOW, determinant=None if perturb else 0)
+
+    def _receive(self, vertices: int) -> Process[list[Edge]]:
+        """Take a word for each pair of vertices off the link."""
+        edges_per_cycle = self._config.edges_per_cycle
+        edges = list[Edge]()
         missing = vertices * (vertices - 1) // 2
         while missing:
             words, arrived = yield self.link.get()
-            width = words if config.edges_per_cycle == "unlimited" else config.edges_per_cycle
+            width = words if edges_per_cycle == "unlimited" else edges_per_cycle
             yield self.spend(-(-words // width), "input", "transfer")
             edges += arrived
             missing -= words
         yield self.spend(_FRAME_CYCLES, "input", "pipeline")
+        return edges
 
-        sets = config.set_count(vertices) if perturb else 1
+    def _time_sets(self, vertices: int, sets: int) -> Process[None]:
+        """Batches do not overlap, and no cycle depends on the data, so one stands for all of its size."""
         groups = self._schedule.groups
-        if timed_only:
-            # Batches do not overlap, and no cycle depends on the data, so one stands for all of its size.
-            for count, repeats in ((groups, sets // groups), (sets % groups, 1)):
-                if count and repeats:
-                    yield from self._batch(vertices, count, [], repeats)
-            return Solution(Status.OK)
+        full_batches, sets_left = divmod(sets, groups)
+        if full_batches:
+            yield from self._batch(vertices, groups, exponents=[], repeats=full_batches)
+        if sets_left:
+            yield from self._batch(vertices, sets_left, exponents=[])
 
-        graph, results = PathGraph(vertices, tuple(edges)), list[SetResult]()
+    def _run_sets(self, graph: PathGraph, sets: int, perturb: bool) -> Process[list[SetResult]]:
+        groups = self._schedule.groups
+        results = list[SetResult]()
         for first in range(0, sets, groups):
             indices = range(first, min(first + groups, sets))
-            exponents: list[Exponents] = [
-                perturbed_exponents(graph, config, index) if perturb else plain_exponents(graph) for index in indices
-            ]
-            results += yield from self._batch(vertices, len(indices), exponents)
-        return self._select(graph, results, None if perturb else results[0].determinant)
+            exponents: list[Exponents]
+            if perturb:
+                exponents = [perturbed_exponents(graph, self._config, index) for index in indices]
+            else:
+                exponents = [plain_exponents(graph)]
+            results += yield from self._batch(graph.vertices, len(indices), exponents)
+        return results
 
     def _batch(
         self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1
     ) -> Process[list[SetResult]]:
-        start, config = self._env.now, self._config
+        start = self._env.now
+        config = self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
         batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents)
         results = yield from self._schedule.run(batch)
@@ -101,20 +124,22 @@ class Matcher:
         return best
 
 
-def _run(graph: PathGraph, config: Config, perturb: bool, timed_only: bool) -> Run:
-    env, ledger = simpy.Environment(), Ledger()
+def _run(graph: PathGraph, config: Config, *, perturb: bool, timed_only: bool) -> Run:
+    env = simpy.Environment()
+    ledger = Ledger()
     matcher = Matcher(env, config, ledger)
-    matcher.link.put((graph.vertices * (graph.vertices - 1) // 2, graph.edges))
+    words = graph.vertices * (graph.vertices - 1) // 2
+    matcher.link.put((words, graph.edges))
     solution = outcome_of(env, matcher.solve(graph.vertices, perturb=perturb, timed_only=timed_only))
     return Run(int(env.now), ledger, None if timed_only else solution)
 
 
 def run_graph(graph: PathGraph, config: Config, *, perturb: bool = True) -> Run:
     """Decode a graph on the modelled path-graph core."""
-    return _run(graph, config, perturb, False)
+    return _run(graph, config, perturb=perturb, timed_only=False)
 
 
 @functools.lru_cache(maxsize=1024)
 def time_graph(vertices: int, config: Config, *, perturb: bool = True) -> Run:
     """The cycles of any graph of this size, from the same model with no data in it."""
-    return _run(PathGraph(vertices), config, perturb, True)
+    return _run(PathGraph(vertices), config, perturb=perturb, timed_only=True)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from detmatch.arch.architecture import processor_budget_of
 from detmatch.arch.area import Memory, Terms
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate, Estimator
@@ -17,7 +18,8 @@ def high_bits(config: Config) -> int:
     Such an edge weighs under `word_bits / 2` at low precision, and the two scales differ by a factor of at most
     2^(high_precision - low_precision + 1).
     """
-    return (config.word_bits + 1 << config.high_precision - config.low_precision).bit_length()
+    extra_precision = config.high_precision - config.low_precision
+    return ((config.word_bits + 1) << extra_precision).bit_length()
 
 
 def edge_bits(config: Config) -> int:
@@ -37,9 +39,7 @@ class ScheduleModel(ABC):
     @property
     def processor_budget(self) -> int | None:
         """The number of processors that the array may use; None for as many as it can."""
-        if self.config.processors == "auto":
-            return self.default_processors
-        return None if self.config.processors == "unlimited" else self.config.processors
+        return processor_budget_of(self.config, self.default_processors)
 
     @property
     def groups(self) -> int:
@@ -52,7 +52,8 @@ class ScheduleModel(ABC):
     @property
     def lanes(self) -> int:
         """The processors of one group, where each takes one matrix row at a time."""
-        budget, rows = self.processor_budget, self.config.max_vertices
+        budget = self.processor_budget
+        rows = self.config.max_vertices
         return rows if budget is None else min(budget // self.groups, rows)
 
     @abstractmethod
@@ -77,7 +78,10 @@ class ScheduleModel(ABC):
         """Why the array has no RTL, with the remedy."""
 
     def why_over(self, word_bits: int, vertices: int, *, single_port: bool = False) -> str | None:
-        """For `why_no_rtl`: the refusal past these limits, or unless the array has them, of `single_port` memories."""
+        """For `why_no_rtl`: the refusal of a design past these limits.
+
+        One memory port is refused too, unless the array's RTL has a `single_port` form.
+        """
         config = self.config
         if config.word_bits > word_bits or config.max_vertices > vertices:
             return (

@@ -13,6 +13,11 @@ from detmatch.decoder.ring import lowest_exponent
 PERTURB_CYCLES = 3 + 1 + 1
 
 
+def group_counts(sets: int) -> list[int]:
+    """The fewest groups that give each number of batches. No other number of them is worth building."""
+    return sorted({-(-sets // batches) for batches in range(1, sets + 1)})
+
+
 @dataclass
 class ModelledBatch:
     """One batch of sets on the array.
@@ -38,13 +43,17 @@ class Checker:
     """One group's edge test and candidate check, fed a minor at a time."""
 
     def __init__(self, vertices: int, exponents: Exponents, determinant: int) -> None:
-        self._exponents, self._determinant = exponents, determinant
+        self._exponents = exponents
+        self._determinant = determinant
         self._target = lowest_exponent(determinant)
-        self._degrees, self._total = [0] * vertices, 0
+        self._degrees = [0] * vertices
+        self._total = 0
         self._pairs: list[tuple[int, int]] = []
 
     def offer(self, i: int, j: int, minor: int) -> None:
-        lowest, exponent = lowest_exponent(minor), self._exponents.get((i, j))
+        """Keep the edge if its minor times its entry has the determinant's lowest exponent."""
+        lowest = lowest_exponent(minor)
+        exponent = self._exponents.get((i, j))
         if lowest is not None and exponent is not None and lowest + exponent == self._target:
             self._pairs.append((i, j))
             self._degrees[i] += 1

@@ -30,16 +30,27 @@ def multiplier_parts(a_bits: int, b_bits: int, kept: int) -> MultiplierParts:
     short, long = sorted((min(a_bits, kept), min(b_bits, kept)))
     kept = min(kept, short + long - 1)
     if long <= LEAF_BITS:
-        return MultiplierParts(1, sum(min(long, kept - place) for place in range(short)), kept, 0)
+        gates = sum(min(long, kept - place) for place in range(short))
+        return MultiplierParts(leaves=1, gates=gates, outputs=kept, adder_bits=0)
     half = LEAF_BITS * -(-long // (2 * LEAF_BITS))
+    # Beside the product of the low parts there are one or two more, as in the RTL's three ways to halve.
     if short <= half:
-        others, adders = [(short, long - half)], short - 1
+        others = [(short, long - half)]
+        adder_bits = short - 1
     elif kept <= 2 * half:
-        others, adders = [(short - half, half), (half, long - half)], kept - half
+        others = [(short - half, half), (half, long - half)]
+        adder_bits = kept - half
     else:
-        others, adders = [(half, half), (short - half, long - half)], short + long - 1
-    parts = [multiplier_parts(min(short, half), half, kept), *(multiplier_parts(*p, kept - half) for p in others)]
-    return MultiplierParts(*map(sum, zip(*parts, (0, 0, 0, adders), strict=True)))
+        others = [(half, half), (short - half, long - half)]
+        adder_bits = short + long - 1
+    parts = [multiplier_parts(min(short, half), half, kept)]
+    parts += [multiplier_parts(a, b, kept - half) for a, b in others]
+    return MultiplierParts(
+        leaves=sum(part.leaves for part in parts),
+        gates=sum(part.gates for part in parts),
+        outputs=sum(part.outputs for part in parts),
+        adder_bits=adder_bits + sum(part.adder_bits for part in parts),
+    )
 
 
 def processor_terms(count: int, word_bits: int, digit_bits: int, depth: int) -> Terms:
@@ -66,16 +77,18 @@ def _four_way_nodes(inputs: int) -> int:
 
 
 def pool_terms(pool: Pool) -> Terms:
-    bits, groups, most = pool.word_bits, pool.groups, pool.max_vertices
-    links, copies = pool.rows + pool.columns, pool.banks * pool.read_ports
+    bits = pool.word_bits
+    groups = pool.groups
+    most = pool.max_vertices
+    links = pool.rows + pool.columns
+    copies = pool.banks * pool.read_ports
     nodes = links * _four_way_nodes(pool.banks) + pool.banks * _four_way_nodes(pool.columns)
+    # The delay lines, each as its bits and its cycles.
+    products = pool.processors * bits, pool.pipeline_depth - 1
+    operand_links = groups * (pool.rows * pool.digit_bits + pool.columns * bits), pool.link_latency - 1
+    waiting_columns = groups * pool.columns * bits, 2 - pool.read_ports
     return processor_terms(pool.processors, bits, pool.digit_bits, pool.pipeline_depth) | {
-        "stages": {"fixed": 1}
-        | _stage_terms(
-            (pool.processors * bits, pool.pipeline_depth - 1),
-            (groups * (pool.rows * pool.digit_bits + pool.columns * bits), pool.link_latency - 1),
-            (groups * pool.columns * bits, 2 - pool.read_ports),
-        ),
+        "stages": {"fixed": 1} | _stage_terms(products, operand_links, waiting_columns),
         "network": {
             "crossbar_bits": groups * bits * nodes,
             "feed_bits": groups * bits * links,
@@ -89,26 +102,40 @@ def pool_terms(pool: Pool) -> Terms:
 
 def pool_memories(pool: Pool, config: Config) -> list[Memory]:
     """The banks, the edges, and about the size of the program."""
-    most, vertex_bits = pool.max_vertices, (pool.max_vertices - 1).bit_length()
+    most = pool.max_vertices
+    vertex_bits = (pool.max_vertices - 1).bit_length()
     instruction_bits = 4 * (pool.banks * pool.bank_depth).bit_length() + 3 * vertex_bits + 12
-    return [
-        Memory(pool.groups * pool.banks * pool.read_ports, pool.bank_depth, pool.word_bits, True),
-        Memory(1, 1 << 2 * vertex_bits, edge_bits(config)),
-        Memory(1, most * (most // 2 + 2 * vertex_bits), instruction_bits),
-    ]
+    banks = Memory(pool.groups * pool.banks * pool.read_ports, pool.bank_depth, pool.word_bits, forced_to_block=True)
+    edges = Memory(1, 1 << 2 * vertex_bits, edge_bits(config))
+    program = Memory(1, most * (most // 2 + 2 * vertex_bits), instruction_bits)
+    return [banks, edges, program]
 
 
-def operations(graph: TaskGraph) -> tuple[int, int, int]:
-    """One set's multiplications, additions and result words."""
+class OperationCounts(NamedTuple):
+    """Of one set."""
+
+    multiplications: int
+    additions: int
+    result_words: int
+
+
+def operations(graph: TaskGraph) -> OperationCounts:
     levels = [task.levels for task in graph.tasks]
-    return sum(each[0] for each in levels), sum(sum(each[1:]) for each in levels), sum(each[-1] for each in levels)
+    return OperationCounts(
+        multiplications=sum(each[0] for each in levels),
+        additions=sum(sum(each[1:]) for each in levels),
+        result_words=sum(each[-1] for each in levels),
+    )
 
 
 def circuit_terms(config: Config, groups: int) -> Terms:
     """The feed-forward circuits, one for each size, whose multipliers are schoolbook ones."""
-    bits, sizes = config.word_bits, range(2, config.max_vertices + 1, 2)
-    counts = [operations(TaskGraph.of(False, size)) for size in sizes]
-    products, sums, results = (groups * sum(column) for column in zip(*counts, strict=True))
+    bits = config.word_bits
+    sizes = range(2, config.max_vertices + 1, 2)
+    counts = [operations(TaskGraph.of(adjugate=False, size=size)) for size in sizes]
+    products = groups * sum(count.multiplications for count in counts)
+    sums = groups * sum(count.additions for count in counts)
+    results = groups * sum(count.result_words for count in counts)
     return {
         "circuit": {
             "gates": products * bits * (bits + 1) / 2,

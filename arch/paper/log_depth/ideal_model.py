@@ -28,25 +28,30 @@ class _Processors:
     """Starts waiting operations, oldest first, on whichever processors are free."""
 
     def __init__(self, batch: ModelledBatch, processors: int | None) -> None:
-        self._batch, self._env = batch, batch.env
+        self._batch = batch
+        self._env = batch.env
         self._size = processors
         self._queue: collections.deque[_Request] = collections.deque()
         self._busy: collections.Counter[str] = collections.Counter()
         self._holding: dict[float, list[tuple[_Request, int]]] = collections.defaultdict(list)
-        self._since, self._phase = batch.env.now, "powers"
+        self._since = batch.env.now
+        self._phase = "powers"
 
     def issue(self, phase: str, operations: int, cycles: int) -> simpy.Event:
         """The event of the last of these operations leaving its processor."""
-        self._queue.append(_Request(phase, operations, cycles, self._env.event()))
-        issued = self._queue[-1].issued
+        issued = self._env.event()
+        self._queue.append(_Request(phase, operations, cycles, issued))
         self._dispatch()
         return issued
 
     def settle(self) -> None:
         """Book the time since the last change."""
         busy = self._busy.total()
-        self._phase = self._busy.most_common(1)[0][0] if busy else self._phase
-        now, cause = self._env.now, "compute" if busy else "dependency"
+        if busy:
+            # The time goes to the phase that holds the most processors, and a stall to the phase before it.
+            [(self._phase, _)] = self._busy.most_common(1)
+        now = self._env.now
+        cause = "compute" if busy else "dependency"
         self._batch.ledger.book(now, now - self._since, self._phase, cause, busy)
         self._since = now
 
@@ -87,16 +92,20 @@ class IdealArray:
     """The timing of one batch: each task starts when its operands have arrived and processors are free."""
 
     def __init__(self, batch: ModelledBatch, processors: int | None) -> None:
-        self._batch, self._env, self._config = batch, batch.env, batch.config
+        self._batch = batch
+        self._env = batch.env
+        self._config = batch.config
         self._processor_budget = processors
 
     def run(self, graph: TaskGraph) -> Process[None]:
         batch = self._batch
         yield batch.spend(PERTURB_CYCLES + 1, "perturb")
 
-        processors, done = _Processors(batch, self._processor_budget), dict[Task, simpy.Process]()
+        processors = _Processors(batch, self._processor_budget)
+        done = dict[Task, simpy.Process]()
         for task in graph.tasks:
-            done[task] = self._env.process(self._execute(task, processors, [done[need] for need in task.needs]))
+            operands = [done[need] for need in task.needs]
+            done[task] = self._env.process(self._execute(task, processors, operands))
         yield self._env.all_of(done.values())
         processors.settle()
 
@@ -110,9 +119,11 @@ class IdealArray:
         # An operation reads two operands, and a multiplier takes one digit of a word in each cycle.
         fetch = 2 // config.memory_ports
         digits = 1 if config.digit_bits == "auto" else -(-config.word_bits // config.digit_bits)
-        for level, count in enumerate(task.levels):
-            self._batch.ledger.work += count * self._batch.sets
-            yield processors.issue(task.phase, count * self._batch.sets, fetch if level else max(fetch, digits))
-            if level == 0:
-                yield self._env.timeout(config.pipeline_depth - 1)
+        multiplications, *adder_levels = (count * self._batch.sets for count in task.levels)
+        self._batch.ledger.work += multiplications
+        yield processors.issue(task.phase, multiplications, max(fetch, digits))
+        yield self._env.timeout(config.pipeline_depth - 1)
+        for additions in adder_levels:
+            self._batch.ledger.work += additions
+            yield processors.issue(task.phase, additions, fetch)
         yield self._env.timeout(config.link_latency)

@@ -3,6 +3,9 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from detmatch.arch.paper.set_batch import group_counts
 
 #: Karatsuba's recursion ends at operands of this many bits.
 LEAF_BITS = 32
@@ -72,25 +75,35 @@ class Pool:
         return -(-(2 + self.matrices * self.max_vertices) * self.stride // self.banks)
 
 
+class _Mesh(NamedTuple):
+    """Meshes compare by their steps first."""
+
+    steps: int
+    rows: int
+    columns: int
+
+
 def _steps(adjugate: bool, size: int, rows: int, columns: int) -> int:
     """A rough count of a mesh's steps for one set, which grows with the tiles that overhang their matrices."""
-    blocks = sum(r.bit_length() * (r * -(-r // rows) * -(-r // columns) + _DRAIN_STEPS) for r in range(1, size))
-    return blocks + adjugate * size * -(-size // rows) * -(-size * size // columns) // 2
+
+    def tiles(height: int, width: int) -> int:
+        return -(-height // rows) * -(-width // columns)
+
+    # Factor r takes about log2 r products of r x r matrices.
+    steps = sum(r.bit_length() * (r * tiles(r, r) + _DRAIN_STEPS) for r in range(1, size))
+    if adjugate:
+        steps += size * tiles(size, size * size) // 2
+    return steps
 
 
-def _best_mesh(adjugate: bool, size: int, processors: int) -> tuple[int, int, int]:
-    """The steps, rows and columns of the quickest mesh of at most this many processors, and of those the least."""
+def _best_mesh(adjugate: bool, size: int, processors: int) -> _Mesh:
+    """The quickest mesh of at most this many processors, and of those the least."""
     widest = min(size, math.isqrt(processors))
     meshes = []
     for columns in range(widest, max(0, widest - _WIDTHS_TRIED), -1):
         rows = min(size, processors // columns)
-        meshes.append((_steps(adjugate, size, rows, columns), rows, columns))
+        meshes.append(_Mesh(_steps(adjugate, size, rows, columns), rows, columns))
     return min(meshes)
-
-
-def group_counts(sets: int) -> list[int]:
-    """The fewest groups that give each number of batches. No other number of them is worth building."""
-    return sorted({-(-sets // batches) for batches in range(1, sets + 1)})
 
 
 @functools.lru_cache(maxsize=4096)
@@ -99,12 +112,13 @@ def arrange(adjugate: bool, size: int, processors: int, sets: int, groups: int |
 
     With `groups` None, it takes the fewest sets at once that keep the processors nearly as busy as any number does.
     """
-    if groups is not None:
-        return groups, *_best_mesh(adjugate, size, processors // groups)[1:]
-    choices = []
-    for count in group_counts(sets):
-        if count <= processors:
-            steps, rows, columns = _best_mesh(adjugate, size, processors // count)
-            choices.append((-(-sets // count) * steps, count, rows, columns))
-    quickest = min(choices)[0]
-    return next(choice[1:] for choice in choices if choice[0] * (1 - _TOLERATED_LOSS) <= quickest)
+    if groups is None:
+        steps = {}
+        for count in group_counts(sets):
+            if count <= processors:
+                batches = -(-sets // count)
+                steps[count] = batches * _best_mesh(adjugate, size, processors // count).steps
+        quickest = min(steps.values())
+        groups = min(count for count in steps if steps[count] * (1 - _TOLERATED_LOSS) <= quickest)
+    mesh = _best_mesh(adjugate, size, processors // groups)
+    return groups, mesh.rows, mesh.columns

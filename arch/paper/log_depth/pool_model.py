@@ -5,8 +5,7 @@ size, and a tile takes one step for each term of its sums. Nothing can come betw
 first and the last of them contend for resources, and one event covers those between.
 """
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import simpy
@@ -46,14 +45,22 @@ def _products(tasks: Sequence[Task]) -> list[_Product]:
 
 def _tiles(length: int, side: int) -> list[tuple[int, int]]:
     """The sizes of the tiles along one edge of a product, in order, each with its number."""
-    return [(size, count) for size, count in ((side, length // side), (length % side, 1)) if size and count]
+    whole_tiles, rest = divmod(length, side)
+    tiles = []
+    if whole_tiles:
+        tiles.append((side, whole_tiles))
+    if rest:
+        tiles.append((rest, 1))
+    return tiles
 
 
 class PooledArray:
     """The timing of one batch. No cycle depends on the data."""
 
     def __init__(self, batch: ModelledBatch, pool: Pool) -> None:
-        self._batch, self._env, self._pool = batch, batch.env, pool
+        self._batch = batch
+        self._env = batch.env
+        self._pool = pool
         self._ledger = batch.ledger
         # The skewed layout puts a step's words in different banks, so the banks of a mesh act as one.
         self._read_ports = simpy.Resource(batch.env, pool.read_ports)
@@ -63,14 +70,16 @@ class PooledArray:
         self._written: dict[Task | None, simpy.Process] = {}
 
     def run(self, graph: TaskGraph) -> Process[None]:
-        size, split = self._batch.vertices, graph.determinant_tasks
+        size = self._batch.vertices
+        split = graph.determinant_tasks
         yield self._batch.spend(_LAUNCH_CYCLES, "perturb")
         yield from self._matrix(size, graph.tasks[:split])
         if self._pool.adjugate:
             yield from self._matrix(size, graph.tasks[split:])
         else:
             # Each minor starts on an empty array, so one stands for all.
-            start, minors = self._env.now, size * (size - 1) // 2
+            start = self._env.now
+            minors = size * (size - 1) // 2
             self._ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
             yield from self._matrix(size - 1, graph.tasks[split:])
             self._batch.ledger.add(self._ledger, minors, start)
@@ -108,34 +117,61 @@ class PooledArray:
 
     def _multiply(self, product: _Product) -> Process[simpy.Process]:
         """Issue every step of a product, and return the process that ends when all of it is written."""
-        env, pool, phase, inner = self._env, self._pool, product.phase, product.inner
-        start, link = env.now, self._result_link.request()
+        env = self._env
+        start = env.now
+        link = self._result_link.request()
         yield link
         # A step reads a column of the left operand and a row of the right, and multiplies a digit a cycle. One
         # step finds how long the ports take, and the others repeat it.
         granted = env.now
         yield env.all_of([env.process(self._read()), env.process(self._read())])
         fetch = int(env.now - granted)
-        beat = max(fetch, pool.digits)
+        step_cycles = max(fetch, self._pool.digits)
 
-        # A tile's last step waits until the tile before has left over the result link, a row a cycle.
-        tiles = list(itertools.product(_tiles(product.columns, pool.columns), _tiles(product.rows, pool.rows)))
-        clock, last_rows = start, tiles[-1][1][0]
-        waits = sum(across * down * max(0, rows - inner * beat) for (_, across), (rows, down) in tiles)
-        waits += max(0, int(granted - start) - (inner - 1) * beat) - max(0, last_rows - inner * beat)
-        for (columns, across), (rows, down) in tiles:
-            steps, busy = across * down * inner, rows * columns * self._batch.sets
-            self._ledger.work += steps * busy
-            clock += steps * beat
-            self._ledger.book(clock - steps * (beat - pool.digits), steps * pool.digits, phase, "compute", busy)
-            self._ledger.book(clock, steps * (beat - pool.digits), phase, "memory_port")
-        clock += waits
-        self._ledger.book(clock, waits, phase, "link")
+        last_rows = product.rows % self._pool.rows or self._pool.rows
+        waits = self._link_waits(product, step_cycles, last_rows, link_delay=int(granted - start))
+        end = self._book_steps(product, start, step_cycles) + waits
+        self._ledger.book(end, waits, product.phase, "link")
 
-        env.process(self._release(link, clock - beat + last_rows))
-        written = env.process(self._write(clock - beat + fetch + pool.digits, last_rows))
-        yield env.timeout(clock - env.now)
+        last_step = end - step_cycles
+        env.process(self._release(link, last_step + last_rows))
+        written = env.process(self._write(last_step + fetch + self._pool.digits, last_rows))
+        yield env.timeout(end - env.now)
         return written
+
+    def _tile_shapes(self, product: _Product) -> Iterator[tuple[int, int, int]]:
+        """The rows, the columns and the number of each shape of tile."""
+        for columns, across in _tiles(product.columns, self._pool.columns):
+            for rows, down in _tiles(product.rows, self._pool.rows):
+                yield rows, columns, across * down
+
+    def _link_waits(self, product: _Product, step_cycles: int, last_rows: int, *, link_delay: int) -> int:
+        """A tile's last step waits until the tile before has left over the result link, a row a cycle.
+
+        The product before this one held the link for the first `link_delay` cycles.
+        """
+
+        def wait_after(rows: int) -> int:
+            return max(0, rows - product.inner * step_cycles)
+
+        first_wait = max(0, link_delay - (product.inner - 1) * step_cycles)
+        after_every_tile = sum(count * wait_after(rows) for rows, _, count in self._tile_shapes(product))
+        # The wait after the last tile falls to the next product.
+        return first_wait + after_every_tile - wait_after(last_rows)
+
+    def _book_steps(self, product: _Product, start: float, step_cycles: int) -> float:
+        """Book a product's steps as if none waited for the link, and return when they would end."""
+        clock = start
+        for rows, columns, count in self._tile_shapes(product):
+            steps = count * product.inner
+            busy = rows * columns * self._batch.sets
+            computing = steps * self._pool.digits
+            stalled = steps * step_cycles - computing
+            self._ledger.work += steps * busy
+            self._ledger.book(clock + computing, computing, product.phase, "compute", busy)
+            clock += computing + stalled
+            self._ledger.book(clock, stalled, product.phase, "memory_port")
+        return clock
 
     def _release(self, link: simpy.resources.resource.Request, time: float) -> Process[None]:
         yield self._env.timeout(max(0, time - self._env.now))

@@ -15,17 +15,22 @@ from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.log_depth import area
 from detmatch.arch.paper.log_depth.arithmetic import evaluate
 from detmatch.arch.paper.log_depth.ideal_model import IdealArray
-from detmatch.arch.paper.log_depth.pool import Pool, arrange, group_counts
+from detmatch.arch.paper.log_depth.pool import Pool, arrange
 from detmatch.arch.paper.log_depth.pool_model import PooledArray
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
 from detmatch.arch.paper.schedule import ScheduleModel
-from detmatch.arch.paper.set_batch import ModelledBatch
+from detmatch.arch.paper.set_batch import ModelledBatch, group_counts
 from detmatch.arch.simulation import Process, SetResult
 
-_CIRCUIT_WORD_BITS, _CIRCUIT_VERTICES = 128, 8
-_POOL_WORD_BITS, _POOL_VERTICES, _POOL_PROCESSORS = 16384, 64, 512
+_CIRCUIT_WORD_BITS = 128
+_CIRCUIT_VERTICES = 8
+_POOL_WORD_BITS = 16384
+_POOL_VERTICES = 64
+_POOL_PROCESSORS = 512
 #: This many of a multiplier's leaves are more than the largest listed device holds.
 _POOL_LEAVES = 8192
+#: The most that the key `processors` takes.
+_MOST_PROCESSORS = 10**18
 _USE_A_POOL = "Use --set processors=8, say, for the pooled array."
 #: What the tests and `benchmarks/pooled_array.py` run in RTL.
 _CHECKED_POOLS = "the pooled array, which is checked in RTL with up to 16 processors, 28 vertices and 512-bit words"
@@ -57,16 +62,25 @@ class LogDepth(ScheduleModel):
     @functools.cached_property
     def pool(self) -> Pool | None:
         """The pooled array, unless there are more processors than one can use."""
-        config, budget = self.config, self.processor_budget
+        config = self.config
+        budget = self.processor_budget
         if budget is None or budget > self._largest_pool:
             return None
-        grid = arrange(self.adjugate, config.max_vertices, budget, self._sets, self._fixed_groups)
+        groups, rows, columns = arrange(self.adjugate, config.max_vertices, budget, self._sets, self._fixed_groups)
         # A second copy of the banks would buy nothing where a product takes two cycles anyway.
         read_ports = config.memory_ports if self._digit_bits == config.word_bits else 1
         return Pool(
-            self.adjugate, config.max_vertices, config.word_bits, self._digit_bits, *grid, read_ports,
-            config.pipeline_depth, config.link_latency,
-        )  # fmt: skip
+            adjugate=self.adjugate,
+            max_vertices=config.max_vertices,
+            word_bits=config.word_bits,
+            digit_bits=self._digit_bits,
+            groups=groups,
+            rows=rows,
+            columns=columns,
+            read_ports=read_ports,
+            pipeline_depth=config.pipeline_depth,
+            link_latency=config.link_latency,
+        )
 
     @property
     def ideal_network(self) -> bool:
@@ -81,17 +95,24 @@ class LogDepth(ScheduleModel):
         return "a share of one ideal network" if self.ideal_network else "a processor for every operation"
 
     def why_no_rtl(self) -> str | None:
-        config, pool = self.config, self.pool
+        pool = self.pool
         if self.ideal_network or (pool and pool.processors > _POOL_PROCESSORS):
             return f"the RTL is limited to {_POOL_PROCESSORS} processors. {_USE_A_POOL}"
-        if pool:
-            leaves = pool.processors * area.multiplier_parts(pool.digit_bits, pool.word_bits, pool.word_bits).leaves
-            return self.why_over(_POOL_WORD_BITS, _POOL_VERTICES, single_port=True) or (
+        return self._why_no_pool(pool) if pool else self._why_no_circuit()
+
+    def _why_no_pool(self, pool: Pool) -> str | None:
+        if reason := self.why_over(_POOL_WORD_BITS, _POOL_VERTICES, single_port=True):
+            return reason
+        leaves = pool.processors * area.multiplier_parts(pool.digit_bits, pool.word_bits, pool.word_bits).leaves
+        if leaves > _POOL_LEAVES:
+            return (
                 f"the RTL's multipliers are limited to {_POOL_LEAVES:,} products of 32 bits in all, and these have "
                 f"{leaves:,}. Lower digit_bits or processors."
-                if leaves > _POOL_LEAVES
-                else None
             )
+        return None
+
+    def _why_no_circuit(self) -> str | None:
+        config = self.config
         if self.adjugate:
             return f"log_depth_adjugate has no circuit for unlimited processors. {_USE_A_POOL}"
         if config.word_bits > _CIRCUIT_WORD_BITS or config.max_vertices > _CIRCUIT_VERTICES:
@@ -112,33 +133,50 @@ class LogDepth(ScheduleModel):
         return _CHECKED_CIRCUITS + (", with the pooled array's task graph" if self.adjugate else "")
 
     def run(self, batch: ModelledBatch) -> Process[list[SetResult]]:
-        graph, word_bits = TaskGraph.of(self.adjugate, batch.vertices), self.config.word_bits
+        graph = TaskGraph.of(self.adjugate, batch.vertices)
+        word_bits = self.config.word_bits
         batch.ledger.depth = graph.critical_path()
         batch.ledger.gate_depth = graph.critical_path(1 + (word_bits - 1).bit_length())
-        yield from (PooledArray(batch, self.pool) if self.pool else IdealArray(batch, self.processor_budget)).run(graph)
+        if self.pool:
+            yield from PooledArray(batch, self.pool).run(graph)
+        else:
+            yield from IdealArray(batch, self.processor_budget).run(graph)
         return [evaluate(graph, batch.vertices, exponents, word_bits) for exponents in batch.exponents]
 
     def processors_built(self, ledger: Ledger) -> int:
-        return self.pool.processors if self.pool else self.processor_budget or ledger.peak
+        if self.pool:
+            return self.pool.processors
+        return self.processor_budget or ledger.peak
 
     def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
         """Bisect the size of a mesh for each number of meshes, and if no pooled array will do, an ideal one's size."""
         config = fastest.config
-        sized, best = type(self)(config), None
+        sized = type(self)(config)
 
         def least(sizes: range, groups: int | str) -> Estimate | None:
+            """The smallest array of these sizes that meets the deadline."""
+
             def array(processors: int) -> Estimate:
                 return estimate(config.replace(processors=processors, parallel_sets=groups))
 
             if not sizes or array(sizes[-1]).cycles > deadline:
                 return None
-            return array(sizes[bisect.bisect_left(sizes, True, key=lambda size: array(size).cycles <= deadline)])
+            first_in_time = bisect.bisect_left(sizes, True, key=lambda size: array(size).cycles <= deadline)
+            return array(sizes[first_in_time])
 
-        for groups in [sized._fixed_groups] if sized._fixed_groups else reversed(group_counts(fastest.sets)):
+        best: Estimate | None = None
+        choices = [sized._fixed_groups] if sized._fixed_groups else group_counts(fastest.sets)
+        for groups in reversed(choices):
             most = groups * config.max_vertices**2
-            best = least(range(groups, min(most, best.built if best else most) + 1, groups), groups) or best
-        ideal = range(sized._largest_pool + 1, min(max(fastest.built, sized._largest_pool + 1), 10**18) + 1)
-        return best or least(ideal, config.parallel_sets) or fastest
+            if best:
+                most = min(most, best.built)
+            best = least(range(groups, most + 1, groups), groups) or best
+        if best:
+            return best
+
+        smallest_ideal = sized._largest_pool + 1
+        largest_ideal = min(max(fastest.built, smallest_ideal), _MOST_PROCESSORS)
+        return least(range(smallest_ideal, largest_ideal + 1), config.parallel_sets) or fastest
 
     def memories(self) -> list[Memory]:
         """A processor for every operation keeps its result in its own register. An ideal network drops dead ones."""
@@ -148,7 +186,7 @@ class LogDepth(ScheduleModel):
         graph = TaskGraph.of(self.adjugate, config.max_vertices)
         if self.ideal_network:
             return [Memory(self.groups, graph.most_live_words(), config.word_bits)]
-        return [Memory(self.groups, area.operations(graph)[2], config.word_bits, in_registers=True)]
+        return [Memory(self.groups, area.operations(graph).result_words, config.word_bits, in_registers=True)]
 
     def area_terms(self) -> Terms:
         config = self.config
@@ -157,7 +195,7 @@ class LogDepth(ScheduleModel):
         if self.why_no_rtl() is None:
             return area.circuit_terms(config, self.groups)
         # With no RTL to calibrate on, this is the processors alone, without the network between them.
-        products = area.operations(TaskGraph.of(self.adjugate, config.max_vertices))[0]
+        products = area.operations(TaskGraph.of(self.adjugate, config.max_vertices)).multiplications
         count = self.processor_budget or self.groups * products
         return area.processor_terms(count, config.word_bits, self._digit_bits, config.pipeline_depth)
 

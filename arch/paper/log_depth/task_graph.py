@@ -36,12 +36,15 @@ class Task:
 
     @property
     def needs(self) -> tuple["Task", ...]:
-        return tuple(dict.fromkeys(self.operands[0].needs + self.operands[1].needs))
+        """The tasks whose results it reads, each once."""
+        left, right = self.operands
+        return tuple(dict.fromkeys(left.needs + right.needs))
 
     @property
     def levels(self) -> list[int]:
         """The operations in each level: the multiplications, then each level of the adder trees."""
-        entries, terms = self.count * self.rows * self.columns, self.inner
+        entries = self.count * self.rows * self.columns
+        terms = self.inner
         levels = [entries * terms]
         while terms > 1:
             levels.append(entries * (terms // 2))
@@ -50,19 +53,34 @@ class Task:
 
 
 class Operand(NamedTuple):
-    """A stack of matrices wired together from the results of `needs` and the input, the value of None."""
+    """A stack of matrices, wired together from the input matrix and the results of `needs`.
+
+    `shape` is its count, rows and columns. `value` computes it from the tasks' results, among which the input has
+    the key None.
+    """
 
     needs: tuple[Task, ...]
     shape: tuple[int, int, int]
     value: Callable[[Values], Stack]
 
     def part(self, rows: range, columns: range) -> "Operand":
-        index = np.s_[:, rows.start : rows.stop, columns.start : columns.stop]
-        return Operand(self.needs, (self.shape[0], len(rows), len(columns)), lambda v: self.value(v)[index])
+        """These rows and columns of each matrix."""
+        count, _, _ = self.shape
+
+        def value(values: Values) -> Stack:
+            return self.value(values)[:, rows.start : rows.stop, columns.start : columns.stop]
+
+        return Operand(self.needs, (count, len(rows), len(columns)), value)
 
     def beside(self, other: "Operand") -> "Operand":
-        shape = (*self.shape[:2], self.shape[2] + other.shape[2])
-        return Operand(self.needs + other.needs, shape, lambda v: np.concatenate([self.value(v), other.value(v)], 2))
+        """Each matrix, with the columns of `other` after its own."""
+        count, rows, columns = self.shape
+        _, _, other_columns = other.shape
+
+        def value(values: Values) -> Stack:
+            return np.concatenate([self.value(values), other.value(values)], axis=2)
+
+        return Operand(self.needs + other.needs, (count, rows, columns + other_columns), value)
 
 
 def _toeplitz(series: Operand) -> Operand:
@@ -72,7 +90,9 @@ def _toeplitz(series: Operand) -> Operand:
     def value(values: Values) -> Stack:
         terms = series.value(values)[:, 0]
         padded = np.zeros((count, 2 * columns + 1, terms.shape[-1]), np.uint64)
-        padded[:, 0, 0], padded[:, 1 : columns + 1] = 1, terms
+        padded[:, 0, 0] = 1
+        padded[:, 1 : columns + 1] = terms
+        # Entry (i, j) is term i - j. Above the diagonal that is negative, and wraps round into the zeros.
         return padded[:, np.subtract.outer(np.arange(columns + 1), np.arange(columns))]
 
     return Operand(series.needs, (count, columns + 1, columns), value)
@@ -95,17 +115,20 @@ class TaskGraph:
     minors: Operand = field(init=False)
 
     def _product(self, phase: str, left: Operand, right: Operand) -> Operand:
-        task = Task(phase, *left.shape, right.shape[2], (left, right))
+        count, rows, inner = left.shape
+        _, _, columns = right.shape
+        task = Task(phase, count, rows, inner, columns, (left, right))
         self.tasks.append(task)
         return Operand((task,), (task.count, task.rows, task.columns), lambda values: values[task])
 
     def _krylov(self, phase: str, matrix: Operand, start: Operand, length: int) -> Operand:
         """[S, MS, ..., M^(length-1) S], doubling its length with each squaring of M."""
-        rows, width = range(start.shape[1]), start.shape[2]
+        _, height, width = start.shape
         known = 1
         while known < length:
             new = min(known, length - known)
-            start = start.beside(self._product(phase, matrix, start.part(rows, range(new * width))))
+            seeds = start.part(range(height), range(new * width))
+            start = start.beside(self._product(phase, matrix, seeds))
             known += new
             if known < length:
                 matrix = self._product(phase, matrix, matrix)
@@ -115,21 +138,28 @@ class TaskGraph:
         """The product of Berkowitz's Toeplitz factors from `start` up to `stop`, as a balanced tree."""
         if stop - start > 1:
             middle = (start + stop + 1) // 2
-            lower, upper = self._factors(matrices, start, middle), self._factors(matrices, middle, stop)
+            lower = self._factors(matrices, start, middle)
+            upper = self._factors(matrices, middle, stop)
             return self._product("product_tree", upper, lower)
-        block, edge = range(start), range(start, stop)
+        # One factor, from the leading block [[A, C], [R, a]]. Its series is a, RC, RAC, ...
+        block = range(start)
+        edge = range(start, stop)
         series = matrices.part(edge, edge)
         if start:
             earlier = len(self.tasks)
-            krylov = self._krylov("powers", matrices.part(block, block), matrices.part(block, edge), start)
-            series = series.beside(self._product("powers", matrices.part(edge, block), krylov))
+            square = matrices.part(block, block)
+            column = matrices.part(block, edge)
+            row = matrices.part(edge, block)
+            krylov = self._krylov("powers", square, column, start)
+            series = series.beside(self._product("powers", row, krylov))
             for task in self.tasks[earlier:]:
                 task.corner = start
         return _toeplitz(series)
 
     def _minors_one_by_one(self, matrix: Operand, size: int) -> Operand:
         def struck(values: Values) -> Stack:
-            return np.array([np.delete(np.delete(values[None][0], i, 0), j, 1) for i, j in edge_order(size)])
+            [whole] = values[None]
+            return np.array([np.delete(np.delete(whole, i, axis=0), j, axis=1) for i, j in edge_order(size)])
 
         stack = Operand((), (size * (size - 1) // 2, size - 1, size - 1), struck)
         return self._factors(stack, 0, size - 1).part(range(size - 1, size), range(1))
@@ -139,6 +169,7 @@ class TaskGraph:
         powers = self._krylov("powers", matrix, matrix, size - 1)
 
         def entries(values: Values) -> Stack:
+            # A row for each edge: its entry in each power, the highest first.
             stacked = powers.value(values)[0]
             return np.array([[stacked[i, j::size][::-1] for i, j in edge_order(size)]])
 
@@ -180,5 +211,7 @@ class TaskGraph:
         changes = collections.Counter[int]()
         for task in self.tasks:
             changes[finish[task]] += task.levels[-1]
-            changes[(last_use[task] or max(finish.values())) + 1] -= task.levels[-1]
+            # A result that no task reads is an output, and is kept to the end.
+            dead_after = last_use[task] or max(finish.values())
+            changes[dead_after + 1] -= task.levels[-1]
         return max(itertools.accumulate(changes[time] for time in sorted(changes)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import simpy
 
 from detmatch.arch.paper.set_batch import PERTURB_CYCLES, Checker, ModelledBatch
-from detmatch.arch.simulation import Process, SetResult
+from detmatch.arch.simulation import Exponents, Process, SetResult
 
 #: From a batch's launch to its first read: two in the controller, one to address the edge, and the
 #: perturbation, less the one cycle of the read itself, which overlaps it.
@@ -28,7 +28,8 @@ Burst = tuple[int, simpy.Event | None]
 class Matvec(NamedTuple):
     """The leading `size` rows and columns of the matrix, times the vector.
 
-    It is number `degree`, from 1, of a series that starts from the unit vector at `pivot`.
+    It is number `degree`, from 1, of a series that starts from the unit vector at `pivot`. `closing` marks the
+    series' last.
     """
 
     phase: str
@@ -50,13 +51,26 @@ def matvecs(vertices: int) -> Iterator[Matvec]:
             yield Matvec("minors", vertices, column, degree, degree == vertices - 1)
 
 
+def _sparse_rows(size: int, exponents: Exponents, word_bits: int) -> list[list[tuple[int, int]]]:
+    """For each row of the matrix, the column and the exponent of each entry that is not zero."""
+    rows: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    for (i, j), exponent in exponents.items():
+        if exponent < word_bits:
+            rows[i].append((j, exponent))
+            rows[j].append((i, exponent))
+    return rows
+
+
 class WorkSavingArray:
     """One batch on the array: the controller, the processors, the result link and the memories."""
 
     def __init__(self, batch: ModelledBatch, lanes: int) -> None:
         self._lanes = lanes
-        self._batch, self._env, self._config = batch, batch.env, batch.config
-        size, word_bits = batch.vertices, batch.config.word_bits
+        self._batch = batch
+        self._env = batch.env
+        self._config = batch.config
+        size = batch.vertices
+        word_bits = batch.config.word_bits
         self._mask = (1 << word_bits) - 1
         self._processors = simpy.Resource(batch.env)
         self._result_link = simpy.Resource(batch.env)
@@ -64,34 +78,37 @@ class WorkSavingArray:
         self._write_port = simpy.Resource(batch.env) if batch.config.memory_ports > 1 else self._read_port
 
         # Each group's memories: its matrix rows, two banks of vector, and the polynomial.
-        self._rows: list[list[list[tuple[int, int]]]] = [[[] for _ in range(size)] for _ in batch.exponents]
-        for rows, exponents in zip(self._rows, batch.exponents, strict=True):
-            for (i, j), exponent in exponents.items():
-                if exponent < word_bits:
-                    rows[i].append((j, exponent))
-                    rows[j].append((i, exponent))
+        self._rows = [_sparse_rows(size, exponents, word_bits) for exponents in batch.exponents]
         self._banks = [[[0] * size for _ in batch.exponents] for _ in range(2)]
         self._polynomials = [[1] + [0] * size for _ in batch.exponents]
         self._checkers: list[Checker] = []
 
     def run(self) -> Process[list[SetResult]]:
-        batch, ledger, lanes = self._batch, self._batch.ledger, self._lanes
+        batch = self._batch
+        ledger = self._batch.ledger
+        lanes = self._lanes
         yield batch.spend(_START_CYCLES, "perturb")
         written: list[Burst] = []
         for number, matvec in enumerate(matvecs(batch.vertices)):
             # A row's terms add up one after another, and each matvec takes over the memory of the last.
             ledger.depth += matvec.size
             ledger.gate_depth += (self._config.word_bits - 1).bit_length() + matvec.size
-            awaited, written = written if matvec.degree > 1 else [], []
+            # A series starts from a unit vector, which waits for nothing. Otherwise the first block waits for each
+            # burst of the last product, and by the later blocks all of it is there.
+            whole_vector: list[Burst] = [(matvec.size, None)]
+            bursts = written if matvec.degree > 1 else whole_vector
+            written = []
+            read_bank = self._banks[number % 2]
+            write_bank = self._banks[1 - number % 2]
             for first in range(0, matvec.size, lanes):
                 rows = range(first, min(first + lanes, matvec.size))
                 with self._processors.request() as turn:
                     yield turn
-                    yield from self._read(matvec, len(rows), awaited or [(matvec.size, None)])
-                sums = self._accumulate(matvec, rows, self._banks[number % 2])
+                    yield from self._read(matvec, len(rows), bursts)
+                sums = self._accumulate(matvec, rows, read_bank)
                 readable = self._env.event()
-                retired = self._env.process(self._retire(matvec, rows, sums, self._banks[1 - number % 2], readable))
-                awaited = []
+                retired = self._env.process(self._retire(matvec, rows, sums, write_bank, readable))
+                bursts = whole_vector
                 written.append((len(rows), readable))
 
         issued = self._env.now
@@ -102,7 +119,9 @@ class WorkSavingArray:
 
     def _read(self, matvec: Matvec, rows: int, bursts: list[Burst]) -> Process[None]:
         """Stream the vector past the processors, each burst of it no sooner than it has been written."""
-        env, ledger, busy = self._env, self._batch.ledger, rows * self._batch.sets
+        env = self._env
+        ledger = self._batch.ledger
+        busy = rows * self._batch.sets
         for words, readable in bursts:
             if readable is not None and not readable.triggered:
                 since = env.now
@@ -150,14 +169,18 @@ class WorkSavingArray:
                     yield self._env.timeout(len(rows) - 1)
 
     def _write(self, matvec: Matvec, rows: range, sums: list[list[int]], bank: list[list[int]]) -> None:
+        """Store each group's sums. Only the pivot's row meets the polynomial."""
         size = self._batch.vertices
         for group, (totals, vector, polynomial) in enumerate(zip(sums, bank, self._polynomials, strict=True)):
             vector[rows.start : rows.stop] = totals
             if matvec.pivot in rows and matvec.phase == "minors":
+                # Horner's rule adds the next coefficient.
                 vector[matvec.pivot] ^= polynomial[matvec.degree]
             elif matvec.pivot in rows:
+                # Berkowitz's step: the row is a term of the new coefficient, and the old one takes its place.
                 old = polynomial[matvec.degree]
-                polynomial[matvec.degree], vector[matvec.pivot] = old ^ vector[matvec.pivot], old
+                polynomial[matvec.degree] = old ^ vector[matvec.pivot]
+                vector[matvec.pivot] = old
                 if matvec.degree == size:
                     self._checkers.append(Checker(size, self._batch.exponents[group], polynomial[size]))
             if matvec.closing and matvec.phase == "minors":

@@ -4,22 +4,27 @@ from detmatch.arch.area import Memory, Terms, shifter_terms
 from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.schedule import ScheduleModel, edge_bits
-from detmatch.arch.paper.set_batch import ModelledBatch
+from detmatch.arch.paper.set_batch import ModelledBatch, group_counts
 from detmatch.arch.paper.work_saving.model import WorkSavingArray
 from detmatch.arch.simulation import Process, SetResult
 from detmatch.decoder.errors import InputError
 
 _PREFERRED_LANES = 4
 _MODEL_VERTICES = 128
-_RTL_WORD_BITS, _RTL_VERTICES, _RTL_PROCESSORS = 16384, 128, 512
+_RTL_WORD_BITS = 16384
+_RTL_VERTICES = 128
+_RTL_PROCESSORS = 512
 
 
 class WorkSaving(ScheduleModel):
     default_processors = 32
 
     def default_groups(self) -> int:
-        most, budget = self.config.set_count(self.config.max_vertices), self.processor_budget
-        return most if budget is None else min(max(1, budget // _PREFERRED_LANES), most)
+        most = self.config.set_count(self.config.max_vertices)
+        budget = self.processor_budget
+        if budget is None:
+            return most
+        return min(max(1, budget // _PREFERRED_LANES), most)
 
     def why_no_rtl(self) -> str | None:
         if reason := self.why_over(_RTL_WORD_BITS, _RTL_VERTICES):
@@ -41,38 +46,41 @@ class WorkSaving(ScheduleModel):
 
     def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
         """Try every shape of array that the work bound allows, and that would be smaller than the best so far."""
-        config, vertices, best = fastest.config, fastest.vertices, fastest
-        fixed, sets = config.parallel_sets != "auto", config.set_count(vertices)
-        fixed_groups = type(self)(config).groups
+        config = fastest.config
+        best = fastest
+        groups_are_fixed = config.parallel_sets != "auto"
+        choices = [type(self)(config).groups] if groups_are_fixed else group_counts(config.set_count(fastest.vertices))
 
-        def array(lanes: int, groups: int) -> Estimate:
-            return estimate(config.replace(processors=lanes * groups, parallel_sets=groups))
-
-        for lanes in range(vertices, 0, -1):
-            least = fixed_groups if fixed else max(1, -(-fastest.ledger.work // (deadline * lanes)))
-            most = fixed_groups if fixed else sets
-            most = min(most, (best.built - 1) // lanes)
-            # Only the number of batches matters, so try the fewest groups that give each number of them.
-            choices = sorted({-(-sets // batches) for batches in range(1, sets + 1)}) if not fixed else [fixed_groups]
-            for groups in (groups for groups in choices if least <= groups <= most):
-                if (tried := array(lanes, groups)).cycles <= deadline:
+        for lanes in range(fastest.vertices, 0, -1):
+            for groups in choices:
+                processors = lanes * groups
+                if processors >= best.built:
+                    break
+                if not groups_are_fixed and processors * deadline < fastest.ledger.work:
+                    continue
+                tried = estimate(config.replace(processors=processors, parallel_sets=groups))
+                if tried.cycles <= deadline:
                     best = tried
                     break
         return best
 
     def memories(self) -> list[Memory]:
         config = self.config
-        rows, bits = 1 << (config.max_vertices - 1).bit_length(), config.word_bits
-        return [
-            Memory(self.groups, 2 * rows, bits, True),
-            Memory(self.groups, 1 << config.max_vertices.bit_length(), bits, True),
-            Memory(self.lanes + 1, rows * rows, edge_bits(config)),
-        ]
+        rows = 1 << (config.max_vertices - 1).bit_length()
+        bits = config.word_bits
+        vectors = Memory(self.groups, 2 * rows, bits, forced_to_block=True)
+        polynomials = Memory(self.groups, 1 << config.max_vertices.bit_length(), bits, forced_to_block=True)
+        edge_stores = Memory(self.lanes + 1, rows * rows, edge_bits(config))
+        return [vectors, polynomials, edge_stores]
 
     def area_terms(self) -> Terms:
         config = self.config
-        bits, groups, lanes, most = config.word_bits, self.groups, self.lanes, config.max_vertices
-        vertex_bits, units = (most - 1).bit_length(), groups * (lanes + 1)
+        bits = config.word_bits
+        groups = self.groups
+        lanes = self.lanes
+        most = config.max_vertices
+        vertex_bits = (most - 1).bit_length()
+        units = groups * (lanes + 1)  # An exponent unit for each processor, and one for each group's check.
         return {
             "perturbation": {"units": units, "range_bits": units * config.wmax(most).bit_length() ** 2},
             "groups": {
