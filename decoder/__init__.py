@@ -1,1 +1,1 @@
-"""The algorithm on a path graph: ring, Berkowitz, isolation, selection and compiled kernels."""
+"""The algorithms on graphs: a folder for each core, the kernels that they share, and here their common terms."""

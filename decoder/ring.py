@@ -66,7 +66,11 @@ class IntegerRing:
 
     def row_times(self, index: int, row: Row, vector: Sequence[int]) -> int:
         """Row `index` of the Tutte matrix, negative below the diagonal, times `vector`."""
-        return self._reduce(sum((vector[j] if index < j else -vector[j]) << shift for j, shift in row))
+        total = 0
+        for column, exponent in row:
+            term = vector[column] << exponent
+            total += term if index < column else -term
+        return self._reduce(total)
 
 
 Ring = PolynomialRing | IntegerRing

@@ -17,7 +17,7 @@ SHORT_WORD_VERTICES = 32
 MAX_SHIFT = 31
 #: Towards `patience`, a set that finds no better matching counts 1, and one that finds none at all this.
 VANISHING_WORTH = 4
-#: After this many searches for a link, an odd cycle takes what it can get and leaves its radius as it is.
+#: After this many searches for a link, an odd set takes what it can get and leaves its dual as it is.
 MAX_BIDS = 4
 #: How often a cluster's reach may be halved to make it fit.
 MAX_NARROWING = 16
@@ -35,25 +35,32 @@ def name_setting(default: str) -> Any:
     return dataclasses.field(default=default, metadata={"names": True})
 
 
+def _check_number(field: dataclasses.Field[Any], value: Any) -> None:
+    least, most = field.metadata["span"]
+    takes_fractions = isinstance(field.default, float)
+    is_number = type(value) is int or (type(value) is float and takes_fractions)
+    if is_number and least <= value <= most:
+        return
+    kind = "a number" if takes_fractions else "a whole number"
+    choices = [f"{kind} from {least:,} to {most:,}", *map(repr, field.metadata["words"])]
+    raise InputError(f"{field.name} = {value!r} is not allowed. Use {' or '.join(choices)}.")
+
+
 def _check(field: dataclasses.Field[Any], value: object) -> None:
+    """Refuse a value that the key's declaration does not allow."""
     if field.metadata.get("names"):
         if not isinstance(value, str):
             raise InputError(f"{field.name} = {value!r} is not allowed. Use a name, such as {field.default!r}.")
         return
-    span, words = field.metadata["span"], field.metadata["words"]
+    words = field.metadata["words"]
     if isinstance(value, str) and value in words:
         return
-    if span is None and words:
+    if field.metadata["span"] is not None:
+        _check_number(field, value)
+    elif words:
         raise InputError(f"{field.name} = {value!r} is unknown. {suggest(str(value), words)}")
-    if span is None:
-        if not isinstance(value, bool):
-            raise InputError(f"{field.name} = {value!r} is not allowed. Use true or false.")
-        return
-    whole = not isinstance(field.default, float)
-    is_number = type(value) is int or (type(value) is float and not whole)
-    if not (is_number and span[0] <= value <= span[1]):
-        choices = [f"a {'whole ' if whole else ''}number from {span[0]:,} to {span[1]:,}", *map(repr, words)]
-        raise InputError(f"{field.name} = {value!r} is not allowed. Use {' or '.join(choices)}.")
+    elif not isinstance(value, bool):
+        raise InputError(f"{field.name} = {value!r} is not allowed. Use true or false.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +101,8 @@ class Settings:
             value = getattr(self, field.name)
             # A NumPy scalar becomes Python's, which cannot wrap round and can be written as JSON.
             if getattr(value, "shape", None) == ():
-                object.__setattr__(self, field.name, value := value.item())
+                value = value.item()
+                object.__setattr__(self, field.name, value)
             _check(field, value)
         if self.max_vertices % 2:
             raise InputError(
@@ -138,7 +146,7 @@ class Settings:
     @property
     def first_potential(self) -> int:
         """No potential starts higher, so paths this long can wait until potentials are raised."""
-        return 5 << self.high_precision >> 2
+        return (5 << self.high_precision) // 4
 
     @property
     def first_shift(self) -> int:

@@ -34,8 +34,10 @@ def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -
         partners = partners_of(hardware, solution.matching or ())
         return Result(str(solution.status), solution.weight or 0, partners, solution.determinant or 0)
 
-    config, frame = hardware.config, hardware.graph_frame(graph.vertices, graph.edges, perturb=perturb)
-    solution, run = reference.solve(graph, config, perturb=perturb), run_graph(graph, config, perturb=perturb)
+    config = hardware.config
+    frame = hardware.graph_frame(graph.vertices, graph.edges, perturb=perturb)
+    solution = reference.solve(graph, config, perturb=perturb)
+    run = run_graph(graph, config, perturb=perturb)
     return Trial((frame,), graph.vertices, result(solution), result(run.solution), run.cycles)
 
 
@@ -45,8 +47,26 @@ def _event_counts(hardware: Hardware) -> list[int]:
     return sorted({min(count, most) for count in (0, 1, 2, 3, 4, 8, most)})
 
 
+def _bench_trials(hardware: Hardware) -> Iterator[Trial]:
+    """Small graphs, perturbed and not, then the two sides of the overflow limit and two frames with no edges."""
+    config = hardware.config
+    dice = random.Random(1)
+    heaviest = (config.word_bits - 1) // 2  # The determinant's lowest exponent is twice a matching's weight.
+    for wanted_size, perturb in ((2, True), (4, False), (4, True), (6, False)):
+        size = min(wanted_size, config.max_vertices)
+        weight_limit = max(1, min(30, heaviest // size))
+        weights = ((i, j, dice.randrange(weight_limit)) for j in range(size) for i in range(j))
+        graph = PathGraph(size, tuple(Edge(i, j, weight, weight) for i, j, weight in weights))
+        yield graph_trial(hardware, graph, perturb=perturb)
+    for weight in (heaviest, heaviest + 1):
+        yield graph_trial(hardware, PathGraph(2, (Edge(0, 1, weight, weight),)), perturb=False)
+    for size in (0, config.max_vertices + 2):
+        yield graph_trial(hardware, PathGraph(size), perturb=False)
+
+
 class PaperRig(Rig):
-    software_type, hardware_type = PaperSoftware, PaperHardware
+    software_type = PaperSoftware
+    hardware_type = PaperHardware
     software: PaperSoftware
     hardware: PaperHardware
 
@@ -92,19 +112,6 @@ class PaperRig(Rig):
 
     @classmethod
     def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
-        """Small graphs, perturbed and not, then the two sides of the overflow limit and two frames with no edges."""
-        config, dice = hardware.config, random.Random(1)
-        heaviest = (config.word_bits - 1) // 2
-
-        def trials() -> Iterator[Trial]:
-            for size, perturb in ((2, True), (4, False), (4, True), (6, False)):
-                size, top = min(size, config.max_vertices), max(1, min(30, heaviest // size))
-                weights = ((i, j, dice.randrange(top)) for j in range(size) for i in range(j))
-                graph = PathGraph(size, tuple(Edge(i, j, weight, weight) for i, j, weight in weights))
-                yield graph_trial(hardware, graph, perturb=perturb)
-            for weight in (heaviest, heaviest + 1):
-                yield graph_trial(hardware, PathGraph(2, (Edge(0, 1, weight, weight),)), perturb=False)
-            for size in (0, config.max_vertices + 2):
-                yield graph_trial(hardware, PathGraph(size), perturb=False)
-
-        return trials(), [(f"{2 * k} vertices", time_graph(2 * k, config).cycles) for k in _event_counts(hardware)]
+        sizes = [2 * events for events in _event_counts(hardware)]
+        latencies = [(f"{size} vertices", time_graph(size, hardware.config).cycles) for size in sizes]
+        return _bench_trials(hardware), latencies

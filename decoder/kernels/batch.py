@@ -32,12 +32,14 @@ def list_events(paths: Paths, shots: Array, shot: int, nodes: Array, most: int) 
     """Write a shot's first `most` events to `nodes`, and return their number or `most + 1`."""
     k = 0
     for position in range(shots.shape[1]):
-        byte = np.int64((shots[shot, position] ^ paths.granted_events[position]) & paths.kept_mask[position])
+        fired = shots[shot, position] ^ paths.granted_events[position]
+        byte = np.int64(fired & paths.kept_mask[position])
         while byte:
             if k == most:
                 return most + 1
             nodes[k] = paths.node[8 * position + trailing_zeros(byte)]
-            k, byte = k + 1, byte & byte - 1
+            k += 1
+            byte &= byte - 1
     return k
 
 
@@ -46,34 +48,44 @@ def mark_needed(paths: Paths, shots: Array, nodes: Array, most: int, needed: Arr
     """Mark the nodes whose rows decoding these shots will read."""
     for shot in range(len(shots)):
         k = list_events(paths, shots, shot, nodes, most)
-        for i in range(k if k <= most else 0):
-            needed[nodes[i]] = True
+        if k <= most:
+            for i in range(k):
+                needed[nodes[i]] = True
 
 
 @inline_kernel
 def conclude(paths: Paths, nodes: Array, mates: Array, k: int, status: int, decoded: Decoded, shot: int) -> None:
-    """Add up the matched paths. A mate of k or more is a boundary copy."""
-    weight, width = 0 if status == OK else -1, decoded.flips.shape[1]
+    """Add up the matched paths. An event goes to the boundary if its mate is itself, or a copy: k or more."""
+    width = decoded.flips.shape[1]
     for byte in range(width):
         decoded.flips[shot, byte] = paths.granted_flips[byte]
-    for i in range(k if status == OK else 0):
-        a, j = nodes[i], mates[i]
-        if i < j < k:
-            weight += paths.high[paths.slot[a], nodes[j]]
-            for byte in range(width):
-                decoded.flips[shot, byte] ^= paths.flips[paths.slot[a], nodes[j], byte]
-        elif j >= i:
-            weight += paths.boundary_high[a]
-            for byte in range(width):
-                decoded.flips[shot, byte] ^= paths.boundary_flips[a, byte]
-    decoded.status[shot], decoded.weight[shot] = status, weight
+    weight = -1
+    if status == OK:
+        weight = 0
+        for i in range(k):
+            node = nodes[i]
+            j = mates[i]
+            if i < j < k:
+                weight += paths.high[paths.slot[node], nodes[j]]
+                for byte in range(width):
+                    decoded.flips[shot, byte] ^= paths.flips[paths.slot[node], nodes[j], byte]
+            elif j >= i:
+                weight += paths.boundary_high[node]
+                for byte in range(width):
+                    decoded.flips[shot, byte] ^= paths.boundary_flips[node, byte]
+    decoded.status[shot] = status
+    decoded.weight[shot] = weight
 
 
 @lean_kernel
 def is_unmatchable(paths: Paths, nodes: Array, k: int) -> bool:
+    """Whether some part of the graph that has no boundary holds an odd number of the events."""
     for i in range(k):
-        part, count = paths.closed_part[nodes[i]], 0
-        for j in range(k if part >= 0 else 0):
+        part = paths.closed_part[nodes[i]]
+        if part < 0:
+            continue
+        count = 0
+        for j in range(k):
             count += paths.closed_part[nodes[j]] == part
         if count % 2:
             return True

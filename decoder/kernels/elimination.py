@@ -3,6 +3,9 @@
 Elimination always pivots on the entry of lowest exponent, so every multiplier is a ring element, and the
 factors multiply back to the matrix exactly, modulo the word length. The Pfaffian and its minors are
 polynomials in the entries, so they come out as the division-free methods give them, up to one unit.
+
+Entry (i, j) of the n x n matrix is word `i * n + j`, and three spare words follow the last. With `integer` the
+arithmetic has carries, and the matrix is antisymmetric.
 """
 
 import numpy as np
@@ -16,6 +19,7 @@ from detmatch.decoder.kernels.words import (
     lean_kernel,
     lowest_exponent,
     multiply_add,
+    pasted,
     set_power,
     shift_down,
 )
@@ -24,68 +28,106 @@ _UNBOUNDED = 1 << 60
 
 
 @lean_kernel
-def subtract_potentials(weights: Array, y: Array) -> int:
-    """Take as much from each vertex's edges as keeps them at 0 or more, and return the sum taken."""
-    n, taken = len(weights), 0
+def subtract_potentials(weights: Array, potentials: Array) -> int:
+    """Take as much from each vertex's edges as keeps them at 0 or more, and return the sum taken.
+
+    Each vertex first takes half its lightest edge, and then, in turn, all that its neighbours have left.
+    """
+    n = len(weights)
     for raising in (False, True):
         for i in range(n):
-            room = _UNBOUNDED
+            most = _UNBOUNDED
             for j in range(n):
                 if weights[i, j] >= 0:
-                    room = min(room, weights[i, j] - y[j] if raising else weights[i, j] // 2)
-            y[i] = room if room < _UNBOUNDED else 0
+                    allowed = weights[i, j] - potentials[j] if raising else weights[i, j] // 2
+                    most = min(most, allowed)
+            potentials[i] = most if most < _UNBOUNDED else 0
+    taken = 0
     for i in range(n):
-        taken += y[i]
+        taken += potentials[i]
         for j in range(n):
             if weights[i, j] >= 0:
-                weights[i, j] -= y[i] + y[j]
+                weights[i, j] -= potentials[i] + potentials[j]
     return taken
 
 
 @inline_kernel
 def _mirror(words: Array, n: int, i: int, j: int, integer: bool) -> None:
+    """Make entry (j, i) the negative of entry (i, j)."""
     copy(words, j * n + i, i * n + j, integer)
+
+
+@pasted
+def _find_pivot(words: Array, n: int, order: Array, step: int, floor: int, limit: int) -> tuple[int, int, int]:
+    """The lowest exponent among the vertices from `order[step]` on, and the places in `order` of its entry's two.
+
+    The search ends early at `floor`, which no entry can beat.
+    """
+    depth = limit
+    first = step
+    second = step + 1
+    for x in range(step, n):
+        for y in range(x + 1, n):
+            found = lowest_exponent(words, order[x] * n + order[y])
+            if found < depth:
+                depth = found
+                first = x
+                second = y
+        if depth == floor:
+            break
+    return depth, first, second
+
+
+@pasted
+def _divide_by_pivot(words: Array, n: int, a: int, b: int, rest: Array, depth: int, integer: bool) -> None:
+    """Entry (a, b) is X^depth times a unit. Replace it by that unit's inverse, and rows a and b by the multipliers."""
+    spare = n * n
+    shift_down(words, spare, a * n + b, depth)
+    invert(words, a * n + b, spare, spare + 1, integer)
+    for i in rest:
+        for row, column, negated in ((a, b, False), (b, a, integer)):
+            shift_down(words, spare, i * n + column, depth)
+            copy(words, spare, spare, negated)
+            set_power(words, row * n + i, -1)
+            multiply_add(words, row * n + i, spare, a * n + b, integer)
+
+
+@pasted
+def _clear_pivot(words: Array, n: int, a: int, b: int, rest: Array, limit: int, integer: bool) -> None:
+    """Eliminate vertices a and b from the entries among the `rest`."""
+    for x in range(len(rest)):
+        i = rest[x]
+        if min(lowest_exponent(words, i * n + a), lowest_exponent(words, i * n + b)) >= limit:
+            continue
+        for j in rest[x + 1 :]:
+            multiply_add(words, j * n + i, i * n + a, a * n + j, integer)
+            multiply_add(words, j * n + i, i * n + b, b * n + j, integer)
+            _mirror(words, n, j, i, integer)
 
 
 @lean_kernel
 def _factor(words: Array, n: int, order: Array, depths: Array, limit: int, integer: bool) -> int:
     """Eliminate two vertices at a time, and return the Pfaffian's lowest exponent or `limit`.
 
-    The pivots go to `order`. Their rows are left holding the multipliers, and each pivot its unit's inverse.
+    The pivots go to `order`, and their lowest exponents to `depths`. Their rows are left holding the multipliers,
+    and each pivot its unit's inverse.
     """
-    spare, total = n * n, 0
+    total = 0
     for step in range(0, n, 2):
-        depth, first, second = limit, step, step + 1
-        for x in range(step, n):
-            for y in range(x + 1, n):
-                found = lowest_exponent(words, order[x] * n + order[y])
-                if found < depth:
-                    depth, first, second = found, x, y
-            if step and depth == depths[step - 2]:
-                break
+        # No pivot lies lower than the one before.
+        floor = depths[step - 2] if step else -1
+        depth, first, second = _find_pivot(words, n, order, step, floor, limit)
         total += depth
         if total >= limit:
             return limit
         order[step], order[first] = order[first], order[step]
         order[step + 1], order[second] = order[second], order[step + 1]
-        a, b, depths[step] = order[step], order[step + 1], depth
+        a, b = order[step], order[step + 1]
+        depths[step] = depth
 
-        shift_down(words, spare, a * n + b, depth)
-        invert(words, a * n + b, spare, spare + 1, integer)
-        for i in order[step + 2 :]:
-            for row, column, negated in ((a, b, False), (b, a, integer)):
-                shift_down(words, spare, i * n + column, depth)
-                copy(words, spare, spare, negated)
-                set_power(words, row * n + i, -1)
-                multiply_add(words, row * n + i, spare, a * n + b, integer)
-        for x in range(step + 2, n):
-            i = order[x]
-            if min(lowest_exponent(words, i * n + a), lowest_exponent(words, i * n + b)) >= limit:
-                continue
-            for j in order[x + 1 :]:
-                multiply_add(words, j * n + i, i * n + a, a * n + j, integer)
-                multiply_add(words, j * n + i, i * n + b, b * n + j, integer)
-                _mirror(words, n, j, i, integer)
+        rest = order[step + 2 :]
+        _divide_by_pivot(words, n, a, b, rest, depth, integer)
+        _clear_pivot(words, n, a, b, rest, limit, integer)
     return total
 
 
@@ -94,13 +136,18 @@ def _invert_factors(words: Array, n: int, order: Array, depths: Array, least: in
     """Turn the factors into X^least times the inverse matrix, from the last pivot back to the first."""
     spare = n * n
     for step in range(n - 2, -1, -2):
-        a, b, rest = order[step], order[step + 1], order[step + 2 :]
+        a, b = order[step], order[step + 1]
+        rest = order[step + 2 :]
+        # The entries between the pivot's vertices and the rest, whose own part is inverted already.
         for row in (a, b):
             for j in rest:
                 set_power(words, j * n + row, -1)
             for i in rest:
-                for j in rest[: len(rest) * (lowest_exponent(words, row * n + i) <= least)]:
-                    multiply_add(words, j * n + row, row * n + i, i * n + j, integer)
+                # A multiplier above X^least cannot reach the exponents that the edge test reads.
+                if lowest_exponent(words, row * n + i) <= least:
+                    for j in rest:
+                        multiply_add(words, j * n + row, row * n + i, i * n + j, integer)
+        # The entry between the pivot's two vertices.
         set_power(words, spare, least - depths[step])
         set_power(words, b * n + a, -1)
         multiply_add(words, b * n + a, spare, a * n + b, integer)
@@ -119,12 +166,14 @@ def tight_edges(exponents: Array, limit: int, integer: bool, tight: Array, limbs
     A negative entry of the symmetric `exponents` is no edge. `tight` takes the result of the edge test.
     The word starts with this many limbs, and doubles for as long as the Pfaffian vanishes in it.
     """
-    n, highest = len(exponents), 0
+    n = len(exponents)
+    highest = 0
     for i in range(n):
         highest += max(0, exponents[i].max())
     # An integer Pfaffian is a sum of fewer than n^n powers of two.
     limit = min(limit, highest // 2 + 1 + 10 * n * integer)
-    order, depths = np.arange(n), np.empty(n, np.int64)
+    order = np.arange(n)
+    depths = np.empty(n, np.int64)
     while limit > 0:
         words = np.empty((n * n + 3, limbs), np.uint64)
         for i in range(n):

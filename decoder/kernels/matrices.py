@@ -12,7 +12,9 @@ def multiply_stacks(left: Array, right: Array) -> Array:
     product = np.zeros((count, rows, right.shape[2], limbs), np.uint64)
     for c, i, k, low_limb in np.ndindex(count, rows, inner, limbs):
         factor = left[c, i, k, low_limb]
-        for j in range(right.shape[2] if factor != ZERO else 0):
+        if factor == ZERO:
+            continue
+        for j in range(right.shape[2]):
             carry = ZERO
             for limb in range(limbs - low_limb):
                 low, high = carryless_product(factor, right[c, k, j, limb])

@@ -1,5 +1,6 @@
 """The settings as plain numbers, and the perturbation generator, for the kernels."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -38,12 +39,27 @@ class Parameters(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings, event_limit: int) -> Self:
-        sizes, s = range(settings.max_vertices + 1), settings
-        wmax, sets, gain, bits = (
-            np.array([f(n) for n in sizes]) for f in (s.wmax, s.set_count, s.gain, s.cluster_bits)
-        )
+        def by_size(rule: Callable[[int], int]) -> Array:
+            return np.array([rule(vertices) for vertices in range(settings.max_vertices + 1)])
+
         return cls(
-            wmax, sets, gain, bits, s.arithmetic == "integer", s.word_bits, s.max_vertices, event_limit,
-            s.perturbation_seed, s.first_potential, s.first_shift, s.patience, s.potentials, s.assignment, s.walks,
-            s.split, s.fold, s.rescale, s.early_stop,
-        )  # fmt: skip
+            wmax=by_size(settings.wmax),
+            sets=by_size(settings.set_count),
+            gain=by_size(settings.gain),
+            cluster_bits=by_size(settings.cluster_bits),
+            integer=settings.arithmetic == "integer",
+            word_bits=settings.word_bits,
+            max_vertices=settings.max_vertices,
+            event_limit=event_limit,
+            seed=settings.perturbation_seed,
+            first_potential=settings.first_potential,
+            first_shift=settings.first_shift,
+            patience=settings.patience,
+            potentials=settings.potentials,
+            assignment=settings.assignment,
+            walks=settings.walks,
+            split=settings.split,
+            fold=settings.fold,
+            rescale=settings.rescale,
+            early_stop=settings.early_stop,
+        )

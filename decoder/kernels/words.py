@@ -24,9 +24,13 @@ Array = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 #: Makes any integer one of 64 bits with a sign, in compiled code and under NUMBA_DISABLE_JIT alike.
 widen: Callable[[Any], Any] = np.int64
-ZERO, ONE = np.uint64(0), np.uint64(1)
-_SOURCE_STAMP = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))).digest()
-_LIMB, _DOUBLE = ir.IntType(64), ir.IntType(128)
+ZERO = np.uint64(0)
+ONE = np.uint64(1)
+_SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"))
+#: Changes with any file of the decoders, and so makes Numba compile them anew.
+_SOURCE_STAMP = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).digest()
+_LIMB = ir.IntType(64)
+_DOUBLE = ir.IntType(128)
 _PRODUCT = numba.types.UniTuple(numba.uint64, 2)(numba.uint64, numba.uint64)
 
 
@@ -70,18 +74,27 @@ def _cached(jit: Callable[..., Any], function: Function) -> Any:
     return dispatcher
 
 
+def _compile_once_for_all_integers(dispatcher: Any) -> None:
+    """Numba would compile a function again for every constant that another passes to it, and for narrow integers."""
+    template = getattr(dispatcher, "get_call_template", None)
+    unliteral = getattr(numba.types, "unliteral", None)
+    if not (template and unliteral):
+        return
+
+    def widened_template(args: Any, kws: Any) -> Any:
+        kinds = tuple(numba.int64 if kind == numba.int32 else unliteral(kind) for kind in args)
+        return template(kinds, kws)
+
+    dispatcher.get_call_template = widened_template
+
+
 def _compiled(function: Function, *, inner: bool = False, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return _interpreted(function)
     private = _known_options(no_cfunc_wrapper=True, no_cpython_wrapper=inner, **options)
     jit = functools.partial(numba.njit, nogil=True, error_model="numpy", **private)
     dispatcher = jit()(function) if inner else _cached(jit, function)
-    # Numba would compile a function again for every constant that another one passes to it, and for narrow integers.
-    template, unliteral = getattr(dispatcher, "get_call_template", None), getattr(numba.types, "unliteral", None)
-    if template and unliteral:
-        dispatcher.get_call_template = lambda args, kws: template(
-            tuple(numba.int64 if kind == numba.int32 else unliteral(kind) for kind in args), kws
-        )
+    _compile_once_for_all_integers(dispatcher)
     return dispatcher
 
 
@@ -122,7 +135,8 @@ def unchecked_entry(function: Any, arguments: tuple[Any, ...]) -> Any:
 
 def record(*, wide: str = "", narrow: str = "") -> np.dtype[Any]:
     """A type for arrays of records with integers of 64 and 32 bits, read as attributes even without the compiler."""
-    fields = [(name, kind) for names, kind in ((wide, np.int64), (narrow, np.int32)) for name in names.split()]
+    fields: list[tuple[str, type]] = [(name, np.int64) for name in wide.split()]
+    fields += [(name, np.int32) for name in narrow.split()]
     return np.dtype((np.record, fields), align=True)
 
 
@@ -158,27 +172,37 @@ def _halves(context: Any, builder: Any, product: Any) -> Any:
     return context.make_tuple(builder, _PRODUCT.return_type, halves)
 
 
+def _product_by_pclmul(builder: Any, limbs: Any) -> Any:
+    pair = ir.VectorType(_LIMB, 2)
+    kind = ir.FunctionType(pair, [pair, pair, ir.IntType(8)])
+    instruction = builder.module.declare_intrinsic("llvm.x86.pclmulqdq", fnty=kind)
+    vectors = [builder.bitcast(builder.zext(limb, _DOUBLE), pair) for limb in limbs]
+    return builder.bitcast(builder.call(instruction, [*vectors, ir.IntType(8)(0)]), _DOUBLE)
+
+
+def _product_by_integers(builder: Any, limbs: Any) -> Any:
+    """Integer products of every fifth bit: a sum of at most 13 terms cannot carry as far as the next."""
+    masks = [sum(1 << bit for bit in range(first, 128, 5)) for first in range(5)]
+
+    def fifths(limb: Any) -> list[Any]:
+        return [builder.and_(builder.zext(limb, _DOUBLE), _DOUBLE(mask)) for mask in masks]
+
+    x, y = map(fifths, limbs)
+    product = _DOUBLE(0)
+    for i in range(5):
+        for j in range(5):
+            term = builder.and_(builder.mul(x[i], y[j]), _DOUBLE(masks[(i + j) % 5]))
+            product = builder.xor(product, term)
+    return product
+
+
 @_instruction(lambda a, b: _limbs(PolynomialRing(128).multiply(int(a), int(b))))
 def carryless_product(typing: Any, a: Any, b: Any) -> Any:
     """The low and high limb of a product in F2[X]: one instruction, or its portable twin."""
 
     def generate(context: Any, builder: Any, signature: Any, limbs: Any) -> Any:
-        if _has_pclmul(context):
-            pair = ir.VectorType(_LIMB, 2)
-            kind = ir.FunctionType(pair, [pair, pair, ir.IntType(8)])
-            instruction = builder.module.declare_intrinsic("llvm.x86.pclmulqdq", fnty=kind)
-            vectors = [builder.bitcast(builder.zext(limb, _DOUBLE), pair) for limb in limbs]
-            product = builder.bitcast(builder.call(instruction, [*vectors, ir.IntType(8)(0)]), _DOUBLE)
-            return _halves(context, builder, product)
-        # Integer products of every fifth bit: a sum of at most 13 terms cannot carry as far as the next.
-        masks = [sum(1 << bit for bit in range(first, 128, 5)) for first in range(5)]
-        x, y = ([builder.and_(builder.zext(limb, _DOUBLE), _DOUBLE(m)) for m in masks] for limb in limbs)
-        product = _DOUBLE(0)
-        for i in range(5):
-            for j in range(5):
-                term = builder.and_(builder.mul(x[i], y[j]), _DOUBLE(masks[(i + j) % 5]))
-                product = builder.xor(product, term)
-        return _halves(context, builder, product)
+        multiply = _product_by_pclmul if _has_pclmul(context) else _product_by_integers
+        return _halves(context, builder, multiply(builder, limbs))
 
     return _PRODUCT, generate
 
@@ -197,7 +221,8 @@ def integer_product(typing: Any, a: Any, b: Any) -> Any:
 def _multiply_add_long(words: Array, total: int, a: int, b: int, integer: bool) -> None:
     limbs = words.shape[1]
     for i in range(limbs):
-        factor, carry = words[a, i], ZERO
+        factor = words[a, i]
+        carry = ZERO
         if factor == ZERO:
             continue
         if integer:
@@ -262,7 +287,10 @@ def copy(words: Array, word: int, source: int, negated: bool) -> None:
 
 @inline_kernel
 def shift_down(words: Array, word: int, source: int, bits: int) -> None:
-    limbs, whole, part = words.shape[1], bits >> 6, np.uint64(bits & 63)
+    """Make a word `source` over X^bits, and drop the remainder."""
+    limbs = words.shape[1]
+    whole = bits >> 6
+    part = np.uint64(bits & 63)
     for limb in range(limbs):
         value = words[source, limb + whole] >> part if limb + whole < limbs else ZERO
         if part and limb + whole + 1 < limbs:
@@ -285,6 +313,7 @@ def invert(words: Array, inverse: int, unit: int, scratch: int, integer: bool) -
     set_power(words, inverse, 0)
     correct = 1
     while correct < 64 * words.shape[1]:
+        # First 2 - ux. Without carries 2 is 0, and the sign vanishes.
         copy(words, scratch + 1, inverse, integer)
         set_power(words, scratch, 1 if integer else -1)
         multiply_add(words, scratch, scratch + 1, unit, integer)

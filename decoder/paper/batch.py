@@ -20,16 +20,21 @@ class ShotEvents(NamedTuple):
 
 @kernel
 def _solve_path_graph(paths: Paths, parameters: Parameters, events: ShotEvents, k: int) -> int:
-    low, high = np.full((2 * k, 2 * k), -1), np.full((2 * k, 2 * k), -1)
+    """Match k events and their boundary copies, and return the status. Vertex k + i is the copy of event i."""
+    low = np.full((2 * k, 2 * k), -1)
+    high = np.full((2 * k, 2 * k), -1)
     for i in range(k):
-        a = events.node[i]
-        low[i, k + i] = low[k + i, i] = paths.boundary_low[a]
-        high[i, k + i] = high[k + i, i] = paths.boundary_high[a]
+        node = events.node[i]
+        low[i, k + i] = low[k + i, i] = paths.boundary_low[node]
+        high[i, k + i] = high[k + i, i] = paths.boundary_high[node]
         for j in range(i + 1, k):
-            low[i, j] = low[j, i] = paths.low[paths.slot[a], events.node[j]]
-            high[i, j] = high[j, i] = paths.high[paths.slot[a], events.node[j]]
-            low[k + i, k + j] = low[k + j, k + i] = high[k + i, k + j] = high[k + j, k + i] = 0
-    return solve_whole(low, high, parameters, events.mate)[0]
+            low[i, j] = low[j, i] = paths.low[paths.slot[node], events.node[j]]
+            high[i, j] = high[j, i] = paths.high[paths.slot[node], events.node[j]]
+            # Copies that are not used pair up for nothing.
+            low[k + i, k + j] = low[k + j, k + i] = 0
+            high[k + i, k + j] = high[k + j, k + i] = 0
+    status, _ = solve_whole(low, high, parameters, events.mate)
+    return status
 
 
 @lean_kernel
@@ -40,6 +45,8 @@ def decode_paper(paths: Paths, parameters: Parameters, shots: Array, events: Sho
             status = TOO_LARGE
         elif is_unmatchable(paths, events.node, k):
             status = UNMATCHABLE
+        elif k == 0:
+            status = OK
         else:
-            status = _solve_path_graph(paths, parameters, events, k) if k else OK
+            status = _solve_path_graph(paths, parameters, events, k)
         conclude(paths, events.node, events.mate, k, status, decoded, shot)

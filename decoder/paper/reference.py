@@ -11,7 +11,9 @@ from detmatch.decoder.tutte import Pass, tutte_matrix
 
 
 def ring_for(settings: Settings) -> Ring:
-    return (IntegerRing if settings.arithmetic == "integer" else PolynomialRing)(settings.word_bits)
+    if settings.arithmetic == "integer":
+        return IntegerRing(settings.word_bits)
+    return PolynomialRing(settings.word_bits)
 
 
 def one_pass(ring: Ring, size: int, exponents: Mapping[tuple[int, int], int]) -> Pass:
@@ -39,7 +41,8 @@ def solve(graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solu
     The lightest candidate at high precision wins, and the lowest set wins a tie. With `perturb` off there
     is one pass on the weights as given, and the solution carries its determinant.
     """
-    size, ring = graph.vertices, ring_for(settings)
+    size = graph.vertices
+    ring = ring_for(settings)
     if size > settings.max_vertices:
         return Solution(Status.TOO_LARGE)
     if perturb:

@@ -24,7 +24,8 @@ _MAX_PLAIN_VERTICES = 128
 
 class PaperSoftware(TableDecoder):
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = CACHE_BYTES) -> None:
-        low_weights, most = graph.weights(settings.low_precision), settings.max_vertices // 2
+        low_weights = graph.weights(settings.low_precision)
+        most = settings.max_vertices // 2
         super().__init__(graph, settings, event_limit=most, low_weights=low_weights, cache_bytes=cache_bytes)
         self._paths = self._arrays()
 
@@ -36,20 +37,23 @@ class PaperSoftware(TableDecoder):
         if not self.tables.complete:
             needed = np.zeros(len(self.kept), np.bool_)
             mark_needed(self._paths, shots, self._workspace.node, self.event_limit, needed)
-            if fits := bool(np.count_nonzero(needed) <= self.tables.capacity or len(shots) == 1):
+            fits = bool(np.count_nonzero(needed) <= self.tables.capacity or len(shots) == 1)
+            if fits:
                 self.tables.load(np.flatnonzero(needed))
+        # Loading may have moved the tables to larger arrays.
         if self._paths.high is not self.tables.high:
             self._paths = self._arrays()
         return fits
 
     def _new_workspace(self) -> ShotEvents:
-        return ShotEvents(*np.zeros((2, self.settings.max_vertices), np.int64))
+        node, mate = np.zeros((2, self.settings.max_vertices), np.int64)
+        return ShotEvents(node, mate)
 
     def _run(self, shots: Bits, workspace: ShotEvents, decoded: Decoded) -> None:
         decode_paper(self._paths, self._parameters, shots, workspace, decoded)
 
     def solve(self, shot: Bits) -> Solution:
-        return self._solve_with(shot, 2)
+        return self._solve_with(shot, vertices_an_event=2)
 
     def _match(self, events: list[int]) -> Solution:
         # One graph that spans several parts cannot tell an odd part from an overflow.
