@@ -9,6 +9,7 @@ from support import config
 from detmatch.arch.paper.log_depth.area import multiplier_parts, operations
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
 from detmatch.decoder.ring import PolynomialRing
+from detmatch.arch.paper.schedules import schedule_of
 from detmatch.fpga.paper.arrays import log_depth
 from detmatch.rtl.blocks import Call
 from detmatch.rtl.paper.log_depth.pool.crossbar import crossbar_output
@@ -63,7 +64,8 @@ def executed(program, size):
 @pytest.mark.parametrize("schedule", ["log_depth", "log_depth_adjugate"])
 def test_every_program_fits_its_banks_and_does_the_work_of_the_task_graph(schedule):
     for most in range(4, 66, 2):
-        mesh = log_depth(config(schedule=schedule, max_vertices=most, processors=most, digit_bits=8)).parameters
+        design = config(schedule=schedule, max_vertices=most, processors=most, digit_bits=8)
+        mesh = log_depth(schedule_of(design)).parameters
         program = compile_program(mesh)
         ends = (i.result + (i.columns - 1) * mesh.stride + i.rows for i in program.instructions)
         assert max(ends) <= mesh.banks * mesh.bank_depth
