@@ -87,6 +87,17 @@ def test_no_class_name_is_defined_twice():
     assert [name for name, count in collections.Counter(node.name for node in nodes).items() if count > 1] == []
 
 
+def nested_conditionals(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.IfExp) and sum(isinstance(inner, ast.IfExp) for inner in ast.walk(node)) > 1:
+            yield node.lineno
+
+
+def test_no_conditional_expression_holds_another():
+    assert list(nested_conditionals(ast.parse("a if b else f(c if d else e)"))) == [1]
+    assert [(path, line) for path, tree in SOURCES.items() for line in nested_conditionals(tree)] == []
+
+
 def test_myhdls_private_parts_are_in_one_file_and_nothing_is_mocked():
     assert [p.as_posix() for p in SOURCES if re.search(r"myhdl\._|unittest|\.subs\b", (ROOT / p).read_text())] == [
         "rtl/hooks.py"
