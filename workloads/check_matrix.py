@@ -25,11 +25,15 @@ _USUAL_LENGTHS = 1, 16
 
 def _independent(old: _Edge, new: _Edge) -> _Edge:
     """The log-odds that exactly one of two errors happens."""
-    return float(np.logaddexp(0, old[0] + new[0]) - np.logaddexp(old[0], new[0])), old[1]
+    old_weight, old_column = old
+    new_weight, _ = new
+    weight = np.logaddexp(0, old_weight + new_weight) - np.logaddexp(old_weight, new_weight)
+    return float(weight), old_column
 
 
 def _disallow(old: _Edge, new: _Edge) -> _Edge:
-    raise InputError(f"columns {old[1]} and {new[1]} join the same checks. Remove one, or change merge_strategy.")
+    (_, first), (_, second) = old, new
+    raise InputError(f"columns {first} and {second} join the same checks. Remove one, or change merge_strategy.")
 
 
 _MERGES: dict[str, Callable[[_Edge, _Edge], _Edge]] = {
@@ -80,30 +84,91 @@ def _edges(checks: csc_array, weights: NDArray[np.float64], strategy: str) -> di
                 "for hypergraphs."
             )
         if rows:
-            ends, edge = (rows[0], rows[1] if len(rows) == 2 else -1), (weight, column)
+            ends = rows[0], (rows[1] if len(rows) == 2 else -1)
+            edge = weight, column
             edges[ends] = _MERGES[strategy](edges[ends], edge) if ends in edges else edge
     return edges
 
 
 def _packed_columns(faults: csc_array) -> NDArray[np.uint8]:
-    (rows, columns), packed = faults.tocoo().coords, np.zeros((faults.shape[1], -(-faults.shape[0] // 8)), np.uint8)
+    """A bit-packed row for each column."""
+    fault_count, column_count = faults.shape
+    rows, columns = faults.tocoo().coords
+    packed = np.zeros((column_count, (fault_count + 7) // 8), np.uint8)
     np.bitwise_or.at(packed, (columns, rows // 8), (1 << rows % 8).astype(np.uint8))
     return packed
 
 
 def _unit(lengths: NDArray[np.float64]) -> float:
-    positive, (least, most) = lengths[lengths > 0], _USUAL_LENGTHS
+    """The factor that brings the weights into the usual span, or 1 if they reach it as they are."""
+    positive = lengths[lengths > 0]
     if not len(positive):
         return 1
-    unit, middle = 1.0, math.sqrt(least * most)
-    if positive.max() < least or positive.min() > most:
-        unit = middle / float(positive.max() if positive.max() < least else positive.min())
+    least, most = _USUAL_LENGTHS
+    middle = math.sqrt(least * most)
+    unit = 1.0
+    if positive.max() < least:
+        unit = middle / float(positive.max())
+    elif positive.min() > most:
+        unit = middle / float(positive.min())
     if positive.max() * unit > _MAX_LENGTH:
         raise InputError(
             f"a weight of {positive.max():g} is too far above the lightest, {positive.min():g}. Use at most "
             f"{_MAX_LENGTH / unit:g}, or leave its column out."
         )
     return unit
+
+
+def _round_count(repetitions: int | None) -> int:
+    if repetitions is None:
+        return 1
+    if not isinstance(repetitions, int | np.integer) or repetitions < 1:
+        raise InputError(f"repetitions = {repetitions!r} is not allowed. Use a whole number, 1 or more.")
+    return int(repetitions)
+
+
+def _faults(faults_matrix: Matrix, columns: int) -> csc_array:
+    """Without a matrix, each column is an observable of its own."""
+    if faults_matrix is None:
+        return csc_array((np.ones(columns), np.arange(columns), np.arange(columns + 1)), shape=(columns, columns))
+    faults = _binary(faults_matrix, "faults_matrix")
+    if faults.shape[1] != columns:
+        raise InputError(f"faults_matrix has {faults.shape[1]:,} columns. Give it the {columns:,} of check_matrix.")
+    return faults
+
+
+def _check_size(detectors: int, edges: int, observables: int) -> None:
+    if detectors > MAX_DETECTORS:
+        raise InputError(f"{detectors:,} detectors, over the limit of {MAX_DETECTORS:,}. Use a smaller experiment.")
+    if edges * ((observables + 7) // 8) > _MAX_FLIP_BYTES:
+        raise InputError(
+            f"{observables:,} faults for each edge would take over {_MAX_FLIP_BYTES >> 20} MiB. Give the "
+            "logical operators as faults_matrix."
+        )
+
+
+def _graph(
+    detectors: int, observables: int, ends: NDArray[np.int64], weights: NDArray[np.float64], flips: NDArray[np.uint8]
+) -> DetectorGraph:
+    """An edge of negative weight is likelier than not, and so is taken for granted."""
+    granted = weights < 0
+    unit = _unit(np.abs(weights))
+    lengths = unit * np.abs(weights)
+    touched = np.bincount(ends[granted].ravel(), minlength=detectors + 1)
+    u, v = ends.T
+    return DetectorGraph(
+        detectors=detectors,
+        observables=observables,
+        u=u.copy(),
+        v=v.copy(),
+        p=np.maximum(expit(-lengths), np.finfo(float).tiny),
+        flips=flips,
+        granted_events=np.packbits(touched[:detectors] % 2, bitorder="little"),
+        granted_flips=np.bitwise_xor.reduce(flips[granted], axis=0),
+        granted_edges=ends[granted],
+        lengths=lengths,
+        unit=unit,
+    )
 
 
 def graph_of_checks(
@@ -119,40 +184,33 @@ def graph_of_checks(
     use_virtual_boundary_node: bool = False,
 ) -> DetectorGraph:
     """`Decoder.from_check_matrix` explains the arguments."""
-    checks, rounds = _binary(check_matrix, "check_matrix"), 1 if repetitions is None else repetitions
-    if not isinstance(rounds, int | np.integer) or rounds < 1:
-        raise InputError(f"repetitions = {rounds!r} is not allowed. Use a whole number, 1 or more.")
-    (m, n), rounds = checks.shape, int(rounds)
-    if faults_matrix is None:
-        faults = csc_array((np.ones(n), np.arange(n), np.arange(n + 1)), shape=(n, n))
-    elif (faults := _binary(faults_matrix, "faults_matrix")).shape[1] != n:
-        raise InputError(f"faults_matrix has {faults.shape[1]:,} columns. Give it the {n:,} of check_matrix.")
-    if (detectors := m * rounds) > MAX_DETECTORS:
-        raise InputError(f"{detectors:,} detectors, over the limit of {MAX_DETECTORS:,}. Use a smaller experiment.")
-    if (n + m) * rounds * -(-faults.shape[0] // 8) > _MAX_FLIP_BYTES:
-        raise InputError(
-            f"{faults.shape[0]:,} faults for each edge would take over {_MAX_FLIP_BYTES >> 20} MiB. Give the "
-            "logical operators as faults_matrix."
-        )
-    _numbers(error_probabilities, n, "error_probabilities", "columns")
-    _numbers(measurement_error_probabilities, m, "measurement_error_probabilities", "rows")
+    checks = _binary(check_matrix, "check_matrix")
+    rows, columns = checks.shape
+    rounds = _round_count(repetitions)
+    faults = _faults(faults_matrix, columns)
+    detectors = rows * rounds
+    observables = faults.shape[0]
+    _check_size(detectors, (columns + rows) * rounds, observables)
+    # As in PyMatching, the probabilities do not change the decoding. They are only checked.
+    _numbers(error_probabilities, columns, "error_probabilities", "columns")
+    _numbers(measurement_error_probabilities, rows, "measurement_error_probabilities", "rows")
 
-    edges = _edges(checks, _numbers(weights, n, "weights", "columns"), merge_strategy)
+    # Every round has the same spacelike edges.
+    edges = _edges(checks, _numbers(weights, columns, "weights", "columns"), merge_strategy)
     one_round = np.array(list(edges), np.int64).reshape(-1, 2)
-    spacelike = np.where(one_round < 0, detectors, one_round + m * np.arange(rounds)[:, None, None]).reshape(-1, 2)
-    timelike = np.arange(detectors - m)[:, None] + [0, m]
-    ends = np.concatenate([spacelike, timelike])
-    signed = np.concatenate([
-        np.tile([weight for weight, _ in edges.values()], rounds),
-        np.tile(_numbers(timelike_weights, m, "timelike_weights", "rows"), rounds - 1),
-    ])  # fmt: skip
-    flips = _packed_columns(faults)[[column for _, column in edges.values()] * rounds]
-    flips = np.pad(flips, ((0, len(timelike)), (0, 0)))
+    first_detectors = rows * np.arange(rounds)[:, None, None]
+    space_ends = np.where(one_round < 0, detectors, one_round + first_detectors).reshape(-1, 2)
+    space_weights = np.tile([weight for weight, _ in edges.values()], rounds)
+    space_flips = _packed_columns(faults)[[column for _, column in edges.values()] * rounds]
 
-    likely, unit = signed < 0, _unit(np.abs(signed))
-    lengths, touched = unit * np.abs(signed), np.bincount(ends[likely].ravel(), minlength=detectors + 1)
-    return DetectorGraph(
-        detectors, faults.shape[0], ends[:, 0].copy(), ends[:, 1].copy(),
-        np.maximum(expit(-lengths), np.finfo(float).tiny), flips, np.packbits(touched[:-1] % 2, bitorder="little"),
-        np.bitwise_xor.reduce(flips[likely], axis=0), ends[likely], lengths, unit,
-    )  # fmt: skip
+    # A timelike edge joins a check to itself in the next round, and flips nothing.
+    time_ends = np.arange(detectors - rows)[:, None] + [0, rows]
+    time_weights = np.tile(_numbers(timelike_weights, rows, "timelike_weights", "rows"), rounds - 1)
+
+    return _graph(
+        detectors,
+        observables,
+        ends=np.concatenate([space_ends, time_ends]),
+        weights=np.concatenate([space_weights, time_weights]),
+        flips=np.pad(space_flips, ((0, len(time_ends)), (0, 0))),
+    )

@@ -70,6 +70,7 @@ class DetectorGraph:
         for end in ("u", "v"):
             parts[end][parts[end] == NOWHERE] = detectors
 
+        # An error that is likelier than not is taken for granted. Its edge then stands for its not happening.
         likely = parts[parts["p"] > 0.5]
         touched = np.bincount(np.concatenate([likely["u"], likely["v"]]), minlength=detectors + 1)
         granted_events = np.packbits(touched[:detectors] % 2, bitorder="little")
@@ -93,9 +94,17 @@ class DetectorGraph:
             )
         edges = parts[variants[winners]]
         return cls(
-            detectors, model.num_observables, edges["u"].copy(), edges["v"].copy(), p,
-            flips[edges["flips"]], granted_events, granted_flips, granted_edges, model=model,
-        )  # fmt: skip
+            detectors=detectors,
+            observables=model.num_observables,
+            u=edges["u"].copy(),
+            v=edges["v"].copy(),
+            p=p,
+            flips=flips[edges["flips"]],
+            granted_events=granted_events,
+            granted_flips=granted_flips,
+            granted_edges=granted_edges,
+            model=model,
+        )
 
     def is_granted(self) -> NDArray[np.bool_]:
         """Which edges are taken for granted, so that using one takes it away."""
@@ -145,7 +154,7 @@ class DetectorGraph:
         """Each detector's connected part, and whether that has a boundary."""
         inner = self.v != self.detectors
         links = csr_array((np.ones(inner.sum()), (self.u[inner], self.v[inner])), shape=(self.detectors,) * 2)
-        part = connected_components(links, directed=False)[1]
+        _, part = connected_components(links, directed=False)
         return part, np.isin(part, part[self.u[~inner]])
 
     def kept(self, drop: bool) -> NDArray[np.bool_]:
@@ -154,4 +163,5 @@ class DetectorGraph:
         A part with no boundary stays, so that an odd number of events in it is still reported.
         """
         part, has_boundary = self.parts()
-        return np.isin(part, part[self.u[self.flips.any(axis=1)]]) | ~has_boundary | (not drop)
+        flipping_parts = part[self.u[self.flips.any(axis=1)]]
+        return np.isin(part, flipping_parts) | ~has_boundary | (not drop)

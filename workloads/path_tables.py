@@ -26,12 +26,17 @@ class ShortestPaths:
     def __init__(self, graph: DetectorGraph, weights: NDArray[np.int64], node: NDArray[np.int32]) -> None:
         self._size = int(node[-1]) + 1
         u, v = node[graph.u], node[graph.v]
-        kept, inner = u >= 0, (u >= 0) & (graph.v != graph.detectors)
-        tails, heads = np.concatenate([v[kept], u[inner]]), np.concatenate([u[kept], v[inner]])
+        # Every edge is an arc from v to u. Only an inner one is also an arc back, so none leads into the boundary.
+        kept = u >= 0
+        inner = kept & (graph.v != graph.detectors)
+        tails = np.concatenate([v[kept], u[inner]])
+        heads = np.concatenate([u[kept], v[inner]])
         edges = np.concatenate([np.flatnonzero(kept), np.flatnonzero(inner)])
-        ends, shape = (tails.astype(np.int32), heads.astype(np.int32)), (self._size, self._size)
+        ends = tails.astype(np.int32), heads.astype(np.int32)
+        shape = self._size, self._size
         # An edge of weight 0 is a stored zero, which arithmetic on this array or a dense copy would lose.
         self._lengths = csr_array((weights[edges].astype(float), ends), shape=shape)
+        # Edges are numbered from 1, so that no edge reads as 0, whose row of flips is empty.
         self._edge_number = csr_array((edges + 1, ends), shape=shape)
         self._flips = np.concatenate([np.zeros((1, graph.flips.shape[1]), np.uint8), graph.flips])
 
@@ -103,12 +108,17 @@ class PathTables:
     ) -> None:
         self.graph, self._near, self._canonical = graph, near, canonical
         self.granted_events, self.granted_flips = graph.granted_events, graph.granted_flips
-        (part, has_boundary), keep = graph.parts(), np.isin(np.arange(graph.detectors), kept)
-        self.kept, self.kept_mask = kept, np.packbits(keep, bitorder="little")
-        nodes, flip_bytes = len(self.kept), graph.flips.shape[1]
+        keep = np.isin(np.arange(graph.detectors), kept)
+        self.kept = kept
+        self.kept_mask = np.packbits(keep, bitorder="little")
+        nodes = len(kept)
         self.node = np.append(np.where(keep, np.cumsum(keep) - 1, -1), nodes).astype(np.int32)
-        self.closed_part, closed = np.full(nodes, -1, np.int32), ~has_boundary[keep]
-        self.closed_part[closed] = np.unique(part[keep][closed], return_inverse=True)[1]
+
+        part, has_boundary = graph.parts()
+        closed = ~has_boundary[keep]
+        _, part_numbers = np.unique(part[keep][closed], return_inverse=True)
+        self.closed_part = np.full(nodes, -1, np.int32)
+        self.closed_part[closed] = part_numbers
 
         self._high_paths = ShortestPaths(graph, high_weights, self.node)
         self._low_paths = None if low_weights is None else ShortestPaths(graph, low_weights, self.node)
@@ -116,8 +126,11 @@ class PathTables:
         self.boundary_high, self.boundary_flips = (a[0].copy() for a in self._high_paths.paths(boundary))
         self.boundary_low = self._low_paths.distances(boundary)[0].copy() if self._low_paths else self.boundary_high
 
-        row_bytes = max(1, nodes * ((4 if low_weights is None else 8) + flip_bytes))
-        self.slot, self.reach = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
+        weight_bytes = 4 if low_weights is None else 8
+        flip_bytes = graph.flips.shape[1]
+        row_bytes = max(1, nodes * (weight_bytes + flip_bytes))
+        self.slot = np.full(nodes, -1, np.int32)
+        self.reach = np.zeros(nodes, np.int32)
         self.lock = threading.RLock()
         self.capacity = min(nodes, cache_bytes // row_bytes)
         self._allocate(0)
@@ -125,8 +138,13 @@ class PathTables:
     def _allocate(self, rows: int) -> None:
         high = np.zeros((rows, len(self.kept)), np.int32)
         low = high if self._low_paths is None else np.zeros(high.shape, np.int32)
-        self.low, self.high, self.flips = low, high, np.zeros((*high.shape, self.graph.flips.shape[1]), np.uint8)
-        self.slot[:], self._filled = -1, 0
+        flips = np.zeros((*high.shape, self.graph.flips.shape[1]), np.uint8)
+        self.low, self.high, self.flips = low, high, flips
+        self._evict_all()
+
+    def _evict_all(self) -> None:
+        self.slot[:] = -1
+        self._filled = 0
 
     @property
     def complete(self) -> bool:
@@ -146,7 +164,8 @@ class PathTables:
             self._allocate(self.capacity)
         missing = nodes[self.slot[nodes] < 0]
         if self._filled + len(missing) > self.capacity:
-            self.slot[:], self._filled, missing = -1, 0, nodes
+            self._evict_all()
+            missing = nodes
         step = max(1, _BATCH_ENTRIES // max(1, len(self.kept)))
         for start in range(0, len(missing), step):
             sources = missing[start : start + step]
@@ -201,5 +220,7 @@ class PathTables:
         flips = int.from_bytes(self.granted_flips.tobytes(), "little")
         for i, j in solution.matching or ():
             if i < len(events):
-                flips ^= self.path(events[i], events[j % len(events)])[2]
+                # An event's boundary copy stands for the event again, which is how `path` names the boundary.
+                _, _, path_flips = self.path(events[i], events[j % len(events)])
+                flips ^= path_flips
         return flips

@@ -24,6 +24,7 @@ def _packed_bits(array: NDArray[Any]) -> Bits:
     if array.dtype.kind == "b":
         return pack(array)
     bits = array == 1
+    # Two counts are quicker than a search for a bad value, and enough to clear an array of numbers.
     if np.count_nonzero(bits) != np.count_nonzero(array) or array.dtype.kind not in "iuf":
         bad = ~bits & (array != 0)
         if bad.any():
@@ -33,7 +34,8 @@ def _packed_bits(array: NDArray[Any]) -> Bits:
 
 def packed_shots(shots: ArrayLike, detectors: int, bit_packed: bool) -> Bits:
     """One shot a row, of bits or of bytes."""
-    array, width = _array(shots), -(-detectors // 8) if bit_packed else detectors
+    array = _array(shots)
+    width = (detectors + 7) // 8 if bit_packed else detectors
     if array.ndim != 2 or array.shape[1] != width:
         raise InputError(
             f"the shots have shape {array.shape}, and a shot of this model is {width} "

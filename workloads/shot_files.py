@@ -50,7 +50,10 @@ def _text_format(head: bytes, suffix: str, width: int) -> str | None:
     # A few binary bytes can be digits by chance, so a line's end or a whole shot must be there too.
     if words and not "".join(words).strip("01") and len(words[0]) >= min(max(2, width), 16):
         return "01"
-    return "hits" if re.fullmatch(r"[0-9,\s]*[0-9][0-9,\s]*", text) and re.search(r"[0-9]\s*[,\r\n]", text) else None
+    only_indices = re.fullmatch(r"[0-9,\s]*[0-9][0-9,\s]*", text)
+    if only_indices and re.search(r"[0-9]\s*[,\r\n]", text):
+        return "hits"
+    return None
 
 
 class _Prefixed(io.RawIOBase):
@@ -92,7 +95,9 @@ class ShotReader:
         self._name = "standard input" if path == "-" else path
         self._detectors, self._observables = detectors, observables
         self._width, self._measured = detectors + observables, measured
-        self._chunk = 64 * min(1024, max(1, _CHUNK_BITS // 64 // max(1, self._width)))
+        # A chunk is whole groups of 64 shots, as ptb64 stores them.
+        groups = _CHUNK_BITS // 64 // max(1, self._width)
+        self._chunk = 64 * min(1024, max(1, groups))
         self._done = 0
 
     def chunks(self, limit: int | None = None) -> Iterator[Bits]:
@@ -167,12 +172,17 @@ class ShotReader:
 
     def _r8(self, file: BinaryIO, limit: int) -> Iterator[Bits]:
         # A byte is a run of zeros and then a one (255: no one). A shot ends with a one just past its end.
-        period, data = self._width + 1, b""
-        while self._done < limit and (data := data + file.read(max(0, self._chunk + period - len(data)))):
+        period = self._width + 1
+        data = b""
+        while self._done < limit:
+            data += file.read(max(0, self._chunk + period - len(data)))
+            if not data:
+                return
             runs = np.frombuffer(data, np.uint8).astype(np.int64)
             position = np.cumsum(runs + (runs != 255))
             ends = np.flatnonzero((position % period == 0) & (runs != 255))
             in_step = position[ends] == period * np.arange(1, len(ends) + 1)
+            # The shots before the first that is out of step.
             whole = min(int(np.cumprod(in_step).sum()), self._wanted(limit))
             if whole == 0 and position[-1] < period:
                 self._refuse(0, "the file ends in the middle of a record")

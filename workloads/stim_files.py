@@ -33,10 +33,10 @@ def _refuse_over(limit: int, count: int, what: str) -> None:
         raise InputError(f"{count:,} {what}, over the limit of {limit:,}. Use a smaller experiment.")
 
 
-def _check_unrolled_size(text: str, limited: bool = True) -> None:
-    """Refuse endless or bottomless `repeat` blocks from the text alone, before anything unrolls them."""
+def _unrolled_words(text: str) -> int:
+    """The words of a text once its `repeat` blocks are unrolled, or 0 if it has none. It refuses deep nesting."""
     if "{" not in text:
-        return
+        return 0
     total, repeats = 0, [1]
     for piece in re.split(r"([{}])", _COMMENTS_AND_TAGS.sub("", text)):
         if piece == "{":
@@ -48,7 +48,14 @@ def _check_unrolled_size(text: str, limited: bool = True) -> None:
             opening = _REPEAT.search(piece)
             if opening:
                 repeats.append(repeats[-1] * int(opening[1][:20]))
-    _refuse_over(MAX_TARGETS, total if limited else 0, "instructions and targets once repeat blocks are unrolled")
+    return total
+
+
+def _check_unrolled_size(text: str, limited: bool = True) -> None:
+    """Refuse deep `repeat` blocks, and if `limited` long ones, from the text alone, before anything unrolls them."""
+    words = _unrolled_words(text)
+    if limited:
+        _refuse_over(MAX_TARGETS, words, "instructions and targets once repeat blocks are unrolled")
 
 
 def check_size(program: stim.Circuit | stim.DetectorErrorModel) -> str:

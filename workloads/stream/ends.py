@@ -18,11 +18,13 @@ _REWEIGHTED_TOLERANCE = 0.5
 
 
 def _flips_by_edge(round: Slice) -> dict[tuple[int, ...], bytes]:
-    return {tuple(edge[:3]): flips.tobytes() for edge, flips in zip(round.edges.tolist(), round.flips, strict=True)}
+    edges = zip(round.edges.tolist(), round.flips, strict=True)
+    return {(later, other, back): flips.tobytes() for (later, other, back, _), flips in edges}
 
 
 def _at_the_boundary(round: Slice) -> set[int]:
-    return set(round.edges[round.edges[:, 1] == BOUNDARY, 0].tolist())
+    later, other, _, _ = round.edges.T
+    return set(later[other == BOUNDARY].tolist())
 
 
 def _tolerance(end: Slice, bulk: Slice) -> float:

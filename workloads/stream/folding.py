@@ -28,9 +28,11 @@ class Shortened(NamedTuple, Generic[Program]):
 
 def longest_block(program: Program) -> tuple[Program, Program, int, Program]:
     """What is before the outer repeat block of most turns, its body and turns, and what is after it."""
+    # Stepping through a long flat program is slow, and its text shows sooner that it has no block.
+    steps = program if "{" in str(program) else ()
     blocks = (
         (step.repeat_count, at)
-        for at, step in enumerate(program if "{" in str(program) else ())
+        for at, step in enumerate(steps)
         if isinstance(step, stim.CircuitRepeatBlock | stim.DemRepeatBlock)
     )
     turns, at = max(blocks, default=(0, 0))
@@ -40,9 +42,13 @@ def longest_block(program: Program) -> tuple[Program, Program, int, Program]:
 
 
 def shortened(program: Program) -> Shortened[Program]:
+    """The program with fewer turns of its longest repeat block, if that has many."""
     head, body, turns, tail = longest_block(program)
-    short = head + body * (_TURNS + turns % _TURNS) + tail if turns >= 2 * _TURNS else program
-    if not (removed := program.num_detectors - short.num_detectors):
+    if turns < 2 * _TURNS:
+        return Shortened(program)
+    short = head + body * (_TURNS + turns % _TURNS) + tail
+    removed = program.num_detectors - short.num_detectors
+    if not removed:
         return Shortened(program)
     return Shortened(short, removed, (head + body * (_TURNS // 2)).num_detectors)
 
@@ -67,11 +73,14 @@ def rounds_of(coordinates: Coordinates, time_axis: int) -> tuple[list[NDArray[np
 def repetition(rounds: Sequence[Hashable]) -> tuple[int, int]:
     """The lead and the period of a sequence that ends in two periods or more. With none, all of it is the lead."""
     numbers: dict[Hashable, int] = {}
-    kinds, found = np.array([numbers.setdefault(each, len(numbers)) for each in rounds]), [(len(rounds), 0)]
+    kinds = np.array([numbers.setdefault(each, len(numbers)) for each in rounds])
+    found = [(len(rounds), 0)]
     for period in range(1, min(_LONGEST_PERIOD, len(rounds) // 2) + 1):
-        lead = int(np.flatnonzero(kinds[period:] != kinds[:-period]).max(initial=-1)) + 1
+        unlike_a_period_later = np.flatnonzero(kinds[period:] != kinds[:-period])
+        lead = int(unlike_a_period_later.max(initial=-1)) + 1
         if len(rounds) - lead >= 2 * period:
             found.append((lead, period))
+    # The fewest kinds of round win.
     return min(found, key=sum)
 
 
@@ -79,10 +88,13 @@ def removed_rounds(
     short: Shortened[Program], rounds: Sequence[NDArray[np.int64]], lead: int, period: int
 ) -> int | None:
     """How many rounds were cut out, if they are whole periods of what is left, whose detectors come in order."""
-    sizes = [len(detectors) for detectors in rounds]
-    each, in_order = sum(sizes[lead : lead + period]), np.all(np.diff(np.concatenate(rounds)) == 1)
     if not short.removed:
         return 0
-    if not each or short.removed % each or sum(sizes[:lead]) > short.settled or not in_order:
+    sizes = [len(detectors) for detectors in rounds]
+    detectors_a_period = sum(sizes[lead : lead + period])
+    whole_periods = detectors_a_period > 0 and short.removed % detectors_a_period == 0
+    repeats_in_time = sum(sizes[:lead]) <= short.settled
+    in_order = np.all(np.diff(np.concatenate(rounds)) == 1)
+    if not (whole_periods and repeats_in_time and in_order):
         return None
-    return short.removed // each * period
+    return short.removed // detectors_a_period * period

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import stim
+from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.settings import MAX_SPAN, Auto, Settings
@@ -61,14 +62,23 @@ class Prepared(NamedTuple):
 
     def arriving(self, records: Bits) -> Bits:
         """Bit-packed records, with their bits in the order of the rounds."""
-        order = self.model.order if self.sweeps is None else None
-        if self.sweeps:
-            first, *others = self.widths(self.rounds)
-            measured = first - self.sweeps + sum(others)
-            order = np.r_[: first - self.sweeps, measured : measured + self.sweeps, first - self.sweeps : measured]
+        order = self._arrival_order()
         if order is None:
             return records
-        return np.packbits(np.unpackbits(records, axis=-1, bitorder="little")[..., order], -1, bitorder="little")
+        bits = np.unpackbits(records, axis=-1, bitorder="little")
+        return np.packbits(bits[..., order], axis=-1, bitorder="little")
+
+    def _arrival_order(self) -> NDArray[np.int64] | None:
+        """The positions of a record's bits as they arrive, or None if that is their own order."""
+        if self.sweeps is None:
+            return self.model.order
+        if not self.sweeps:
+            return None
+        # The sweep bits end a record, and arrive at the end of round 0.
+        first_width, *later_widths = self.widths(self.rounds)
+        measured_first = first_width - self.sweeps
+        measured = measured_first + sum(later_widths)
+        return np.r_[:measured_first, measured : measured + self.sweeps, measured_first:measured]
 
     def widths(self, rounds: int) -> Iterator[int]:
         """The bits in each round of a run."""
@@ -76,10 +86,12 @@ class Prepared(NamedTuple):
 
     def split(self, record: bytes) -> Iterator[int]:
         """The bits of each round of a record."""
-        data, start = self.arriving(np.frombuffer(record, np.uint8)).tobytes(), 0
+        data = self.arriving(np.frombuffer(record, np.uint8)).tobytes()
+        start = 0
         for width in self.widths(self.rounds):
             stop = start + width
-            yield int.from_bytes(data[start // 8 : -(-stop // 8)], "little") >> start % 8 & (1 << stop - start) - 1
+            whole_bytes = int.from_bytes(data[start // 8 : (stop + 7) // 8], "little")
+            yield (whole_bytes >> (start % 8)) & ((1 << width) - 1)
             start = stop
 
 
@@ -102,12 +114,14 @@ def _window(model: RoundModel, needs: Needs, settings: Settings) -> tuple[int, i
 def _why_no_window(model: RoundModel) -> str:
     if model.longest_edge <= MAX_SPAN:
         return f"edges in time are so cheap that a likely chain of errors spans over {MAX_SPAN} rounds"
-    round, holder = max(enumerate(model.slices), key=lambda each: each[1].longest_edge)
+    round = [each.longest_edge for each in model.slices].index(model.longest_edge)
+    holder = model.slices[round]
     if holder is model.slices[-1]:
         round = model.rounds - 1
-    later, other, back, _ = holder.edges[holder.edges[:, 2].argmax()].tolist()
+    later, other, back, _ = holder.edges[holder.rounds_back.argmax()].tolist()
     arrivals = model.arrivals().tolist()
-    first, second = (arrivals.index(at * model.nodes + node) for at, node in ((round - back, other), (round, later)))
+    first = arrivals.index((round - back) * model.nodes + other)
+    second = arrivals.index(round * model.nodes + later)
     return f"the edge D{first} D{second} spans {back:,} rounds, and a window's history is at most {MAX_SPAN}"
 
 

@@ -63,9 +63,15 @@ class Slice(NamedTuple):
         return self.nodes[self.nodes >= 0]
 
     @property
+    def rounds_back(self) -> NDArray[np.int64]:
+        """For each edge, how many rounds back its other end is."""
+        _, _, back, _ = self.edges.T
+        return back
+
+    @property
     def longest_edge(self) -> int:
         """The most rounds back that an edge goes."""
-        return int(self.edges[:, 2].max(initial=0))
+        return int(self.rounds_back.max(initial=0))
 
 
 def _nodes_by_place(places: list[Place], kept: NDArray[np.bool_]) -> NDArray[np.int64]:
@@ -112,6 +118,7 @@ def _slices(
 
 def _event_rates(graph: DetectorGraph, rounds: list[NDArray[np.int64]], kept: NDArray[np.bool_]) -> list[float]:
     """The mean number of decoded events in each round."""
+    # A detector fires with probability (1 - bias) / 2, where its bias is the product of 1 - 2p over its edges.
     bias = np.ones(graph.detectors + 1)
     np.multiply.at(bias, np.concatenate([graph.u, graph.v]), np.tile(1 - 2 * graph.p, 2))
     return [float((1 - bias[own][kept[own]]).sum()) / 2 for own in rounds]
@@ -176,7 +183,8 @@ class RoundModel:
         rounds, places = rounds_of(short.program.get_detector_coordinates(), reading.time_axis)
         kept = graph.kept(reading.drop)
         node = _nodes_by_place(places, kept)
-        if compact := bool(reading.compact and _are_sparse(node, rounds)):
+        compact = bool(reading.compact and _are_sparse(node, rounds))
+        if compact:
             node = _nodes_by_round(node, rounds)
         slices = _slices(graph, rounds, node, graph.odds_weights(reading.precision))
 

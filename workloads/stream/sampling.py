@@ -12,6 +12,7 @@ _PIECE_BITS = 1 << 16
 
 
 def _shift_of(model: stim.DetectorErrorModel) -> int:
+    """How far the model shifts the detectors that come after it. Stim shows that only by where one lands."""
     beyond = model.num_detectors
     return (model + stim.DetectorErrorModel(f"detector D{beyond}")).num_detectors - beyond - 1
 
@@ -20,7 +21,9 @@ class SampledRun:
     """`flips` has the observables that the errors so far have flipped."""
 
     def __init__(self, model: stim.DetectorErrorModel, seed: int, number: int = 0) -> None:
-        self._model, self._seeds = model, np.random.SeedSequence([seed, number]).generate_state(3, np.uint64).tolist()
+        self._model = model
+        # One seed each for what is before the repeat block, its body, and what is after it.
+        self._seeds = np.random.SeedSequence([seed, number]).generate_state(3, np.uint64).tolist()
         self.flips = np.zeros(model.num_observables, np.bool_)
 
     def _pieces(self) -> Iterator[NDArray[np.bool_]]:
@@ -28,15 +31,15 @@ class SampledRun:
         head, body, turns, tail = longest_block(self._model)
         carried = np.zeros(0, np.bool_)
         for part, count, seed in zip((head, body, tail), (1, turns, 1), self._seeds, strict=True):
-            sampler, shift, step = (
-                part.compile_sampler(seed=seed),
-                _shift_of(part),
-                1 + _PIECE_BITS // (1 + part.num_detectors),
-            )
-            for start in range(0, count, step):
-                events, flips, _ = sampler.sample(taken := min(step, count - start))
+            sampler = part.compile_sampler(seed=seed)
+            shift = _shift_of(part)
+            turns_a_piece = 1 + _PIECE_BITS // (1 + part.num_detectors)
+            for start in range(0, count, turns_a_piece):
+                taken = min(turns_a_piece, count - start)
+                events, flips, _ = sampler.sample(taken)
                 bits = np.zeros(taken * shift + max(len(carried), part.num_detectors), np.bool_)
-                bits[: len(carried)], (turn, detector) = carried, np.nonzero(events)
+                bits[: len(carried)] = carried
+                turn, detector = np.nonzero(events)
                 np.logical_xor.at(bits, turn * shift + detector, True)
                 self.flips[: flips.shape[1]] ^= np.logical_xor.reduce(flips, axis=0)
                 done, carried = np.split(bits, [taken * shift])

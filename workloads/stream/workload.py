@@ -55,7 +55,8 @@ def _refuse_wide_rounds(circuit: stim.Circuit) -> None:
 
 def converted(circuit: stim.Circuit, records: Bits) -> Shots:
     """By Stim, the detection events and the observables of rows of measurements and then sweep bits."""
-    bits, measured = unpack(records, circuit.num_measurements + circuit.num_sweep_bits) > 0, circuit.num_measurements
+    measured = circuit.num_measurements
+    bits = unpack(records, measured + circuit.num_sweep_bits) > 0
     events, flips = circuit.compile_m2d_converter().convert(
         measurements=bits[:, :measured], sweep_bits=bits[:, measured:], separate_observables=True, bit_packed=True
     )
@@ -86,15 +87,26 @@ class StreamWorkload(Workload):
         """Past the limit it has the detectors and no edge."""
         if self.unrolled:
             return dataclasses.replace(super().unnamed_graph(), measured_by=self.measured_by)
-        short, detectors = DetectorGraph.from_model(shortened(self.model).program), self.model.num_detectors
+        short = DetectorGraph.from_model(shortened(self.model).program)
+        detectors = self.model.num_detectors
         return DetectorGraph(
-            detectors, short.observables, short.u[:0], short.v[:0], short.p[:0], short.flips[:0],
-            np.broadcast_to(np.uint8(0), -(-detectors // 8)), short.granted_flips, model=self.model,
+            detectors=detectors,
+            observables=short.observables,
+            u=short.u[:0],
+            v=short.v[:0],
+            p=short.p[:0],
+            flips=short.flips[:0],
+            # A broadcast zero takes no memory, however long the run is.
+            granted_events=np.broadcast_to(np.uint8(0), (detectors + 7) // 8),
+            granted_flips=short.granted_flips,
+            model=self.model,
             measured_by=self.measured_by,
-        )  # fmt: skip
+        )
 
     def _measured(self, circuit: stim.Circuit | None, sweep: str | None) -> Self:
-        if (circuit := self.circuit if circuit is None else circuit) is None:
+        if circuit is None:
+            circuit = self.circuit
+        if circuit is None:
             raise InputError(f"{self.name} does not say what is measured. Give its circuit: --measurements F.stim.")
         if (circuit.num_detectors, circuit.num_observables) != (self.model.num_detectors, self.model.num_observables):
             raise InputError(
@@ -153,17 +165,32 @@ class StreamWorkload(Workload):
             remedy = "Give them with --sweep FILE" if sweeps else "Leave out --sweep"
             raise InputError(f"the circuit has {sweeps} sweep bits. {remedy}.")
         reader = functools.partial(ShotReader, format=format, assumed=assumed, measured=True)
-        chunks = reader(self.sweep, detectors=sweeps).chunks(limit) if self.sweep else None
-        waiting, taken = np.zeros((0, sweeps), np.uint8), 0
-        for rows in reader(path, detectors=measured).chunks(limit):
+        sweep_chunks = reader(self.sweep, detectors=sweeps).chunks(limit) if self.sweep else None
+        measurement_chunks = reader(path, detectors=measured).chunks(limit)
+        for rows, sweep_bits in self._side_by_side(measurement_chunks, sweep_chunks, sweeps):
+            records = pack(np.column_stack([unpack(rows, measured), sweep_bits]))
+            yield Shots(records, converted(circuit, records).flips)
+
+    def _side_by_side(
+        self, measurement_chunks: Iterator[Bits], sweep_chunks: Iterator[Bits] | None, sweeps: int
+    ) -> Iterator[tuple[Bits, Bits]]:
+        """Each chunk of measurements with its sweep bits, unpacked. The two files' chunks can differ in length."""
+        if sweep_chunks is None:
+            for rows in measurement_chunks:
+                yield rows, np.zeros((len(rows), 0), np.uint8)
+            return
+        waiting = np.zeros((0, sweeps), np.uint8)
+        taken = 0
+        for rows in measurement_chunks:
             while len(waiting) < len(rows):
-                if (more := next(chunks, None) if chunks else rows[:, :0]) is None:
+                more = next(sweep_chunks, None)
+                if more is None:
                     raise InputError(self._uneven(taken + len(waiting), "the sweep bits end, and the shots go on"))
                 waiting = np.concatenate([waiting, unpack(more, sweeps)])
-            (own, waiting), taken = np.split(waiting, [len(rows)]), taken + len(rows)
-            records = pack(np.column_stack([unpack(rows, measured), own]))
-            yield Shots(records, converted(circuit, records).flips)
-        if chunks and (len(waiting) or next(chunks, None) is not None):
+            own, waiting = np.split(waiting, [len(rows)])
+            taken += len(rows)
+            yield rows, own
+        if len(waiting) or next(sweep_chunks, None) is not None:
             raise InputError(self._uneven(taken, "the shots end, and the sweep bits go on"))
 
     def _uneven(self, shot: int, cause: str) -> str:
