@@ -1,4 +1,4 @@
-"""The odd cycles, links and clusters of one shot, for its picture."""
+"""The odd sets, links and clusters of one shot, for its picture."""
 
 import contextlib
 
@@ -14,10 +14,10 @@ def marks_of(distances: Distances, settings: Settings) -> list[Mark]:
     events = Events(distances)
     with contextlib.suppress(Failure):
         match_events(events, settings)
-    marks = [Mark("odd cycle", "ring", events.around(cycle.head)) for cycle in events.odd_sets()]
-    for cycle in events.odd_sets():
-        if cycle.link is cycle:
-            marks.append(Mark("link to the boundary", "link", [cycle.head]))
-        elif cycle.link is not None and cycle.head < cycle.link.head:
-            marks.append(Mark("link between cycles", "link", [cycle.head, cycle.link.head]))
+    marks = [Mark("odd set", "ring", events.around(odd_set.head)) for odd_set in events.odd_sets()]
+    for odd_set in events.odd_sets():
+        if odd_set.link is odd_set:
+            marks.append(Mark("link to the boundary", "link", [odd_set.head]))
+        elif odd_set.link is not None and odd_set.head < odd_set.link.head:
+            marks.append(Mark("link between odd sets", "link", [odd_set.head, odd_set.link.head]))
     return marks + [Mark("Pfaffian cluster", "group", members) for members in events.clusters if members]
