@@ -55,7 +55,7 @@ class Software(ABC):
     proves: ClassVar[bool] = False
     #: The names of the columns of `Decoded.statistics`.
     statistics: ClassVar[tuple[str, ...]] = ()
-    #: Whether it takes a round at a time. It then reads the graph's `model`, and its weights are not the least's.
+    #: Whether it takes a round at a time. It then reads the graph's `model`, and may miss the lightest matching.
     streams: ClassVar[bool] = False
     workloads: ClassVar[type[Workload]] = Workload
 
@@ -104,7 +104,7 @@ class Software(ABC):
         """Bit-packed shots, by the compiled decoder."""
 
     def _outcome(self, decoded: Decoded) -> tuple[NDArray[np.uint8], int, int]:
-        flips = np.unpackbits(decoded.flips, None, self.graph.observables, "little")
+        flips = np.unpackbits(decoded.flips, count=self.graph.observables, bitorder="little")
         return flips, decoded.status.item(), decoded.weight.item()
 
     def predict(self, shot: Bits) -> tuple[NDArray[np.uint8], int, int]:
@@ -117,7 +117,9 @@ class Software(ABC):
 
     def pairs(self, shot: Bits) -> NDArray[np.int64]:
         """One shot's matched detectors, a pair a row with -1 for the boundary. A failed shot has none."""
-        fired, matching = self.kept[self.events(shot)].tolist(), self.solve(shot).matching or ()
+        fired = self.kept[self.events(shot)].tolist()
+        matching = self.solve(shot).matching or ()
+        # The vertices after the events are their boundary copies.
         pairs = [(fired[i], fired[j] if j < len(fired) else -1) for i, j in matching if i < len(fired)]
         return np.array(pairs, np.int64).reshape(-1, 2)
 

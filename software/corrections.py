@@ -21,16 +21,22 @@ class Corrections:
                 "this decoder's pickle does not say which errors are likelier than not, and they belong among the "
                 "edges. Make the decoder again from its model."
             )
-        self._graph, self._weights, inner = graph, weights, np.flatnonzero(graph.v != graph.detectors)
+        self._graph, self._weights = graph, weights
+        # Every edge is an arc from v to u. Only an inner one is also an arc back, so none leads into the boundary.
+        inner = np.flatnonzero(graph.v != graph.detectors)
         self._edge = np.concatenate([np.arange(len(weights)), inner])
-        self._tails, self._heads = np.concatenate([graph.v, graph.u[inner]]), np.concatenate([graph.u, graph.v[inner]])
-        arcs, shape = (self._tails.astype(np.int32), self._heads.astype(np.int32)), (graph.detectors + 1,) * 2
+        self._tails = np.concatenate([graph.v, graph.u[inner]])
+        self._heads = np.concatenate([graph.u, graph.v[inner]])
+        arcs = self._tails.astype(np.int32), self._heads.astype(np.int32)
+        shape = (graph.detectors + 1,) * 2
         # An edge of weight 0 is a stored zero, which arithmetic on this array or a dense copy would lose.
         self._lengths = sparse.csr_array((weights[self._edge].astype(float), arcs), shape=shape)
         self._number = sparse.csr_array((self._edge + 1, arcs), shape=shape)
 
     def _path(self, start: int, end: int, limit: int) -> list[int]:
-        parent, edges = dijkstra(self._lengths, indices=start, limit=limit, return_predecessors=True)[1], []
+        """The edges of one shortest path."""
+        _, parent = dijkstra(self._lengths, indices=start, limit=limit, return_predecessors=True)
+        edges = []
         while end != start:
             edges.append(self._number[parent[end], end] - 1)
             end = parent[end]
@@ -42,16 +48,30 @@ class Corrections:
         after = dijkstra(self._lengths.T, indices=end, limit=limit)
         return self._edge[before[self._tails] + self._weights[self._edge] + after[self._heads] == before[end]]
 
+    def _parity_rows(self, edges: Indices) -> sparse.csr_array:
+        """A row for each detector and then each observable, with a 1 for each of these edges that flips it."""
+        graph = self._graph
+        vertices = np.concatenate([graph.u[edges], graph.v[edges]])
+        columns = np.tile(np.arange(len(edges)), 2)
+        shape = graph.detectors + 1, len(edges)
+        touches = sparse.csr_array((np.ones(len(vertices)), (vertices, columns)), shape=shape)
+        flipped = sparse.csr_array(unpack(graph.flips[edges], graph.observables).T)
+        return sparse.vstack([touches[: graph.detectors], flipped], "csr")
+
     def _break_ties(self, routes: list[tuple[int, int]], flips: Bits, limit: int) -> Indices:
-        """Among equally short paths, find those with these flips. Each parity is a sum less twice an integer."""
+        """Among equally short paths, find those with these flips, by an integer program.
+
+        Its unknowns are a 0 or 1 for each edge, and then an integer for each parity: the parity is a sum of edges
+        less twice that integer.
+        """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        graph, edges = self._graph, np.unique(np.concatenate([self._on_any_path(*route, limit) for route in routes]))
-        ends = np.concatenate([graph.u[edges], graph.v[edges]]), np.tile(np.arange(len(edges)), 2)
-        touches = sparse.csr_array((np.ones(2 * len(edges)), ends), shape=(graph.detectors + 1, len(edges)))[:-1]
-        rows = sparse.vstack([touches, sparse.csr_array(unpack(graph.flips[edges], graph.observables).T)], "csr")
-        fired = np.bincount(np.ravel(routes), minlength=graph.detectors + 1)[:-1]
-        parities, sizes = np.concatenate([fired, unpack(flips[None], graph.observables)[0]]), rows.sum(axis=1)
+        graph = self._graph
+        edges = np.unique(np.concatenate([self._on_any_path(start, end, limit) for start, end in routes]))
+        rows = self._parity_rows(edges)
+        fired = np.bincount(np.ravel(routes), minlength=graph.detectors + 1)[: graph.detectors]
+        parities = np.concatenate([fired, np.unpackbits(flips, count=graph.observables, bitorder="little")])
+        sizes = rows.sum(axis=1)
         used = np.flatnonzero(sizes + parities)
         sums = sparse.hstack([rows[used], -2 * sparse.eye_array(len(used))])
         found = milp(
@@ -70,7 +90,8 @@ class Corrections:
 
         `weight` is that of the matching. In `pairs` and in the result, -1 is the boundary.
         """
-        graph, flips = self._graph, prediction ^ self._graph.granted_flips
+        graph = self._graph
+        flips = prediction ^ graph.granted_flips
         routes = [(graph.detectors, a) if b < 0 else (a, b) for a, b in pairs.tolist()]
         edges = np.array([edge for start, end in routes for edge in self._path(start, end, weight)], np.int64)
         if np.any(np.bitwise_xor.reduce(graph.flips[edges], axis=0) != flips):

@@ -17,6 +17,7 @@ def _decode(matching: pymatching.Matching, shots: Bits) -> tuple[Bits, NDArray[n
     except ValueError:
         if len(shots) <= 1:
             return np.zeros((len(shots), -(-matching.num_fault_ids // 8)), np.uint8), np.full(len(shots), np.inf)
+        # One such shot fails the whole batch, so halve that until it is alone.
         flips, weights = zip(*(_decode(matching, half) for half in np.array_split(shots, 2)), strict=True)
         return np.concatenate(flips), np.concatenate(weights)
 
@@ -49,9 +50,13 @@ class LeastWeight:
     """PyMatching on the events that a decoder keeps, with that decoder's integer weights."""
 
     def __init__(self, software: Software) -> None:
-        self._software, self._matching = software, weighted_matching(software.graph, software.edge_weights)
+        self._software = software
+        self._matching = weighted_matching(software.graph, software.edge_weights)
 
     def weights(self, shots: Bits) -> NDArray[np.float64]:
         """The least weight of each shot; infinite if it has no matching."""
         events = (shots ^ self._software.graph.granted_events) & self._software.kept_mask
-        return _decode(self._matching, events[:, : -(-self._matching.num_detectors // 8)])[1]
+        # PyMatching knows of no detector after the last that has an edge.
+        known_bytes = (self._matching.num_detectors + 7) // 8
+        _, weights = _decode(self._matching, events[:, :known_bytes])
+        return weights

@@ -18,13 +18,16 @@ class TableDecoder(BatchDecoder):
     def __init__(self, graph: DetectorGraph, settings: Settings, *, event_limit: int, **table_options: Any) -> None:
         super().__init__(graph, settings)
         self.tables = PathTables(graph, self.kept, self.edge_weights, **table_options)
-        self.event_limit, self._lock = event_limit, self.tables.lock
+        self.event_limit = event_limit
+        # The kernel reads rows of the tables, which no other thread may evict meanwhile.
+        self._lock = self.tables.lock
         self._parameters = Parameters.of(settings, event_limit)
 
     def _solve_with(self, shot: Bits, vertices_an_event: int) -> Solution:
+        """Decode one shot, and read its matching from the workspace. A vertex that is its own mate has the boundary."""
         k = len(self.events(shot))
         with self._lock:
-            decoded = self._decode(shot[None], 1)
+            decoded = self._decode(shot[None], threads=1)
             mates = self._workspace.mate[: vertices_an_event * k].tolist()
         if decoded.status[0] != Status.OK:
             return Solution(Status(decoded.status[0]))

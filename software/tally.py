@@ -27,7 +27,8 @@ def interval(count: int, shots: int) -> tuple[float, float]:
     if not shots:
         return math.nan, math.nan
     low = betaincinv(count, shots - count + 1, 0.025) if count else 0
-    return float(low), float(betaincinv(count + 1, shots - count, 0.975) if count < shots else 1)
+    high = betaincinv(count + 1, shots - count, 0.975) if count < shots else 1
+    return float(low), float(high)
 
 
 def remedies(statuses: Collection[str], settings: Limits, *, on_core: bool = False) -> list[str]:

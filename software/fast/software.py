@@ -27,13 +27,20 @@ _GRAPH_VERTICES = 2048
 
 class FastSoftware(TableDecoder):
     proves = True
-    #: The vertices of a shot's largest cluster graph, or 0 if it needed none; its Pfaffians; and its odd cycles.
+    #: The vertices of a shot's largest cluster graph, or 0 if it needed none; its Pfaffians; and its odd sets.
     statistics = ("largest", "pfaffians", "cycles")
 
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = CACHE_BYTES) -> None:
-        options = {"near": settings.first_potential, "canonical": True, "cache_bytes": cache_bytes}
-        super().__init__(graph, settings, event_limit=event_limit(settings), **options)
-        self._local, self._cache_bytes = local_model(self.tables, self.edge_weights), cache_bytes
+        super().__init__(
+            graph,
+            settings,
+            event_limit=event_limit(settings),
+            near=settings.first_potential,
+            canonical=True,
+            cache_bytes=cache_bytes,
+        )
+        self._model, self._kept_graph = local_model(self.tables, self.edge_weights)
+        self._cache_bytes = cache_bytes
 
     @classmethod
     def keeps(cls, graph: DetectorGraph, settings: Settings) -> NDArray[np.bool_]:
@@ -44,13 +51,13 @@ class FastSoftware(TableDecoder):
         return self.graph.odds_weights(precision), self.graph.odds_scale(precision)
 
     def _new_workspace(self) -> Workspace:
-        return Workspace(*self._local, self._parameters, self._cache_bytes)
+        return Workspace(self._model, self._kept_graph, self._parameters, self._cache_bytes)
 
     def _run(self, shots: Bits, workspace: Workspace, decoded: Decoded) -> None:
         workspace.decode(shots, decoded)
 
     def solve(self, shot: Bits) -> Solution:
-        return self._solve_with(shot, 1)
+        return self._solve_with(shot, vertices_an_event=1)
 
     def _match(self, events: list[int]) -> Solution:
         settings = self.settings
@@ -68,16 +75,19 @@ class FastSoftware(TableDecoder):
     def solve_graph(cls, graph: PathGraph, settings: Settings, *, perturb: bool = True) -> Solution:
         if not perturb:
             raise InputError(NO_PLAIN_PASS)
-        if graph.vertices > (_GRAPH_VERTICES if settings.max_events == "auto" else settings.max_events):
+        most_vertices = _GRAPH_VERTICES if settings.max_events == "auto" else settings.max_events
+        if graph.vertices > most_vertices:
             return Solution(Status.TOO_LARGE)
         return solve_distances(graph.distances(), settings)
 
     @classmethod
     def columns(cls, histograms: Mapping[str, Mapping[int, int]], shots: int) -> dict[str, Any]:
-        pfaffians, cycles = (sum(n * count for n, count in histograms[name].items()) for name in cls.statistics[1:])
+        def mean(statistic: str) -> float:
+            return sum(value * count for value, count in histograms[statistic].items()) / shots
+
         return {
-            "pfaffians_per_shot": pfaffians / shots,
+            "pfaffians_per_shot": mean("pfaffians"),
             "largest_cluster": max(histograms["largest"]),
             "shots_with_pfaffians": shots - histograms["pfaffians"].get(0, 0),
-            "odd_cycles_per_shot": cycles / shots,
+            "odd_cycles_per_shot": mean("cycles"),
         }

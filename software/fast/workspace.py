@@ -21,27 +21,53 @@ _FIRST_ROOM = 1 << 12
 
 
 def _words(bits: Bits) -> NDArray[np.uint64]:
-    return np.frombuffer(bytearray(bits.tobytes() + bytes(-len(bits) % 8)), "<u8").astype(np.uint64)
+    """Packed bits as 64-bit words, in a writable array."""
+    padded = bits.tobytes() + bytes(-len(bits) % 8)
+    return np.frombuffer(bytearray(padded), "<u8").astype(np.uint64)
+
+
+def _flip_table(tables: PathTables, edges: NDArray[np.int64]) -> tuple[Bits, NDArray[np.int64]]:
+    """The sets of flips that the kernels name by row, and the row of each of these edges.
+
+    The rows are: no flip, those taken for granted, each node's path to the boundary, and the edges' distinct sets.
+    """
+    graph = tables.graph
+    flipping = np.flatnonzero(graph.flips[edges].any(axis=1))
+    edge_sets, set_numbers = distinct_rows(graph.flips[edges[flipping]])
+    rows = np.zeros(len(edges), np.int64)
+    rows[flipping] = FIRST_BOUNDARY_ROW + len(tables.kept) + set_numbers
+    granted = graph.granted_flips[None]
+    return np.concatenate([np.zeros_like(granted), granted, tables.boundary_flips, edge_sets]), rows
+
+
+def _arc_graph(
+    tables: PathTables, edges: NDArray[np.int64], weights: NDArray[np.int64], flip_rows: NDArray[np.int64]
+) -> Graph:
+    """Each of these edges as an arc in either direction, sorted by the node that it leaves."""
+    u = tables.node[tables.graph.u[edges]]
+    v = tables.node[tables.graph.v[edges]]
+    tails = np.concatenate([u, v])
+    heads = np.concatenate([v, u])
+    order = np.argsort(tails, kind="stable")
+    edge_of_arc = order % len(edges)
+    arcs = np.empty(len(tails), ARC)
+    arcs["node"] = heads[order]
+    arcs["weight"] = weights[edges][edge_of_arc]
+    arcs["flips"] = flip_rows[edge_of_arc]
+    first_arc = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=len(tables.kept)))])
+    boundary = np.where(tables.boundary_high == UNREACHABLE, NO_PATH, tables.boundary_high.astype(np.int64))
+    return Graph(first_arc, arcs, boundary)
 
 
 def local_model(tables: PathTables, weights: NDArray[np.int64]) -> tuple[Model, Graph]:
     """The kept part of the detector graph, as the kernels read it."""
-    graph, nodes = tables.graph, len(tables.kept)
-    edges = np.flatnonzero((tables.node[graph.u] >= 0) & (graph.v != graph.detectors))
-    u, v = tables.node[graph.u[edges]], tables.node[graph.v[edges]]
-    flipping, rows = np.flatnonzero(graph.flips[edges].any(axis=1)), np.zeros(len(edges), np.int64)
-    flip_sets, number = distinct_rows(graph.flips[edges[flipping]])
-    tails, rows[flipping] = np.concatenate([u, v]), FIRST_BOUNDARY_ROW + nodes + number
-    order, arcs = np.argsort(tails, kind="stable"), np.empty(len(tails), ARC)
-    arcs["node"] = np.concatenate([v, u])[order]
-    arcs["weight"], arcs["flips"] = weights[edges][order % len(edges)], rows[order % len(edges)]
-    first_arc = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=nodes))])
-    boundary = np.where(tables.boundary_high == UNREACHABLE, NO_PATH, tables.boundary_high.astype(np.int64))
-    granted = graph.granted_flips[None]
-    flips = np.concatenate([np.zeros_like(granted), granted, tables.boundary_flips, flip_sets])
+    graph = tables.graph
+    inner_edges = np.flatnonzero((tables.node[graph.u] >= 0) & (graph.v != graph.detectors))
+    flips, flip_rows = _flip_table(tables, inner_edges)
+    # For each 64-bit word of a shot, the nodes that come before it.
     first_node = np.searchsorted(tables.kept, np.arange(0, graph.detectors, 64))
     model = Model(_words(graph.granted_events), _words(tables.kept_mask), first_node, tables.closed_part, flips)
-    return model, Graph(first_arc, arcs, boundary)
+    return model, _arc_graph(tables, inner_edges, weights, flip_rows)
 
 
 class Workspace:
@@ -54,7 +80,8 @@ class Workspace:
 
     def __init__(self, model: Model, graph: Graph, parameters: Parameters, cache_bytes: int) -> None:
         self._model, self._parameters, self._cache_bytes = model, parameters, cache_bytes
-        self.work, self.near = Work.empty(len(graph.boundary), _FIRST_ROOM), Near.empty(graph, _FIRST_ROOM)
+        self.work = Work.empty(len(graph.boundary), _FIRST_ROOM)
+        self.near = Near.empty(graph, _FIRST_ROOM)
 
     @property
     def mate(self) -> NDArray[np.int32]:
@@ -62,7 +89,8 @@ class Workspace:
         return self.work.events["partner"]
 
     def decode(self, shots: Bits, decoded: Decoded) -> None:
-        """`shots` is a writable array of bytes in C's order."""
+        """`shots` is a writable array of bytes in C's order. A shot that runs out of room is started again."""
+        # Whether the lists were forgotten for the shot at hand. If it fills them again, it needs them all.
         emptied = False
         while True:
             arguments = self.work, self.near, self._model, self._parameters, shots, decoded
@@ -71,13 +99,18 @@ class Workspace:
             try:
                 return Workspace._kernel(*arguments)
             except WorkspaceFull:
-                done, self.work = self.work.state[0].shot, Work.empty(len(self.work.slot), 4 * len(self.work.paths))
-                emptied &= not done
+                done = self.work.state[0].shot
+                emptied = emptied and not done
+                self.work = Work.empty(len(self.work.slot), 4 * len(self.work.paths))
             except OutOfEntries:
-                done, room = self.work.state[0].shot, len(self.near.entries)
-                emptied &= not done
-                if emptied or 2 * (self.near.entries.nbytes + self.near.trails.nbytes) <= self._cache_bytes:
+                done = self.work.state[0].shot
+                emptied = emptied and not done
+                room = len(self.near.entries)
+                doubled_bytes = 2 * (self.near.entries.nbytes + self.near.trails.nbytes)
+                if emptied or doubled_bytes <= self._cache_bytes:
                     self.near = self.near.enlarged(2 * room)
                 else:
-                    self.near, emptied = Near.empty(self.near.graph, room), True
-            shots, decoded = shots[done:], Decoded(*(column[done:] for column in decoded))
+                    self.near = Near.empty(self.near.graph, room)
+                    emptied = True
+            shots = shots[done:]
+            decoded = Decoded(*(column[done:] for column in decoded))

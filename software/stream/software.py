@@ -25,13 +25,15 @@ from detmatch.workloads.stream.workload import StreamWorkload, converted
 
 class StreamSoftware(BatchDecoder):
     statistics = FastSoftware.statistics
-    workloads, streams = StreamWorkload, True
+    workloads = StreamWorkload
+    streams = True
     _kernel: ClassVar[Any] = None
 
     def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
         self.prepared = prepared(graph, settings)
         self.plan = self.prepared.plan(settings)
-        self._arrays, self._parameters = Arrays.of(self.plan, settings), Parameters.of(settings, self.plan.slots)
+        self._arrays = Arrays.of(self.plan, settings)
+        self._parameters = Parameters.of(settings, self.plan.slots)
         super().__init__(graph, settings)
 
     @classmethod
@@ -48,7 +50,9 @@ class StreamSoftware(BatchDecoder):
 
     def events(self, shot: Bits) -> list[int]:
         circuit = self.graph.measured_by
-        return super().events(shot if circuit is None else converted(circuit, shot[None]).events[0])
+        if circuit is not None:
+            (shot,) = converted(circuit, shot[None]).events
+        return super().events(shot)
 
     def open_run(self) -> WindowRun:
         return WindowRun(self.plan, self._advance, self._blank(1))
@@ -69,19 +73,23 @@ class StreamSoftware(BatchDecoder):
 
     def _run(self, shots: Bits, workspace: RunState, decoded: Decoded) -> None:
         records = np.ascontiguousarray(self.prepared.arriving(shots))
-        self._advance(workspace, records, decoded, self.prepared.rounds, True)
+        self._advance(workspace, records, decoded, self.prepared.rounds, ends=True)
 
     def _solution(self, shot: Bits, status: int, weight: int, mates: Mapping[int, int]) -> Solution:
         """The window numbers events by round and node, and a solution by detector."""
         if status != Status.OK:
             return Solution(Status(status))
         fired = np.argsort(self._arrivals[self.events(shot)]).tolist()
-        pairs = ((fired[a], fired[b]) for a, b in mates.items())
-        matching = sorted((min(i, j), max(i, j) if i != j else len(fired) + i) for i, j in pairs)
-        return Solution(Status.OK, weight, tuple(matching), proved=None)
+        matching = []
+        for event, mate in mates.items():
+            i, j = sorted((fired[event], fired[mate]))
+            # An event that is its own mate goes to its boundary copy.
+            matching.append((i, j if i < j else len(fired) + i))
+        return Solution(Status.OK, weight, tuple(sorted(matching)), proved=None)
 
     def reference(self, shot: Bits) -> tuple[Solution, int]:
-        window, pairs = SlidingWindow(self.plan, self.settings), dict[int, int]()
+        window = SlidingWindow(self.plan, self.settings)
+        pairs: dict[int, int] = {}
         for number, bits in enumerate(self.prepared.split(shot.tobytes()), 1):
             committed = window.push(bits, number == self.prepared.rounds)
             pairs.update((pair.earlier.number, pair.later.number) for pair in committed)
@@ -89,7 +97,8 @@ class StreamSoftware(BatchDecoder):
         return self._solution(shot, window.status, window.weight, pairs), flips
 
     def solve(self, shot: Bits) -> Solution:
-        decoded, mates = self._blank(1), np.zeros(len(self.events(shot)), np.int64)
+        decoded = self._blank(1)
+        mates = np.zeros(len(self.events(shot)), np.int64)
         self._run(np.array(shot[None]), self._new_workspace()._replace(mates=mates), decoded)
         pairs = {i: j for i, j in enumerate(mates.tolist()) if i <= j}
         return self._solution(shot, decoded.status.item(), decoded.weight.item(), pairs)
