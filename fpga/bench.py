@@ -8,7 +8,9 @@ from detmatch.fpga.frames import Frame
 from detmatch.fpga.hdl_text import SUFFIX, Net, fill
 
 BENCH = "detmatch_bench"
+#: The flags of an `Action`. LAST and USER are the word's `tlast` and `tuser`.
 LAST, USER, RESET, TIMED, OPENS = 1, 2, 4, 8, 16
+_REGISTER_PORT = "s_axil"
 
 
 class Action(NamedTuple):
@@ -27,31 +29,54 @@ def actions(frames: Iterable[Frame]) -> Iterator[Action]:
     """Frames offered back to back, or each when it is due."""
     for frame in frames:
         for position, word in enumerate(frame.words, 1):
-            flags = (LAST if position == len(frame.words) else 0) | (USER if frame.tables else 0)
-            if position == 1 and frame.due is not None:
-                yield Action(flags | TIMED | (0 if frame.due else OPENS), frame.due, word)
-            else:
-                yield Action(flags, 0, word)
+            flags = USER if frame.tables else 0
+            if position == len(frame.words):
+                flags |= LAST
+            if position > 1 or frame.due is None:
+                yield Action(flags, word=word)
+                continue
+            if frame.due == 0:
+                flags |= OPENS
+            yield Action(flags | TIMED, frame.due, word)
+
+
+def cycle_cap_for(slowest: int) -> int:
+    """The quiet cycles after which a bench takes the design to have hung, if an answer should take at most so many."""
+    return 2 * slowest + 100
 
 
 def stimulus_lines(stimulus: Iterable[Action]) -> Iterator[str]:
     return (f"{flags:x} {idle:x} {word:016x}\n" for flags, idle, word in stimulus)
 
 
+def _verilog_connection(port: Net) -> str:
+    if not port.name.startswith(_REGISTER_PORT):
+        actual = port.name
+    elif port.output:
+        actual = ""
+    else:
+        actual = f"{port.width or 1}'d0"
+    return f"    .{port.name}({actual})"
+
+
+def _vhdl_connection(port: Net) -> str:
+    if not port.name.startswith(_REGISTER_PORT):
+        actual = port.name
+    elif port.output:
+        actual = "open"
+    elif port.width:
+        actual = "(others => '0')"
+    else:
+        actual = "'0'"
+    return f"        {port.name} => {actual}"
+
+
 def bench_file(design: Design, cycle_cap: int) -> dict[str, str]:
     """The bench for a design, under its file name. It leaves the register port idle."""
-
-    def connect(port: Net) -> str:
-        registers = port.name.startswith("s_axil")
-        if design.hdl == "verilog":
-            idle = "" if port.output else f"{port.width or 1}'d0"
-            return f"    .{port.name}({idle if registers else port.name})"
-        idle = "open" if port.output else "(others => '0')" if port.width else "'0'"
-        return f"        {port.name} => {idle if registers else port.name}"
-
+    connection = _verilog_connection if design.hdl == "verilog" else _vhdl_connection
     text = fill(
         f"bench{SUFFIX[design.hdl]}",
-        connections=",\n".join(map(connect, design.ports)),
+        connections=",\n".join(map(connection, design.ports)),
         result_bits=design.hardware.result.bits,
         cycle_cap=cycle_cap,
     )

@@ -17,7 +17,13 @@ AXI_TOP = "detmatch_axi"
 #: Each queue fills one 36 Kb block RAM.
 QUEUE_BITS = 9
 QUEUE_WORDS = (1 << QUEUE_BITS) - 2
+#: How the names start of the adapter's ports that join the core.
 _INNER = "core_"
+_INTERFACE_PARAMETERS = {
+    "aclk": "ASSOCIATED_BUSIF s_axis:m_axis:s_axil, ASSOCIATED_RESET aresetn",
+    "aresetn": "POLARITY ACTIVE_LOW",
+    "s_axil_awaddr": "PROTOCOL AXI4LITE",
+}
 _DOC = f"""{TOP} for a block design: 64-bit streams with tkeep and no tuser, and an active-low reset.
 
 DATASHEET.md has the frames and the registers."""
@@ -27,7 +33,8 @@ DATASHEET.md has the frames and the registers."""
 class AdapterTop(Top):
     """The adapter, with the ports of `detmatch_axi` and those that join the core."""
 
-    name, prefix = f"{AXI_TOP}_adapter", AXI_TOP
+    name = f"{AXI_TOP}_adapter"
+    prefix = AXI_TOP
 
     @classmethod
     def of(cls, result: ResultLayout, queue_bits: int = QUEUE_BITS) -> "AdapterTop":
@@ -45,18 +52,20 @@ def outer_ports(ports: list[Net]) -> list[Net]:
     return [port for port in ports if not port.name.startswith(_INNER)]
 
 
+def _interface_info(port: str) -> str:
+    if found := re.fullmatch(r"(\w_axi[sl])_(\w+)", port):
+        bus, signal = found.groups()
+        protocol = "axis" if bus.endswith("axis") else "aximm"
+        return f"interface:{protocol}:1.0 {bus} {signal.upper()}"
+    return {"aclk": "signal:clock:1.0 aclk CLK", "aresetn": "signal:reset:1.0 aresetn RST"}[port]
+
+
 def _attributes(port: str) -> dict[str, str]:
     """What tells Vivado's IP integrator the bus of a port."""
-    if found := re.fullmatch(r"(\w_axi[sl])_(\w+)", port):
-        info = f"interface:{'axis' if found[1].endswith('s') else 'aximm'}:1.0 {found[1]} {found[2].upper()}"
-    else:
-        info = {"aclk": "signal:clock:1.0 aclk CLK", "aresetn": "signal:reset:1.0 aresetn RST"}[port]
-    parameter = {
-        "aclk": "ASSOCIATED_BUSIF s_axis:m_axis:s_axil, ASSOCIATED_RESET aresetn",
-        "aresetn": "POLARITY ACTIVE_LOW",
-        "s_axil_awaddr": "PROTOCOL AXI4LITE",
-    }.get(port)
-    return {"X_INTERFACE_INFO": f"xilinx.com:{info}"} | ({"X_INTERFACE_PARAMETER": parameter} if parameter else {})
+    attributes = {"X_INTERFACE_INFO": f"xilinx.com:{_interface_info(port)}"}
+    if port in _INTERFACE_PARAMETERS:
+        attributes["X_INTERFACE_PARAMETER"] = _INTERFACE_PARAMETERS[port]
+    return attributes
 
 
 def block_design(core: Design) -> Design | None:

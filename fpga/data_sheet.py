@@ -39,13 +39,19 @@ _FIELDS = {
 
 
 def _ports(ports: Iterable[Net]) -> str:
-    groups: dict[tuple[str, bool], list[str]] = {}
+    """A table with a row for each bus and direction."""
+    groups: dict[tuple[str, str], list[str]] = {}
     for port in ports:
-        prefix, name = re.fullmatch(r"(\w_axi[sl]_)?(\w+)", port.name).groups("")  # type: ignore[union-attr]
-        groups.setdefault((prefix, port.output), []).append(f"`{name}` [{port.width}]" if port.width else f"`{name}`")
+        bus = re.match(r"\w_axi[sl]_", port.name)
+        prefix = bus.group() if bus else ""
+        name = f"`{port.name.removeprefix(prefix)}`"
+        if port.width:
+            name += f" [{port.width}]"
+        direction = "out" if port.output else "in"
+        groups.setdefault((prefix, direction), []).append(name)
     rows = (
-        (f"`{prefix}`" if prefix else "", "out" if out else "in", ", ".join(names))
-        for (prefix, out), names in sorted(groups.items())
+        (f"`{prefix}`" if prefix else "", direction, ", ".join(names))
+        for (prefix, direction), names in sorted(groups.items())
     )
     return markdown_table(["Prefix", "Direction", "Signals [bits]"], rows)
 
@@ -105,12 +111,21 @@ def _built_for(built_for: BuiltFor | None, table_bytes: int) -> str:
     )
 
 
+def _latencies(figures: SheetFigures, assumed_mhz: float) -> str:
+    """Each case in cycles, and in time at the routed clock, if there is one, and at the assumed one."""
+    clocks = [(assumed_mhz, f"an assumed {assumed_mhz:g} MHz")]
+    if figures.routed:
+        clocks.insert(0, figures.routed)
+    rows = []
+    for case, cycles in figures.latencies:
+        times = [f"{1000 * cycles / mhz:,.0f}" for mhz, _ in clocks]
+        rows.append([case, f"{cycles:,}", *times])
+    return markdown_table(["Case", "Cycles", *(f"ns at {words}" for _, words in clocks)], rows)
+
+
 def data_sheet(design: Design, figures: SheetFigures, table_bytes: int) -> str:
-    hardware, mhz, text = design.hardware, design.hardware.config.clock_mhz, design.hardware.sheet_text()
-    clocks = [*([figures.routed] if figures.routed else []), (mhz, f"an assumed {mhz:g} MHz")]
-    latencies = (
-        (case, f"{n:,}", *(f"{1000 * n / clock:,.0f}" for clock, _ in clocks)) for case, n in figures.latencies
-    )
+    hardware = design.hardware
+    text = hardware.sheet_text()
     return fill(
         "data_sheet.md",
         job=text.job,
@@ -120,6 +135,6 @@ def data_sheet(design: Design, figures: SheetFigures, table_bytes: int) -> str:
         core=_core(hardware),
         block_design=f"{_block_design(hardware)}\n\n" if hardware.top().whole else "",
         failures=figures.failures,
-        latencies=markdown_table(["Case", "Cycles", *(f"ns at {words}" for _, words in clocks)], latencies),
+        latencies=_latencies(figures, hardware.config.clock_mhz),
         area="{:,.0f} LUTs, {:,.0f} flip-flops and {:g} block RAMs".format(*figures.area),
     )

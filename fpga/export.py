@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from detmatch.fpga.bench import actions, bench_file, stimulus_lines
+from detmatch.fpga.bench import actions, bench_file, cycle_cap_for, stimulus_lines
 from detmatch.fpga.block_design import block_design
 from detmatch.fpga.convert import Design
 from detmatch.fpga.data_sheet import SheetFigures, data_sheet
@@ -28,24 +28,39 @@ class Vector(NamedTuple):
     cycles: int
 
 
-def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures: SheetFigures) -> dict[str, str]:
-    """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
-    hardware, wrapped = design.hardware, block_design(design)
-    bench = bench_file(design, 2 * max(vector.cycles for vector in vectors) + 100)
-    expected = (f"{v.cycles:x} {hardware.pack_result(v.result):0{hardware.result.bits // 4}x}\n" for v in vectors)
-    manifest, tool = manifest_of(design, with_axi=bool(wrapped)), "ghdl" if design.hdl == "vhdl" else "iverilog"
-    table_words = () if tables is None else hardware.table_frame(tables).words
-    if figures.built_for:
-        manifest |= figures.built_for.manifest() | {"table_bytes": _WORD_BYTES * len(table_words)}
-    files = {
-        **{f"hdl/{name}": text for name, text in (wrapped or design).files.items()},
-        **{f"bench/{name}": text for name, text in bench.items()},
-        "bench/stimulus.txt": "".join(stimulus_lines(actions(frame for vector in vectors for frame in vector.frames))),
+def _bench_files(design: Design, bench_name: str, bench_text: str, vectors: Sequence[Vector]) -> dict[str, str]:
+    """The bench, what it plays and expects, and the script that runs it."""
+    hardware = design.hardware
+    frames = (frame for vector in vectors for frame in vector.frames)
+    digits = hardware.result.bits // 4
+    expected = (f"{vector.cycles:x} {hardware.pack_result(vector.result):0{digits}x}\n" for vector in vectors)
+    tool = "ghdl" if design.hdl == "vhdl" else "iverilog"
+    return {
+        f"bench/{bench_name}": bench_text,
+        "bench/stimulus.txt": "".join(stimulus_lines(actions(frames))),
         "bench/expected.txt": "".join(expected),
         "run_sim.sh": fill("run_sim.sh", tool=tool, commands=fill(f"run_{design.hdl}.sh").rstrip()),
-        **project_files(design, wrapped, *bench),
+    }
+
+
+def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures: SheetFigures) -> dict[str, str]:
+    """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
+    hardware = design.hardware
+    wrapped = block_design(design)
+    cycle_cap = cycle_cap_for(max(vector.cycles for vector in vectors))
+    [(bench_name, bench_text)] = bench_file(design, cycle_cap).items()
+    table_words = () if tables is None else hardware.table_frame(tables).words
+    table_bytes = _WORD_BYTES * len(table_words)
+
+    manifest = manifest_of(design, with_axi=bool(wrapped))
+    if figures.built_for:
+        manifest |= figures.built_for.manifest() | {"table_bytes": table_bytes}
+    files = {
+        **{f"hdl/{name}": text for name, text in (wrapped or design).files.items()},
+        **_bench_files(design, bench_name, bench_text, vectors),
+        **project_files(design, wrapped, bench_name),
         "config.toml": hardware.config.as_toml(),
-        "DATASHEET.md": data_sheet(design, figures, _WORD_BYTES * len(table_words)),
+        "DATASHEET.md": data_sheet(design, figures, table_bytes),
         DIAGRAM: timing_diagram(),
     }
     if wrapped:

@@ -1,5 +1,6 @@
 """The host's side of the streams: what is sent, and what comes back."""
 
+import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,7 +38,13 @@ class Result(NamedTuple):
 
 def split(value: int, bits: int, width: int = BEAT_BITS) -> tuple[int, ...]:
     """A value of this many bits in at least one piece, lowest first."""
-    return tuple(value >> position & (1 << width) - 1 for position in range(0, max(1, bits), width))
+    mask = (1 << width) - 1
+    return tuple((value >> position) & mask for position in range(0, max(1, bits), width))
+
+
+def signature_of(meaning: tuple[object, ...]) -> int:
+    """31 bits that stand for what a table's words mean. A core refuses a table frame that has another signature."""
+    return zlib.crc32(repr(meaning).encode()) >> 1
 
 
 def shot_frame(detectors: int, events: bytes) -> Frame:

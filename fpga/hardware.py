@@ -88,7 +88,7 @@ class Hardware(ABC):
         return room | {"table_signature": None}
 
     def unpack_result(self, word: int) -> Result:
-        values: dict[str, Any] = {name: word >> at & (1 << width) - 1 for name, at, width in self.result.fields}
+        values: dict[str, Any] = {name: (word >> at) & ((1 << width) - 1) for name, at, width in self.result.fields}
         values["status"] = self.status_names[values["status"]]
         if "partners" in values:
             values["partners"] = split(values["partners"], self.result.widths["partners"], self.slot_bits)
@@ -99,5 +99,6 @@ class Hardware(ABC):
         """The word that `unpack_result` reads as `result`."""
         values = result._asdict() | dict(result.others)
         values["status"] = self.status_names.index(result.status)
-        values["partners"] = sum(partner << v * self.slot_bits for v, partner in enumerate(result.partners or ()))
+        partners = enumerate(result.partners or ())
+        values["partners"] = sum(partner << (vertex * self.slot_bits) for vertex, partner in partners)
         return sum((values[name] or 0) << at for name, at, _ in self.result.fields)

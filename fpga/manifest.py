@@ -1,6 +1,6 @@
 """What programs read of an export: `manifest.json`, and the C header that says the same."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from typing import Any
 
@@ -49,32 +49,55 @@ def manifest_of(design: Design, *, with_axi: bool) -> dict[str, Any]:
     }
 
 
+def _defines(values: Mapping[str, str]) -> str:
+    return "\n".join(f"#define DETMATCH_{name.upper()} {value}" for name, value in values.items())
+
+
+def _initialiser(numbers: Iterable[int]) -> str:
+    return "{" + ", ".join(str(int(number)) for number in numbers) + "}"
+
+
+def _size_defines(manifest: dict[str, Any]) -> str:
+    sizes = {key: manifest[key] for key in _SIZES if manifest.get(key) is not None}
+    sizes |= {key: value for key, value in manifest["axi"].items() if isinstance(value, int)}
+    return _defines({key: f"{size}u" for key, size in sizes.items()})
+
+
+def _round_defines(kinds: list[dict[str, int]], frame: dict[str, int]) -> str:
+    by_kind = {f"round_{key}": _initialiser(kind[key] for kind in kinds) for key in kinds[0]}
+    in_frame = {f"round_{key}": f"{value}u" for key, value in frame.items()}
+    return (
+        "/* Initialisers, with an entry for each kind of round. */\n"
+        f"{_defines(by_kind)}\n\n"
+        "/* A round's frame: the masks of the flags in its first byte, and where its bits start. */\n"
+        f"{_defines(in_frame)}"
+    )
+
+
+def _run_length_defines(lengths: dict[str, Any]) -> str:
+    values = {"run_lengths": _initialiser(lengths["listed"]), "run_length_step": f"{lengths['step']}u"}
+    comment = "/* A run has one of these numbers of rounds, or the last plus any multiple of the step. */"
+    return f"{comment}\n{_defines(values)}"
+
+
+def _field_places(form: str, fields: dict[str, dict[str, int]]) -> dict[str, str]:
+    """The lowest bit and the width of each field, in one form of a result."""
+    return {f"{form}_{name}_{key}": f"{value}u" for name, field in fields.items() for key, value in field.items()}
+
+
 def c_header(manifest: dict[str, Any]) -> str:
     axi = manifest["axi"]
-
-    def defines(values: Iterable[tuple[str, object]]) -> str:
-        return "\n".join(f"#define DETMATCH_{name.upper()} {value}" for name, value in values)
-
-    def places(form: str, fields: dict[str, dict[str, int]]) -> Iterator[tuple[str, str]]:
-        return ((f"{form}_{name}_{key}", f"{n}u") for name, field in fields.items() for key, n in field.items())
-
-    numbers = {key: manifest.get(key) for key in _SIZES} | {key: n for key, n in axi.items() if isinstance(n, int)}
-    sizes = defines((key, f"{n}u") for key, n in numbers.items() if n is not None)
+    sizes = [_size_defines(manifest)]
     if kinds := manifest.get("round_kinds"):
-        lists = ((f"round_{key}", "{" + ", ".join(str(int(kind[key])) for kind in kinds) + "}") for key in kinds[0])
-        sizes += "\n\n/* Initialisers, with an entry for each kind of round. */\n" + defines(lists)
-        sizes += "\n\n/* A round's frame: the masks of the flags in its first byte, and where its bits start. */\n"
-        sizes += defines((f"round_{key}", f"{n}u") for key, n in manifest["round_frame"].items())
+        sizes.append(_round_defines(kinds, manifest["round_frame"]))
     if lengths := manifest.get("run_lengths"):
-        sizes += "\n\n/* A run has one of these numbers of rounds, or the last plus any multiple of the step. */\n"
-        listed = "{" + ", ".join(map(str, lengths["listed"])) + "}"
-        sizes += defines([("run_lengths", listed), ("run_length_step", f"{lengths['step']}u")])
+        sizes.append(_run_length_defines(lengths))
+    registers = manifest["registers"] | axi["registers"]
+    fields = _field_places("result", manifest["result_fields"]) | _field_places("short", axi["short_fields"])
     return fill(
         "detmatch.h",
-        sizes=sizes,
-        registers=defines(
-            (f"reg_{name}", f"0x{at:02X}u") for name, at in (manifest["registers"] | axi["registers"]).items()
-        ),
-        statuses=defines((f"status_{name}", f"{code}u") for code, name in enumerate(manifest["statuses"])),
-        fields=defines([*places("result", manifest["result_fields"]), *places("short", axi["short_fields"])]),
+        sizes="\n\n".join(sizes),
+        registers=_defines({f"reg_{name}": f"0x{address:02X}u" for name, address in registers.items()}),
+        statuses=_defines({f"status_{name}": f"{code}u" for code, name in enumerate(manifest["statuses"])}),
+        fields=_defines(fields),
     )

@@ -1,12 +1,11 @@
 """What the host and the tools see of any core that is built on `rtl.shell`."""
 
-import zlib
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
 from detmatch.arch.shell import StoredTables
-from detmatch.fpga.frames import Frame, split
+from detmatch.fpga.frames import Frame, signature_of, split
 from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import fill, register_table
 from detmatch.fpga.top import Top
@@ -29,8 +28,7 @@ class ShellHardware(Hardware):
     def _layout(self, low_bits: int, high_bits: int, node_map_bits: int = 0) -> TableLayout:
         assert self.capacity is not None
         detectors, observables, nodes, _ = self.capacity
-        meaning = low_bits, high_bits, observables, self.config.low_precision, node_map_bits > 0
-        signature = zlib.crc32(repr(meaning).encode()) >> 1
+        signature = signature_of((low_bits, high_bits, observables, self.config.low_precision, node_map_bits > 0))
         return TableLayout(detectors, nodes, low_bits, high_bits, observables, node_map_bits, signature)
 
     def _whole_top(self, block: Any, tables: Tables | None, **own: Any) -> Top:
@@ -39,7 +37,8 @@ class ShellHardware(Hardware):
         return Top(block, own | shell, self.result.bits, whole=True)
 
     def _tables(self, stored: StoredTables, nodes: int, node_map: Iterable[int], entries: Iterable[int]) -> Tables:
-        granted_flips = stored.granted_flips << self.layout.low_bits + self.layout.high_bits
+        # The flips that are taken for granted come first, as an entry of no weight.
+        granted_flips = stored.granted_flips << (self.layout.low_bits + self.layout.high_bits)
         granted_events = split(stored.granted_events, stored.detectors)
         return Tables(stored.detectors, nodes, granted_events, tuple(node_map), (granted_flips, *entries))
 

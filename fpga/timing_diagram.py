@@ -15,48 +15,89 @@ _WAVES = {
     "m_axis_tdata": ".......rr.",
 }
 _WORDS = {"a": "word 0", "b": "word 1", "r": "result"}
-#: The cycle that stands for the decoding, and the edges between which `cycles` is counted.
-_GAP, _FIRST, _LAST = 5, 2, 9
-_LEFT, _CYCLE, _ROW, _SWING, _SLOPE = 125, 60, 34, 20, 4
+#: The cycle that stands for the decoding.
+_GAP = 5
+#: The clock edges between which `cycles` is counted.
+_FIRST_EDGE, _LAST_EDGE = 2, 9
+#: In pixels: the room for the names, the width of a cycle, and the height of a row.
+_LEFT, _CYCLE, _ROW = 125, 60, 34
+#: In pixels: from a signal's high level to its low one, and the width of a change.
+_SWING, _SLOPE = 20, 4
 
 
 def _x(edge: float) -> float:
     return _LEFT + _CYCLE * edge
 
 
-def _wave(levels: str, top: int, step: float) -> Iterator[str]:
-    points, edge = [], 0.0
+def _word(name: str, start: float, stop: float, top: int) -> list[str]:
+    """A hexagon with its name in it."""
+    middle, bottom = top + _SWING // 2, top + _SWING
+    outline = [
+        (start, middle),
+        (start + _SLOPE, top),
+        (stop - _SLOPE, top),
+        (stop, middle),
+        (stop - _SLOPE, bottom),
+        (start + _SLOPE, bottom),
+    ]
+    points = " ".join(f"{x:g},{y}" for x, y in outline)
+    return [
+        f'<polygon fill="#dbe9f6" stroke="#123" points="{points}"/>',
+        f'<text x="{(start + stop) / 2:g}" y="{middle + 4}" text-anchor="middle">{name}</text>',
+    ]
+
+
+def _wave(levels: str, top: int, cycles_a_level: float) -> Iterator[str]:
+    # The clock has two levels in a cycle, and upright edges.
+    slope = _SLOPE if cycles_a_level == 1 else 0
+    points = []
+    edge = 0.0
     for level, run in itertools.groupby(levels):
-        start, edge = edge, edge + step * len(list(run))
-        left, right, middle = _x(start) + _SLOPE * (step == 1), _x(edge), top + _SWING // 2
+        start = _x(edge)
+        edge += cycles_a_level * len(list(run))
+        stop = _x(edge)
         if level in _WORDS:
-            corners = (left - _SLOPE, middle), (left, top), (right - _SLOPE, top), (right, middle)
-            outline = [*corners, (right - _SLOPE, top + _SWING), (left, top + _SWING)]
-            yield f'<polygon fill="#dbe9f6" stroke="#123" points="{" ".join(f"{x:g},{y}" for x, y in outline)}"/>'
-            yield f'<text x="{(_x(start) + right) / 2:g}" y="{middle + 4}" text-anchor="middle">{_WORDS[level]}</text>'
+            yield from _word(_WORDS[level], start, stop, top)
         elif level == ".":
-            yield f'<path stroke="#999" d="M{_x(start):g} {middle}H{right:g}"/>'
+            yield f'<path stroke="#999" d="M{start:g} {top + _SWING // 2}H{stop:g}"/>'
         else:
-            points += [f"{x:g},{top + _SWING * (level == '0')}" for x in (left, right)]
+            y = top if level == "1" else top + _SWING
+            points += [f"{start + slope:g},{y}", f"{stop:g},{y}"]
     if points:
         yield f'<polyline fill="none" stroke="#123" stroke-width="1.5" points="{" ".join(points)}"/>'
 
 
-def timing_diagram() -> str:
-    cycles, bottom = len(_WAVES["s_axis_tvalid"]), _ROW * (len(_WAVES) + 1) + 10
-    width, height = _x(cycles) + 15, bottom + 45
-    parts = [f'<rect width="{width:g}" height="{height}" fill="#fff"/>']
+def _grid(cycles: int, bottom: int) -> Iterator[str]:
     for edge in range(cycles + 1):
-        counted = edge in (_FIRST, _LAST)
-        parts.append(f'<path stroke="{"#c40" if counted else "#e4e4e4"}" d="M{_x(edge):g} 8V{bottom + 16 * counted}"/>')
-    for row, (name, levels) in enumerate(({"clk": "10" * cycles} | _WAVES).items()):
-        top = 14 + _ROW * row
-        parts += [f'<text x="10" y="{top + 15}">{name}</text>', *_wave(levels, top, cycles / len(levels))]
-    parts += [
+        if edge in (_FIRST_EDGE, _LAST_EDGE):
+            yield f'<path stroke="#c40" d="M{_x(edge):g} 8V{bottom + 16}"/>'
+        else:
+            yield f'<path stroke="#e4e4e4" d="M{_x(edge):g} 8V{bottom}"/>'
+
+
+def _notes(bottom: int) -> list[str]:
+    """The break that stands for the decoding, and the span that `cycles` counts."""
+    first, last = _x(_FIRST_EDGE), _x(_LAST_EDGE)
+    return [
         f'<rect x="{_x(_GAP + 0.1):g}" y="6" width="{_CYCLE * 0.8:g}" height="{bottom - 6}" fill="#fff"/>',
         f'<text x="{_x(_GAP + 0.5):g}" y="{bottom // 2}" text-anchor="middle">...</text>',
-        f'<path stroke="#c40" d="M{_x(_FIRST):g} {bottom + 10}H{_x(_LAST):g}"/>',
-        f'<text x="{_x((_FIRST + _LAST) / 2):g}" y="{bottom + 30}" text-anchor="middle" fill="#c40">cycles</text>',
+        f'<path stroke="#c40" d="M{first:g} {bottom + 10}H{last:g}"/>',
+        f'<text x="{(first + last) / 2:g}" y="{bottom + 30}" text-anchor="middle" fill="#c40">cycles</text>',
     ]
-    opening = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height}" '
-    return "\n".join([f'{opening}font-family="monospace" font-size="13">', *parts, "</svg>", ""])
+
+
+def timing_diagram() -> str:
+    cycles = len(_WAVES["s_axis_tvalid"])
+    waves = {"clk": "10" * cycles} | _WAVES
+    bottom = _ROW * len(waves) + 10
+    size = f'width="{_x(cycles) + 15:g}" height="{bottom + 45}"'
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="monospace" font-size="13">',
+        f'<rect {size} fill="#fff"/>',
+        *_grid(cycles, bottom),
+    ]
+    for row, (name, levels) in enumerate(waves.items()):
+        top = 14 + _ROW * row
+        parts.append(f'<text x="10" y="{top + 15}">{name}</text>')
+        parts += _wave(levels, top, cycles / len(levels))
+    return "\n".join([*parts, *_notes(bottom), "</svg>", ""])

@@ -60,7 +60,7 @@ class FastHardware(ShellHardware):
     @property
     def layout(self) -> TableLayout:
         """An entry starts with a detour flag."""
-        return self._layout(1, self.sizes.high_bits, NODE_MAP_BITS)
+        return self._layout(low_bits=1, high_bits=self.sizes.high_bits, node_map_bits=NODE_MAP_BITS)
 
     @functools.cached_property
     def result(self) -> ResultLayout:
@@ -68,17 +68,22 @@ class FastHardware(ShellHardware):
         return ResultLayout.of(narrow, {"flips": self.sizes.observables, "partners": self.sizes.partner_bits})
 
     def top(self, tables: Tables | None = None) -> Top:
-        pfaffian, banks = pfaffian_sizes(self.config, self.sizes), bank_depths(self.layout.depth)
+        pfaffian = pfaffian_sizes(self.config, self.sizes)
+        banks = bank_depths(self.layout.depth)
         return self._whole_top(fast_core, tables, sizes=self.sizes, pfaffian=pfaffian, banks=banks)
 
     def _entries(self, stored: StoredTables, nodes: int) -> Iterator[int]:
         """Where two events do as well by going to the boundary, their entry is that detour, flagged."""
         weight_bits = self.sizes.high_bits
-        unreachable, boundary = (1 << weight_bits) - 1, [stored.path(a, a)[1:] for a in range(nodes)]
-        for b, (from_b, flips_b) in enumerate(boundary):
-            for a, (from_a, flips_a) in enumerate(boundary[: b + 1]):
+        unreachable = (1 << weight_bits) - 1
+        # A node's path to itself is its path to the boundary, and a negative weight means that there is none.
+        boundary = [stored.path(node, node) for node in range(nodes)]
+        for b, (_, from_b, flips_b) in enumerate(boundary):
+            for a, (_, from_a, flips_a) in enumerate(boundary[: b + 1]):
                 _, weight, flips = stored.path(a, b)
-                detour = a != b and min(from_a, from_b) >= 0 and not 0 <= weight < from_a + from_b
+                both_have_a_boundary = from_a >= 0 and from_b >= 0
+                direct_is_lighter = 0 <= weight < from_a + from_b
+                detour = a != b and both_have_a_boundary and not direct_is_lighter
                 if detour:
                     weight, flips = from_a + from_b, flips_a ^ flips_b
                 if weight >= unreachable:
@@ -86,11 +91,14 @@ class FastHardware(ShellHardware):
                         f"a path weighs {weight:,}, and the core's tables hold {unreachable - 1:,}, which is 42 "
                         "typical edges. Use a smaller model, or drop its least likely errors."
                     )
-                yield (flips << weight_bits | (unreachable if weight < 0 else weight)) << 1 | detour
+                if weight < 0:
+                    weight = unreachable
+                yield (flips << weight_bits | weight) << 1 | detour
 
     def pack_tables(self, stored: StoredTables) -> Tables:
         def word(node: int) -> int:
-            return node | stored.reach(node) << REACH_AT | node * (node + 1) // 2 << ROW_AT | 1 << KEPT_AT
+            row_start = node * (node + 1) // 2  # The table is a triangle.
+            return node | stored.reach(node) << REACH_AT | row_start << ROW_AT | 1 << KEPT_AT
 
         nodes = sum(node >= 0 for node in stored.node)
         node_map = [word(node) if node >= 0 else 0 for node in stored.node] or [0]

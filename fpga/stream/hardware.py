@@ -1,7 +1,6 @@
 """The `stream` core."""
 
 import functools
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from detmatch.arch.config import InputError
 from detmatch.arch.stream.architecture import StreamArchitecture
 from detmatch.arch.stream.room import Plan, Room, Wiring, future_weights, room_of, tap_position
 from detmatch.fpga.fast.hardware import pfaffian_sizes
-from detmatch.fpga.frames import Frame, split
+from detmatch.fpga.frames import Frame, signature_of, split
 from detmatch.fpga.hardware import Hardware, SheetText
 from detmatch.fpga.hdl_text import fill, markdown_table, register_table
 from detmatch.fpga.stream.tables import pack_tables, table_frame
@@ -22,8 +21,13 @@ from detmatch.rtl.stream.run_registers import STREAM_REGISTERS
 from detmatch.rtl.stream.sizes import BandContents, BandSizes, Former, Network, WindowSizes
 from detmatch.rtl.stream.stream_core import stream_core
 
-_MOST_NETWORKS, _MOST_NODES, _MOST_ROUND_BITS, _MOST_ENTRIES = 32, 1024, 4096, 1 << 23
-_MOST_WIRED_KINDS, _MOST_KINDS = 4096, 1 << codes.ENDING_AT - codes.FOLLOWING_AT
+_MOST_NETWORKS = 32
+_MOST_NODES = 1024
+_MOST_ROUND_BITS = 4096
+_MOST_ENTRIES = 1 << 23
+_MOST_WIRED_KINDS = 4096
+#: A kind's number must fit its field in a table frame.
+_MOST_KINDS = 1 << (codes.ENDING_AT - codes.FOLLOWING_AT)
 
 
 def _refuse_over(most: int, count: int, what: str) -> None:
@@ -47,10 +51,12 @@ def round_frame(bits: int, width: int, *, last: bool, due: int | None = None, pa
 
 class StreamHardware(Hardware):
     architecture_type = StreamArchitecture
-    status_names, registers = codes.STREAM_STATUS_NAMES, STREAM_REGISTERS
+    status_names = codes.STREAM_STATUS_NAMES
+    registers = STREAM_REGISTERS
 
     def __post_init__(self) -> None:
-        if self.capacity is None or (room := room_of(self.capacity)) is None:
+        room = None if self.capacity is None else room_of(self.capacity)
+        if room is None:
             raise InputError("the stream core starts from rounds. Add a workload, such as --distance 5.")
         object.__setattr__(self, "config", room.keys(self.config))
         super().__post_init__()
@@ -66,27 +72,26 @@ class StreamHardware(Hardware):
 
     @functools.cached_property
     def former(self) -> Former:
-        wiring, width = self.room.wiring, max(1, self.room.wiring.widest)
+        wiring = self.room.wiring
+        width = max(1, wiring.widest)
         held_at = codes.held_at(wiring.depth, width)
 
         def positions(taps: tuple[tuple[int, int], ...]) -> tuple[int, ...]:
             return tuple(tap_position(tap, width, held_at) for tap in taps)
 
-        networks = (Network(kind.bits, tuple(map(positions, kind.taps)), kind.inverted) for kind in wiring.kinds)
-        return Former(
-            tuple(networks), wiring.succession.following, tuple(map(int, wiring.succession.may_end)), wiring.depth
-        )
+        networks = tuple(Network(kind.bits, tuple(map(positions, kind.taps)), kind.inverted) for kind in wiring.kinds)
+        may_end = tuple(map(int, wiring.succession.may_end))
+        return Former(networks, wiring.succession.following, may_end, wiring.depth)
 
     @functools.cached_property
     def band(self) -> BandSizes:
         """A weight holds a path of 42 typical edges."""
         assert self.capacity is not None
-        room, high_bits, observables = self.room, self.config.high_precision + 5, self.capacity.observables
-        meaning = self.former, room.wiring.granted_flips, room.band, high_bits, observables
-        signature, offset_bits = (
-            zlib.crc32(repr(meaning).encode()) >> 1,
-            width_for(room.bank_blocks * room.nodes**2 - 1),
-        )
+        room = self.room
+        high_bits = self.config.high_precision + 5
+        observables = self.capacity.observables
+        signature = signature_of((self.former, room.wiring.granted_flips, room.band, high_bits, observables))
+        offset_bits = width_for(room.bank_blocks * room.nodes**2 - 1)
         return BandSizes(room.nodes, room.kinds, room.band, room.banks, offset_bits, high_bits, observables, signature)
 
     @functools.cached_property
@@ -98,19 +103,25 @@ class StreamHardware(Hardware):
     def top(self, tables: BandContents | None = None) -> Top:
         config, room, band = self.config, self.room, self.band
         sizes = EventSizes(room.slots, band.high_bits, band.observables, config.first_potential, room.table_latency)
-        window = WindowSizes(
-            future_weights(config, room.history + room.stride), room.stride, config.fifo_rounds, room.encode_latency,
-            room.wiring.granted_flips,
-        )  # fmt: skip
+        futures = future_weights(config, room.history + room.stride)
+        window = WindowSizes(futures, room.stride, config.fifo_rounds, room.encode_latency, room.wiring.granted_flips)
+        # The common registers read their sizes from this. A band has no low weights and no node map.
+        layout = TableLayout(
+            detectors=room.wiring.widest,
+            nodes=room.nodes,
+            low_bits=0,
+            high_bits=band.high_bits,
+            observables=band.observables,
+            node_map_bits=0,
+            signature=band.signature,
+        )
         parameters = {
             "former": self.former,
             "band": band,
             "window": window,
             "sizes": sizes,
             "pfaffian": pfaffian_sizes(config, sizes),
-            "layout": TableLayout(
-                room.wiring.widest, room.nodes, 0, band.high_bits, band.observables, 0, band.signature
-            ),
+            "layout": layout,
             "result": self.result,
             "identity": Identity(config.word_bits, config.max_vertices, config.perturbation_seed),
             "tables": tables,
@@ -123,14 +134,23 @@ class StreamHardware(Hardware):
     def table_frame(self, tables: BandContents) -> Frame:
         return table_frame(tables, self.band)
 
-    def manifest(self) -> dict[str, Any]:
+    def _round_kinds(self) -> list[dict[str, int]]:
         wiring = self.room.wiring
-        kinds = zip(wiring.kinds, *wiring.succession, strict=True)
+        kinds = zip(wiring.kinds, wiring.succession.following, wiring.succession.may_end, strict=True)
+        return [{"bits": kind.bits, "following": following, "may_end": may_end} for kind, following, may_end in kinds]
+
+    def _kinds_table(self) -> str:
+        rows = []
+        for number, kind in enumerate(self._round_kinds()):
+            words = codes.frame_words(kind["bits"])
+            may_end = "yes" if kind["may_end"] else "no"
+            rows.append((number or "0, the last", kind["bits"], words, kind["following"] or "", may_end))
+        return markdown_table(["Kind", "Bits", "Words", "Next kind", "The last may follow"], rows)
+
+    def manifest(self) -> dict[str, Any]:
         return super().manifest() | {
             "table_signature": self.band.signature,
-            "round_kinds": [
-                {"bits": kind.bits, "following": following, "may_end": ends} for kind, following, ends in kinds
-            ],
+            "round_kinds": self._round_kinds(),
             "round_frame": {
                 "flag_last": 1 << codes.LAST_FLAG,
                 "flag_patient": 1 << codes.PATIENT_FLAG,
@@ -139,18 +159,14 @@ class StreamHardware(Hardware):
         }
 
     def sheet_text(self) -> SheetText:
-        config, room, wiring = self.config, self.room, self.room.wiring
+        config, room = self.config, self.room
         limits = (
             f"{room.slots} events in a window of {room.history + room.stride} rounds, of which it commits "
             f"{room.stride} at a time, with clusters of {config.max_vertices} by {config.word_bits}-bit Pfaffians"
         )
-        kinds = (
-            (number or "0, the last", kind.bits, codes.frame_words(kind.bits), following or "", "yes" if ends else "no")
-            for number, (kind, following, ends) in enumerate(zip(wiring.kinds, *wiring.succession, strict=True))
-        )
         frames = fill(
-            str(Path(__file__).with_name("round_frames.md")),
-            kinds=markdown_table(["Kind", "Bits", "Words", "Next kind", "The last may follow"], kinds),
+            Path(__file__).with_name("round_frames.md"),
+            kinds=self._kinds_table(),
             fifo_rounds=config.fifo_rounds,
             signature=f"0x{self.band.signature:08X}",
             kinds_room=room.kinds,

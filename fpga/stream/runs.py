@@ -17,11 +17,12 @@ class RoundBits(NamedTuple):
     ranges: Mapping[str, Sequence[tuple[int, int]]]
 
     def in_words(self) -> str:
-        words = [
-            f"{_LETTERS[what]}{first}" + (f" to {_LETTERS[what]}{last}" if last > first else "")
-            for what, ranges in self.ranges.items()
-            for first, last in ranges
-        ]
+        words = []
+        for what, ranges in self.ranges.items():
+            letter = _LETTERS[what]
+            words += [
+                f"{letter}{first} to {letter}{last}" if last > first else f"{letter}{first}" for first, last in ranges
+            ]
         return ", ".join(words) or "none"
 
 
@@ -33,7 +34,8 @@ class Runs(NamedTuple):
     bits: Sequence[RoundBits]
 
     def lengths_in_words(self) -> str:
-        (*others, last), step = self.lengths
+        *others, last = self.lengths.listed
+        step = self.lengths.step
         if not others and not step:
             return f"exactly {last:,} rounds"
         choices = [f"{length:,}" for length in others]

@@ -26,13 +26,16 @@ def _check_weights(weights: NDArray[np.int64], most: int) -> None:
 
 def _path_words(weights: NDArray[np.int64], flips: NDArray[np.uint8], sizes: BandSizes) -> NDArray[np.int64]:
     """A weight that is too heavy to store becomes no path."""
-    masks = (flips.astype(np.int64) << 8 * np.arange(flips.shape[-1])).sum(axis=-1)
+    byte_shifts = 8 * np.arange(flips.shape[-1])
+    masks = (flips.astype(np.int64) << byte_shifts).sum(axis=-1)
     return masks << sizes.high_bits | np.minimum(weights, sizes.no_path)
 
 
 def _by_kind(rows: NDArray[np.int64], address_bits: int) -> tuple[int, ...]:
     """A row for each kind, padded to a power of two."""
-    return tuple(np.pad(rows, ((0, 0), (0, (1 << address_bits) - rows.shape[1]))).ravel().tolist())
+    _, columns = rows.shape
+    padded = np.pad(rows, ((0, 0), (0, (1 << address_bits) - columns)))
+    return tuple(padded.ravel().tolist())
 
 
 def _succession_words(band: Band, sizes: BandSizes) -> tuple[int, ...]:
@@ -51,6 +54,7 @@ def _succession_words(band: Band, sizes: BandSizes) -> tuple[int, ...]:
 
 
 def _pointers(band: Band, sizes: BandSizes, bank_blocks: int) -> tuple[int, ...]:
+    """For each kind and number of rounds back, the bank of its block and the address of that block's first entry."""
     whole_block, top, left, _, _ = np.array(band.placements).T
     bank, within_bank = np.divmod(whole_block, bank_blocks)
     corners = bank << sizes.offset_bits | (within_bank * sizes.nodes + top) * sizes.nodes + left
@@ -88,7 +92,7 @@ def _writes(memory: int, contents: Iterable[int], start: int = 0) -> Iterator[in
 
 def _framed_succession(word: int, sizes: BandSizes) -> int:
     """In a frame the ending has a fixed place, so that cores with room for different numbers of kinds can take it."""
-    ending, rest = divmod(word, 1 << codes.FOLLOWING_AT + sizes.kind_bits)
+    ending, rest = divmod(word, 1 << (codes.FOLLOWING_AT + sizes.kind_bits))
     return ending << codes.ENDING_AT | rest
 
 
