@@ -37,8 +37,7 @@ class Findings:
     def add(self, comparison: Comparison) -> None:
         self.output_mismatches += not comparison.outputs_agree
         self.cycle_mismatches += not comparison.cycles_agree
-        agree = comparison.outputs_agree and comparison.cycles_agree
-        if not agree and len(self.first_mismatches) < _MISMATCHES_KEPT:
+        if not comparison.agrees and len(self.first_mismatches) < _MISMATCHES_KEPT:
             self.first_mismatches.append((self.shots, comparison))
         self.shots += 1
         self.statuses[comparison.rtl.status if comparison.rtl else "no_answer"] += 1
@@ -51,50 +50,60 @@ class Findings:
         return {status: count for status, count in self.statuses.items() if status != "ok"}
 
 
+def _shown(result: Result | None, name: str, vertices: int) -> str:
+    """One field of a result, as text."""
+    if result is None:
+        return "-"
+    if name == "partners":
+        return " ".join(f"{i}-{j}" for i, j in matching_of(result, vertices) or ()) or "none"
+    value = getattr(result, name)
+    if name == "determinant" and isinstance(value, int):
+        return hex(value)
+    return str(value)
+
+
 def differences(comparison: Comparison) -> list[tuple[str, str, str, str]]:
     """Each field on which the levels differ, with the reference's, the model's and the RTL's value."""
     trial = comparison.trial
-
-    def show(result: Result | None, name: str) -> str:
-        value = getattr(result, name, "-")
-        if result and name == "partners":
-            return " ".join(f"{i}-{j}" for i, j in matching_of(result, trial.vertices) or ()) or "none"
-        return hex(value) if name == "determinant" and isinstance(value, int) else str(value)
-
     results = trial.reference, trial.model, comparison.rtl
-    names = [name for name in Result._fields if len({getattr(r, name) for r in results if r}) > 1]
-    rows = [
-        (
-            "matching" if name == "partners" else name,
-            show(results[0], name),
-            show(results[1], name),
-            show(results[2], name),
-        )
-        for name in (names if names or comparison.outputs_agree else ["status"])
-    ]
+    answers = [result for result in results if result]
+    names = [name for name in Result._fields if len({getattr(answer, name) for answer in answers}) > 1]
+    if not names and not comparison.outputs_agree:
+        # The RTL gave no answer, or one with a fault outside its fields.
+        names = ["status"]
+    rows = []
+    for name in names:
+        reference, model, rtl = (_shown(result, name, trial.vertices) for result in results)
+        rows.append(("matching" if name == "partners" else name, reference, model, rtl))
     if not comparison.cycles_agree:
         rows.append(("cycles", "-", str(trial.cycles), str(comparison.rtl_cycles)))
     return rows
+
+
+def _unused_folder(name: str) -> Path:
+    copies = (f"{name}-{copy}" for copy in itertools.count(2))
+    return next(path for path in map(Path, itertools.chain([name], copies)) if not path.exists())
+
+
+def _shot_files(workload: Workload, software: Software, shot: bytes) -> dict[str, str]:
+    packed = np.frombuffer(shot, np.uint8)
+    bits = np.unpackbits(packed, count=software.graph.detectors, bitorder="little")
+    files = {"model.dem": f"{exact_text(workload.model)}\n", "shot.01": "".join(map(str, bits)) + "\n"}
+    if (graph := software.path_graph(packed)) is not None:
+        files["graph.json"] = graph_json(graph)
+    return files
 
 
 def save_replay(
     number: int, config: Config, options: list[str], subject: PathGraph | tuple[Workload, Software, bytes]
 ) -> tuple[Path, str]:
     """Save a graph or a shot in a new folder. Returns that, and the command that replays it with a waveform."""
-    names = (f"detmatch-mismatch-{number}" + (f"-{copy}" if copy > 1 else "") for copy in itertools.count(1))
-    folder = next(path for path in map(Path, names) if not path.exists())
+    folder = _unused_folder(f"detmatch-mismatch-{number}")
     if isinstance(subject, PathGraph):
-        files, source = {"graph.json": graph_json(subject)}, ["--graph", folder / "graph.json"]
+        files = {"graph.json": graph_json(subject)}
+        source = ["--graph", folder / "graph.json"]
     else:
-        workload, software, shot = subject
-        packed = np.frombuffer(shot, np.uint8)
-        bits = np.unpackbits(packed, count=software.graph.detectors, bitorder="little")
-        files = {
-            "model.dem": f"{exact_text(workload.model)}\n",
-            "shot.01": "".join(map(str, bits)) + "\n",
-        }
-        if (graph := software.path_graph(packed)) is not None:
-            files["graph.json"] = graph_json(graph)
+        files = _shot_files(*subject)
         source = ["--dem", folder / "model.dem", "--in", folder / "shot.01", "--in_format", "01"]
     write_files(folder, files | {"config.toml": config.as_toml()})
     words = ["detmatch", "cosim", *source, "--config", folder / "config.toml", *options, "--vcd", folder / "wave.vcd"]

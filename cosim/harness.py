@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from detmatch.cosim.simulators import Reply, Simulator
 from detmatch.cosim.trials import Trial
-from detmatch.fpga.bench import actions
+from detmatch.fpga.bench import actions, cycle_cap_for
 from detmatch.fpga.frames import Result
 
 _LEAST_BATCH = 200
 #: Loading the tables takes time for each entry, in every batch, so larger tables get larger batches.
 _WORDS_PER_SHOT = 64
+#: A trial counts as one more shot of its batch for each so many frames.
 _FRAMES_PER_SHOT = 256
 
 
@@ -31,6 +32,10 @@ class Comparison:
     @property
     def cycles_agree(self) -> bool:
         return self.trial.cycles == self.rtl_cycles
+
+    @property
+    def agrees(self) -> bool:
+        return self.outputs_agree and self.cycles_agree
 
 
 def _compare(simulator: Simulator, trial: Trial, reply: Reply | None, cap: int) -> Comparison:
@@ -61,14 +66,16 @@ def cross_check(simulator: Simulator, trials: Iterable[Trial]) -> Iterator[Compa
     preface = [simulator.hardware.table_frame(simulator.tables_to_load)] if simulator.tables_to_load else []
     memories = simulator.design.memories.values() if simulator.design else ()
     words = sum(len(frame.words) for frame in preface) + sum(text.count("\n") for text in memories)
-    size, remaining = max(_LEAST_BATCH, words // _WORDS_PER_SHOT), iter(trials)
+    size = max(_LEAST_BATCH, words // _WORDS_PER_SHOT)
+    remaining = iter(trials)
     batch = _next_batch(remaining, size)
     while batch:
-        cap = 2 * max(trial.cycles for trial in batch) + 100
+        cap = cycle_cap_for(max(trial.cycles for trial in batch))
         frames = itertools.chain(preface, (frame for trial in batch for frame in trial.frames))
         with simulator.start(actions(frames), cycle_cap=cap) as wait:
             following = _next_batch(remaining, size)
             replies = wait()[len(preface) :]
+        # If the replies end early, None goes with the trial that hung.
         for trial, reply in zip(batch, [*replies, None], strict=False):
             yield _compare(simulator, trial, reply, cap)
         if len(replies) < len(batch):

@@ -14,7 +14,7 @@ from detmatch.arch.config import Config
 from detmatch.arch.simulation import Run
 from detmatch.cosim.trials import GraphTrial, Trial
 from detmatch.decoder.errors import InputError
-from detmatch.decoder.graph import PathGraph, Solution
+from detmatch.decoder.graph import PathGraph, Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.fpga.built_for import InputNotes
 from detmatch.fpga.export import Vector
@@ -105,13 +105,12 @@ class Rig(ABC):
 
     def _trial(self, shot: bytes) -> Trial:
         packed = np.frombuffer(shot, np.uint8)
-        events, (solution, flips), run = (
-            len(self.software.events(packed)),
-            self.software.reference(packed),
-            self.model(shot),
-        )
+        events = len(self.software.events(packed))
+        solution, flips = self.software.reference(packed)
+        run = self.model(shot)
         assert run.solution is not None and run.flips is not None
-        reference, model = self.result(solution, events, flips), self.result(run.solution, events, run.flips)
+        reference = self.result(solution, events, flips)
+        model = self.result(run.solution, events, run.flips)
         return Trial(self.frames(shot), self.vertices(events), reference, model, run.cycles, shot)
 
     def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
@@ -122,7 +121,8 @@ class Rig(ABC):
         run_of = functools.cache(self.model)
         for shot, status, weight in zip(shots, decoded.status.tolist(), decoded.weight.tolist(), strict=True):
             run = run_of(shot.tobytes())
-            if not run.solution or (run.solution.status, run.solution.weight) != (status, None if status else weight):
+            compiled = status, (weight if status == Status.OK else None)
+            if not run.solution or (run.solution.status, run.solution.weight) != compiled:
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
 
@@ -140,9 +140,10 @@ class Rig(ABC):
 
     def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
         """Cases for the data sheet, with their cycles."""
+        no_error, one_error, *_ = vectors
         return [
-            ("no event", vectors[0].cycles),
-            ("the bench's first shot of one error", vectors[1].cycles),
+            ("no event", no_error.cycles),
+            ("the bench's first shot of one error", one_error.cycles),
             ("the bench's slowest shot", max(vector.cycles for vector in vectors)),
             (
                 "bound by construction, far above any shot seen",

@@ -20,6 +20,7 @@ from detmatch.fpga.hardware import Hardware
 from detmatch.workloads.output import open_output, write_files
 
 SIMULATORS = ("verilator", "myhdl", "ghdl", "icarus")
+#: The programs that each simulator needs, and the Debian packages that have them.
 _PROGRAMS = {
     "verilator": (("g++", "make", "perl"), "g++ make perl"),
     "myhdl": ((), ""),
@@ -28,12 +29,22 @@ _PROGRAMS = {
 }
 _LONGEST_CAP = (1 << 31) - 2
 
+#: Given a folder, a stall and a cycle cap, it prepares a run there and returns the command that starts it.
+Command = Callable[[Path, int, int], list[str]]
+
 
 class Reply(NamedTuple):
     """One output word with its cycle count. `word` is None if some of its bits were unknown."""
 
     cycles: int
     word: int | None
+
+
+def _reply(line: str) -> Reply:
+    """From a bench's line `result CYCLES WORD`, in which an unknown bit shows as a letter that is no hex digit."""
+    _, cycles, word = line.split()
+    has_unknown_bits = bool(word.strip("0123456789abcdef"))
+    return Reply(int(cycles), None if has_unknown_bits else int(word, 16))
 
 
 def why_unavailable(name: str) -> str | None:
@@ -47,7 +58,7 @@ def why_unavailable(name: str) -> str | None:
 
 @dataclass(frozen=True)
 class Simulator:
-    """A core made ready to simulate. `command(folder, stall, cap)` prepares a run and gives its command.
+    """A core made ready to simulate.
 
     Attributes:
         tables_to_load: Tables that the memories do not start with, and that a run must send first.
@@ -56,7 +67,7 @@ class Simulator:
 
     name: str
     hardware: Hardware
-    command: Callable[[Path, int, int], list[str]]
+    command: Command
     vcd: str | None = None
     tables_to_load: Any = None
     design: Design | None = None
@@ -92,12 +103,57 @@ class Simulator:
         if self.vcd is not None:
             with open(folder / "wave.vcd", "rb") as wave, open_output(self.vcd) as file:
                 shutil.copyfileobj(wave, file)
-        results = (line.split() for line in lines if line.startswith("result "))
-        return [Reply(int(n), None if word.strip("0123456789abcdef") else int(word, 16)) for _, n, word in results]
+        return [_reply(line) for line in lines if line.startswith("result ")]
 
     def run(self, stimulus: Iterable[Action], *, cycle_cap: int, stall: int = 0) -> list[Reply]:
         with self.start(stimulus, cycle_cap=cycle_cap, stall=stall) as replies:
             return replies()
+
+
+def _myhdl_command(hardware: Hardware, tables: Any, trace: bool) -> Command:
+    def command(folder: Path, stall: int, cap: int) -> list[str]:
+        (folder / "top.pickle").write_bytes(hardware.top(tables).dumps())
+        waveform = ["vcd"] if trace else []
+        return [sys.executable, "-m", "detmatch.cosim.myhdl_bench", str(stall), str(cap), *waveform]
+
+    return command
+
+
+def _verilator_command(design: Design, trace: bool) -> Command:
+    program = str(build_verilator(design, trace))
+
+    def command(folder: Path, stall: int, cap: int) -> list[str]:
+        write_files(folder, design.memories)
+        return [program, str(stall), str(cap)]
+
+    return command
+
+
+def _icarus_command(design: Design, trace: bool) -> Command:
+    def command(folder: Path, stall: int, cap: int) -> list[str]:
+        bench = bench_file(design, cap)
+        write_files(folder, design.files | bench)
+        parameters = [f"-P{BENCH}.CHECK=0", f"-P{BENCH}.STALL={stall}"]
+        run_tool(["iverilog", "-s", BENCH, *parameters, "-o", "bench.vvp", *design.sources, *bench], folder)
+        waveform = ["+vcd"] if trace else []
+        return ["vvp", "-n", "bench.vvp", *waveform]
+
+    return command
+
+
+def _ghdl_command(design: Design, trace: bool) -> Command:
+    def command(folder: Path, stall: int, cap: int) -> list[str]:
+        bench = bench_file(design, cap)
+        write_files(folder, design.files | bench)
+        run_tool(["ghdl", "-a", "--std=08", *design.sources, *bench], folder)
+        generics = ["-gCHECK=0", f"-gSTALL={stall}"]
+        waveform = ["--vcd=wave.vcd"] if trace else []
+        return ["ghdl", "--elab-run", "--std=08", BENCH, *generics, "--ieee-asserts=disable", *waveform]
+
+    return command
+
+
+_HDL_COMMANDS = {"verilator": _verilator_command, "icarus": _icarus_command, "ghdl": _ghdl_command}
 
 
 def prepare(
@@ -119,33 +175,13 @@ def prepare(
         raise InputError(reason)
     if exact and name == "myhdl":
         raise InputError("--exact runs the exported HDL, and myhdl runs none. Use --sim verilator, ghdl or icarus.")
-    trace, loads = vcd is not None, name == "verilator" and not exact
-
-    def myhdl(folder: Path, stall: int, cap: int) -> list[str]:
-        (folder / "top.pickle").write_bytes(hardware.top(tables).dumps())
-        return [sys.executable, "-m", "detmatch.cosim.myhdl_bench", str(stall), str(cap), *(["vcd"] if trace else [])]
-
+    trace = vcd is not None
     if name == "myhdl":
-        return Simulator(name, hardware, myhdl, vcd)
-    hdl = design or cached_design(hardware, "vhdl" if name == "ghdl" else "verilog", None if loads else tables)
-    if name == "verilator":
-        program = str(build_verilator(hdl, trace))
-
-        def compiled(folder: Path, stall: int, cap: int) -> list[str]:
-            write_files(folder, hdl.memories)
-            return [program, str(stall), str(cap)]
-
-        return Simulator(name, hardware, compiled, vcd, tables if loads else None, hdl)
-
-    def with_bench(folder: Path, stall: int, cap: int) -> list[str]:
-        bench = bench_file(hdl, cap)
-        write_files(folder, hdl.files | bench)
-        if name == "icarus":
-            values = [f"-P{BENCH}.CHECK=0", f"-P{BENCH}.STALL={stall}"]
-            run_tool(["iverilog", "-s", BENCH, *values, "-o", "bench.vvp", *hdl.sources, *bench], folder)
-            return ["vvp", "-n", "bench.vvp", *(["+vcd"] if trace else [])]
-        run_tool(["ghdl", "-a", "--std=08", *hdl.sources, *bench], folder)
-        values = ["-gCHECK=0", f"-gSTALL={stall}", "--ieee-asserts=disable", *(["--vcd=wave.vcd"] if trace else [])]
-        return ["ghdl", "--elab-run", "--std=08", BENCH, *values]
-
-    return Simulator(name, hardware, with_bench, vcd, None, hdl)
+        return Simulator(name, hardware, _myhdl_command(hardware, tables, trace), vcd)
+    if name == "verilator" and not exact:
+        tables_in_memory, tables_to_load = None, tables
+    else:
+        tables_in_memory, tables_to_load = tables, None
+    if design is None:
+        design = cached_design(hardware, "vhdl" if name == "ghdl" else "verilog", tables_in_memory)
+    return Simulator(name, hardware, _HDL_COMMANDS[name](design, trace), vcd, tables_to_load, design)

@@ -12,7 +12,8 @@ from detmatch.fpga.hardware import Hardware
 
 
 def _agreements(hardware: Hardware, tables: Any, trials: Iterable[Trial]) -> list[bool]:
-    return [c.outputs_agree and c.cycles_agree for c in cross_check(prepare("verilator", hardware, tables), trials)]
+    simulator = prepare("verilator", hardware, tables)
+    return [comparison.agrees for comparison in cross_check(simulator, trials)]
 
 
 def check_size(rig_type: type[Rig], config: Config, vertices: int, cycles: int) -> bool:
@@ -25,6 +26,10 @@ def check_shots(rig: Rig, shots: Sequence[tuple[bytes, int, str]]) -> int:
     """How many of these shots the RTL disputes. Each comes with its claimed cycles and status."""
     trials = [rig.trial(shot) for shot, _, _ in shots]
     agreements = _agreements(rig.hardware, rig.tables, trials)
-    found = ([trial.cycles, rig.counted_as.get(trial.reference.status, trial.reference.status)] for trial in trials)
-    claims = (claim == own for own, (_, *claim) in zip(found, shots, strict=True))
-    return len(shots) - sum(map(all, zip(agreements, claims, strict=False)))
+    confirmed = 0
+    # If the RTL hangs, the agreements end early, and the shots after that count as disputed.
+    for (_, claimed_cycles, claimed_status), trial, agrees in zip(shots, trials, agreements, strict=False):
+        status = rig.counted_as.get(trial.reference.status, trial.reference.status)
+        if agrees and trial.cycles == claimed_cycles and status == claimed_status:
+            confirmed += 1
+    return len(shots) - confirmed

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from pymatching import Matching
 
 from detmatch.arch.shell import StoredTables
-from detmatch.decoder.graph import Status
+from detmatch.decoder.graph import Matching, Status
 from detmatch.fpga.frames import Frame, Result
 from detmatch.fpga.hardware import Hardware
 from detmatch.workloads.path_tables import PathTables
@@ -60,5 +59,11 @@ def stored_tables(tables: PathTables) -> StoredTables:
             tables.load(np.array([node]))
         return int(tables.reach[node])
 
-    events, flips = (int.from_bytes(bits.tobytes(), "little") for bits in (tables.granted_events, tables.granted_flips))
-    return StoredTables(tables.graph.detectors, events, flips, tables.path, tables.node[:-1].tolist(), reach)
+    return StoredTables(
+        detectors=tables.graph.detectors,
+        granted_events=int.from_bytes(tables.granted_events.tobytes(), "little"),
+        granted_flips=int.from_bytes(tables.granted_flips.tobytes(), "little"),
+        path=tables.path,
+        node=tables.node[:-1].tolist(),
+        reach=reach,
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detmatch.arch.config import Config
 from detmatch.cosim.rig import Rig
@@ -13,32 +14,43 @@ from detmatch.fpga.built_for import BuiltFor
 from detmatch.fpga.data_sheet import SheetFigures
 from detmatch.fpga.export import Vector
 from detmatch.fpga.hardware import Hardware
+from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.workload import Workload
 
 #: The event-driven simulators manage only some hundred cycles a second on a full array.
 _BENCH_CYCLES = 3000
+#: So many vectors are kept however slow they are.
+_FEWEST_VECTORS = 3
 
 
 def _vectors(trials: Iterator[Trial]) -> list[Vector]:
     """The expected answers are the reference decoder's, and the expected cycles the model's."""
-    vectors, spent = list[Vector](), 0
+    vectors: list[Vector] = []
+    spent = 0
     for trial in trials:
-        if len(vectors) < 3 or spent + trial.cycles <= _BENCH_CYCLES:
+        if len(vectors) < _FEWEST_VECTORS or spent + trial.cycles <= _BENCH_CYCLES:
             vectors.append(Vector(trial.frames, trial.reference, trial.cycles))
             spent += trial.cycles
     return vectors
 
 
+def _edges_near(graph: DetectorGraph, fired: NDArray[np.uint8]) -> NDArray[np.int64]:
+    """The edges that start at an event, or at a neighbour of one."""
+    at_an_event = ((fired[graph.u] | fired[graph.v]) > 0) & (graph.v < graph.detectors)
+    neighbours = np.concatenate([graph.u[at_an_event], graph.v[at_an_event]])
+    return np.flatnonzero(np.isin(graph.u, neighbours))
+
+
 def _shots(rig: Rig) -> Iterator[bytes]:
     """Shots of growing numbers of errors, each next to the last. Stim's sampler differs between machines."""
-    graph, dice = rig.graph, random.Random(1)
-    kept = np.flatnonzero(np.isin(graph.u, rig.software.kept))
+    graph = rig.graph
+    dice = random.Random(1)
+    kept_edges = np.flatnonzero(np.isin(graph.u, rig.software.kept))
     for errors in rig.bench_errors:
         fired = np.zeros(graph.detectors + 1, np.uint8)
-        for _ in range(errors if len(kept) else 0):
-            touching = (fired[graph.u] | fired[graph.v]) & (graph.v < graph.detectors)
-            near = np.isin(graph.u, [*graph.u[touching > 0], *graph.v[touching > 0]])
-            edge = dice.choice(np.flatnonzero(near) if near.any() else kept)
+        for _ in range(errors if len(kept_edges) else 0):
+            near = _edges_near(graph, fired)
+            edge = dice.choice(near if len(near) else kept_edges)
             fired[[graph.u[edge], graph.v[edge]]] ^= 1
         yield (np.packbits(fired[:-1], bitorder="little") ^ graph.granted_events).tobytes()
 

@@ -39,8 +39,9 @@ def _cluster_of(vertices: int) -> Distances:
     The walks of two triangles end at one event beside the boundary. So the second triangle's link misses its bound,
     and its cluster takes in a row of tight pairs.
     """
-    paths = {(i + a, i + b): 100 for i in (0, 4) for a, b in ((0, 1), (0, 2), (1, 2))}
-    paths |= {(3, 3): 20, (0, 3): 80, (3, 4): 80, (4, 4): 300, (5, 5): 100}
+    triangles = {(first + a, first + b): 100 for first in (0, 4) for a, b in ((0, 1), (0, 2), (1, 2))}
+    # A pair of equal events is a path to the boundary. Event 3 is the one beside it.
+    paths = triangles | {(3, 3): 20, (0, 3): 80, (3, 4): 80, (4, 4): 300, (5, 5): 100}
     for first in range(7, vertices + 3, 2):
         paths |= {(first, first + 1): 50, (6, first): 100}
     events = range(vertices + 3)
@@ -51,22 +52,30 @@ class TableRig:
     """The levels on a table of distances that need be no metric, and that comes from no error model."""
 
     def __init__(self, distances: Distances, config: Config, *, roomy: bool) -> None:
-        self._distances, size = distances, len(distances)
+        self._distances = distances
+        size = len(distances)
         hardware = FastRig.built_for(config, Capacity(size, 1, size), roomy=roomy)
         assert isinstance(hardware, FastHardware)
-        self._stored = StoredTables(
-            size, 0, 0, lambda a, b: (0, -1 if distances[a][b] == NO_PATH else distances[a][b], 0), range(size)
-        )
-        self.hardware, self.tables = hardware, hardware.pack_tables(self._stored)
+        self.hardware = hardware
+        self._stored = StoredTables(size, granted_events=0, granted_flips=0, path=self._path, node=range(size))
+        self.tables = hardware.pack_tables(self._stored)
+
+    def _path(self, a: int, b: int) -> tuple[int, int, int]:
+        """As `StoredTables.path`. There is no low weight, and no path flips anything."""
+        distance = self._distances[a][b]
+        return 0, (-1 if distance == NO_PATH else distance), 0
 
     def run(self, events: Sequence[int]) -> tuple[Trial, Run]:
         """The shot in which these detectors, in order, fire."""
-        config, shot = self.hardware.config, sum(1 << event for event in events)
+        config = self.hardware.config
+        shot = sum(1 << event for event in events)
         solution = solve_distances([[self._distances[a][b] for b in events] for a in events], config)
         run = run_fast_shot(shot, self._stored, config, timeline=True)
         assert run.solution is not None
-        reference, model = (_result(self.hardware, each, len(events), 0) for each in (solution, run.solution))
-        return Trial((Frame(split(shot, len(self._distances))),), len(events), reference, model, run.cycles), run
+        reference = _result(self.hardware, solution, len(events), flips=0)
+        model = _result(self.hardware, run.solution, len(events), flips=0)
+        frame = Frame(split(shot, len(self._distances)))
+        return Trial((frame,), len(events), reference, model, run.cycles), run
 
     def whole(self) -> tuple[GraphTrial, Run]:
         """The shot in which every detector fires."""
@@ -75,7 +84,8 @@ class TableRig:
 
 
 class FastRig(Rig):
-    software_type, hardware_type = FastSoftware, FastHardware
+    software_type = FastSoftware
+    hardware_type = FastHardware
     software: FastSoftware
     hardware: FastHardware
     bench_errors = (*Rig.bench_errors, *(3, 4, 5, 6) * 5)
@@ -99,11 +109,12 @@ class FastRig(Rig):
     def on_graph(cls, graph: PathGraph, config: Config, *, perturb: bool = True, roomy: bool = False) -> GraphTrial:
         if not perturb:
             raise InputError(NO_PLAIN_PASS)
-        return TableRig(graph.distances(), config, roomy=roomy).whole()[0]
+        found, _ = TableRig(graph.distances(), config, roomy=roomy).whole()
+        return found
 
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
-        """The estimate is of one set, so it is that of the longest among the sets in the shot's cycles."""
+        """`estimate` times one set. The shot runs several, and the cycles given are those of the longest."""
         config = config.replace(max_events=max(event_limit(config), vertices + 3))
         found, run = TableRig(_cluster_of(vertices), config, roomy=True).whole()
         sets = [0]

@@ -3,34 +3,58 @@
 import random
 from collections.abc import Iterator
 
-from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Wiring
+from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, RoundWiring, Wiring
 from detmatch.workloads.stream.rounds import BOUNDARY, RoundModel
+
+#: The chance that an error is in the same round as the one before it.
+_SAME_ROUND = 0.6
 
 
 def _events(model: RoundModel, count: int, errors: int, dice: random.Random) -> list[int]:
-    """For each round, the nodes that some errors flip. Most are next to an earlier one."""
+    """For each round, the nodes that some errors flip, as a mask. Most errors are next to an earlier one."""
     slices = [model.slices[index] for index in model.run_of(count)]
-    events, round = [0] * count, 0
+    events = [0] * count
+    round = 0
     for _ in range(errors):
-        round = round if events[round] and dice.random() < 0.6 else dice.randrange(count)
-        edges = [edge for edge in slices[round].edges.tolist() if edge[2] <= round]
-        if edges := [edge for edge in edges if events[round] >> edge[0] & 1] or edges:
-            later, other, back, _ = dice.choice(edges)
-            events[round] ^= 1 << later
-            events[round - back] ^= 0 if other == BOUNDARY else 1 << other
+        stays = events[round] and dice.random() < _SAME_ROUND
+        if not stays:
+            round = dice.randrange(count)
+        edges = [(later, other, back) for later, other, back, _ in slices[round].edges.tolist() if back <= round]
+        if not edges:
+            continue
+        at_an_event = [(later, other, back) for later, other, back in edges if (events[round] >> later) & 1]
+        later, other, back = dice.choice(at_an_event or edges)
+        events[round] ^= 1 << later
+        if other != BOUNDARY:
+            events[round - back] ^= 1 << other
     return events
+
+
+def _bits_that_give(events: int, wiring: RoundWiring, earlier: dict[int, int], *, last: bool) -> int:
+    """A round's bits. Each node whose parity is wrong has one of its taps in this round flipped.
+
+    `earlier` has the bits of the rounds before, by how far back they are.
+    """
+    bits = 0
+    for node, taps in enumerate(wiring.taps):
+        known = earlier | {0: bits}
+        parity = (sum(known[back] >> bit for back, bit in taps) + (wiring.inverted >> node)) & 1
+        wanted = (events >> node) & 1
+        own_taps = [bit for back, bit in taps if back == 0]
+        if parity != wanted and own_taps:
+            bits ^= 1 << (max(own_taps) if last else min(own_taps))
+    return bits
 
 
 def bench_rounds(model: RoundModel, wiring: Wiring, count: int, errors: int, dice: random.Random) -> Iterator[int]:
     """The bits of a run with so many errors. Where detectors share measurements, there may be a few more."""
-    recent, first_round = [0] * wiring.depth, None
-    for events, kind in zip(_events(model, count, errors, dice), wiring.succession.kinds(count), strict=True):
-        recent = [0, *recent[:-1]]
-        for node, taps in enumerate(wiring.kinds[kind].taps):
-            known = dict(enumerate(recent)) | {FIRST_ROUND: first_round or 0}
-            parity = sum(known[back] >> bit for back, bit in taps) + (wiring.kinds[kind].inverted >> node)
-            if (parity + (events >> node)) % 2 and (own := [bit for back, bit in taps if not back]):
-                recent[0] ^= 1 << (max(own) if kind == LAST else min(own))
-        if first_round is None:
-            first_round = recent[0]
-        yield recent[0]
+    recent = [0] * wiring.depth  # The latest round first.
+    first_round = 0
+    rounds = zip(_events(model, count, errors, dice), wiring.succession.kinds(count), strict=True)
+    for round, (events, kind) in enumerate(rounds):
+        earlier = dict(enumerate(recent, 1)) | {FIRST_ROUND: first_round}
+        bits = _bits_that_give(events, wiring.kinds[kind], earlier, last=kind == LAST)
+        recent = [bits, *recent[:-1]]
+        if round == 0:
+            first_round = bits
+        yield bits

@@ -9,7 +9,7 @@ import stim
 from detmatch.arch.stream.model import StreamRun, run_rounds
 from detmatch.cosim.simulators import prepare
 from detmatch.cosim.stream.rig import OVERRUN, StreamRig
-from detmatch.fpga.bench import actions
+from detmatch.fpga.bench import actions, cycle_cap_for
 from detmatch.fpga.frames import Result
 from detmatch.workloads.stream.sampling import SampledRun
 
@@ -32,7 +32,9 @@ def check_long_run(rig: StreamRig, model: stim.DetectorErrorModel, count: int, *
     reference = OVERRUN if run.overrun else rig.expected(rounds(), count)
     simulator = prepare("verilator", rig.hardware, rig.tables)
     frames = itertools.chain([rig.hardware.table_frame(rig.tables)], rig.timed_frames(rounds(), count))
-    replies = simulator.run(actions(frames), cycle_cap=2 * run.cycles + 100)
-    cycles, word = replies[1] if len(replies) == 2 else (None, None)
-    rtl = None if word is None else rig.hardware.unpack_result(word)
-    return LongRun(reference == rig.modelled(run) == rtl and cycles == run.cycles, rtl, run)
+    replies = simulator.run(actions(frames), cycle_cap=cycle_cap_for(run.cycles))
+    match replies:
+        case [_answer_to_tables, reply] if reply.word is not None:
+            rtl = rig.hardware.unpack_result(reply.word)
+            return LongRun(reference == rig.modelled(run) == rtl and reply.cycles == run.cycles, rtl, run)
+    return LongRun(agree=False, rtl=None, modelled=run)

@@ -54,7 +54,8 @@ def _warn_if_outgrown(room: Room, plan: Plan, config: Config) -> None:
 class StreamRig(Rig):
     """`config` also has numbers for the keys that are left to the error model. A shot is a whole run."""
 
-    software_type, hardware_type = StreamSoftware, StreamHardware
+    software_type = StreamSoftware
+    hardware_type = StreamHardware
     software: StreamSoftware
     bench_errors = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12)
     counted_as: ClassVar[Mapping[str, str]] = {OVERRUN.status: str(Status.TOO_LARGE)}
@@ -66,6 +67,7 @@ class StreamRig(Rig):
         self.room = Room.of(self.plan, config)
         _warn_if_outgrown(self.room, self.plan, config)
         self.config = self.room.keys(self.config).replace(time_axis=self.prepared.model.reading.time_axis)
+        # A trial holds a frame for each round, so fewer are kept of longer runs.
         self.trial = functools.lru_cache(maxsize=4096 // self.prepared.rounds)(self._trial)
 
     @classmethod
@@ -98,7 +100,8 @@ class StreamRig(Rig):
         return run_rounds(rounds, count, self.plan, self.config, timeline=timeline, flat_out=flat_out)
 
     def timed_frames(self, rounds: Iterable[int], count: int, config: Config | None = None) -> Iterator[Frame]:
-        wiring, dues = self.plan.wiring, due_cycles(config or self.config)
+        wiring = self.plan.wiring
+        dues = due_cycles(config or self.config)
         for bits, kind, due in zip(rounds, wiring.succession.kinds(count), dues, strict=False):
             yield round_frame(bits, wiring.kinds[kind].bits, last=kind == LAST, due=due)
 
@@ -107,6 +110,7 @@ class StreamRig(Rig):
 
     def result(self, solution: Solution, events: int, flips: int, rounds: int | None = None) -> Result:
         """For a run of the model's own length, unless it has so many `rounds`."""
+        # The counts wrap round, as their fields in the core's result do.
         rounds = (rounds or self.prepared.rounds) % (1 << ROUNDS_BITS)
         if solution.status != Status.OK:
             return Result(str(solution.status), 0, events=0, flips=self.plan.wiring.granted_flips, rounds=rounds)
@@ -126,9 +130,16 @@ class StreamRig(Rig):
         return OVERRUN if run.overrun else self.result(run.solution, run.events, run.flips, run.rounds)
 
     def _trial_of(self, rounds: Sequence[int], config: Config, shot: bytes | None = None) -> Trial:
-        run, frames = run_rounds(rounds, len(rounds), self.plan, config), self.timed_frames(rounds, len(rounds), config)
-        reference = OVERRUN if run.overrun else self.expected(rounds, len(rounds))
-        return Trial(tuple(frames), 0, reference, self.modelled(run), run.cycles, shot)
+        count = len(rounds)
+        run = run_rounds(rounds, count, self.plan, config)
+        return Trial(
+            frames=tuple(self.timed_frames(rounds, count, config)),
+            vertices=0,
+            reference=OVERRUN if run.overrun else self.expected(rounds, count),
+            model=self.modelled(run),
+            cycles=run.cycles,
+            shot=shot,
+        )
 
     def _trial(self, shot: bytes) -> Trial:
         return self._trial_of(list(self.prepared.split(shot)), self.config, shot)
@@ -136,10 +147,13 @@ class StreamRig(Rig):
     def runs(self, shots: Bits, decoded: Decoded) -> Iterator[StreamRun]:
         run_of = functools.cache(self.model)
         for row, shot in enumerate(shots):
-            if (run := run_of(shot.tobytes())).overrun:
-                decoded.status[row], decoded.weight[row] = Status.TOO_LARGE, -1
+            run = run_of(shot.tobytes())
+            if run.overrun:
+                decoded.status[row] = Status.TOO_LARGE
+                decoded.weight[row] = -1
             status = Status(decoded.status[row])
-            if run.solution != Solution(status, None if status else decoded.weight[row]):
+            weight = decoded.weight[row] if status == Status.OK else None
+            if run.solution != Solution(status, weight):
                 raise RuntimeError(f"the model and the compiled decoder disagree on shot {shot.tobytes().hex()}")
             yield run
 
@@ -153,7 +167,8 @@ class StreamRig(Rig):
 
     def _bench_runs(self) -> Iterator[list[int]]:
         """A periodic model's are long enough for the window to slide twice, whatever the workload's length."""
-        model, wiring, dice = self.prepared.model, self.plan.wiring, random.Random(1)
+        model, wiring = self.prepared.model, self.plan.wiring
+        dice = random.Random(1)
         listed, step = self.plan.run_lengths()
         count = listed[-1]
         if step:
