@@ -16,6 +16,8 @@ from detmatch.rtl.stream.sizes import BandContents, BandSizes
 _ADDRESS_LATENCY, _EXIT_LATENCY = 2, 4
 #: Up to this many pointers are kept out of block RAM, whose output is slow.
 _FEW_POINTERS = 512
+#: Up to this many slots fit one LUT's memory, which is read quickly.
+_FEW_SLOTS = 16
 
 
 @block
@@ -58,15 +60,28 @@ def entry_address(
     def subtract() -> None:
         back.next = later_round - earlier_round
 
+    # Where the slots' words come early in their cycle, the first stage has time to subtract for the pointer's address.
+    # That leaves the second stage's whole cycle to the pointer's memory.
+    shortcut = []
+    pointer_back = back
+    if 1 << len(lookup.i) <= _FEW_SLOTS:
+        pointer_back = like(back)
+
+        @always(clk.posedge)
+        def subtract_early() -> None:
+            pointer_back.next = later.place - earlier.place
+
+        shortcut.append(subtract_early)
+
     @always_comb
     def point() -> None:
         # No block straddles two banks, so the sum needs no carry into the bank's number.
         in_bank = modbv(0)[offset_bits:]
         in_bank[:] = pointer[offset_bits:0] + offset
-        block_at.next = concat(kind, back[back_bits:0])
+        block_at.next = concat(kind, pointer_back[back_bits:0])
         address.next = concat(pointer[top:offset_bits], in_bank)
 
-    return step, subtract, point
+    return step, subtract, point, *shortcut
 
 
 @block
