@@ -17,7 +17,7 @@ from detmatch.decoder.settings import Settings
 from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, NO_ENDING, Plan, future_weights
 
 #: An event in the window. Its `number` counts from the start of the run.
-_HELD = record(wide="number round kind node")
+_HELD = record(wide="number round_number kind node")
 #: A run so far. `oldest` is the window's first round, and `held` counts its events. `wired` and `kind` are the newest
 #: round's kinds in the wiring and in the band. The last three are the statistics of `fast`.
 _RUN = record(wide="status rounds oldest held events weight wired kind largest pfaffians odd_sets")
@@ -120,7 +120,7 @@ def _between(state: RunState, arrays: Arrays, i: int, j: int) -> int:
     """The weight of the path between the events in two slots."""
     earlier = state.held[min(i, j)]
     later = state.held[max(i, j)]
-    back = later.round - earlier.round
+    back = later.round_number - earlier.round_number
     if back >= arrays.blocks.shape[1]:
         return NO_PATH
     return arrays.weights[arrays.blocks[later.kind, back], earlier.node, later.node]
@@ -179,7 +179,7 @@ def _commit_path(state: RunState, arrays: Arrays, i: int, j: int) -> None:
         for byte in range(len(state.flips)):
             state.flips[byte] ^= arrays.boundary_flips[earlier.kind, earlier.node, byte]
     else:
-        block = arrays.blocks[later.kind, later.round - earlier.round]
+        block = arrays.blocks[later.kind, later.round_number - earlier.round_number]
         run.weight += arrays.weights[block, earlier.node, later.node]
         for byte in range(len(state.flips)):
             state.flips[byte] ^= arrays.flips[block, earlier.node, later.node, byte]
@@ -191,7 +191,7 @@ def _commit(state: RunState, arrays: Arrays, before: int) -> None:
     run, held, events = state.run[0], state.held, state.work.events
     old_events = 0
     for i in range(run.held):
-        old_events += held[i].round < before
+        old_events += held[i].round_number < before
         # A detour is two paths to the boundary, and either may be committed without the other.
         j = events[i].partner
         alone = j == i or _between(state, arrays, i, j) >= events[i].boundary + events[j].boundary
@@ -205,7 +205,7 @@ def _commit(state: RunState, arrays: Arrays, before: int) -> None:
     for i in range(old_events, run.held):
         if events[i].mate >= old_events:
             held[survivors].number = held[i].number
-            held[survivors].round = held[i].round
+            held[survivors].round_number = held[i].round_number
             held[survivors].kind = held[i].kind
             held[survivors].node = held[i].node
             survivors += 1
@@ -218,7 +218,7 @@ def _open_the_future(state: RunState, arrays: Arrays) -> None:
     run = state.run[0]
     for slot in range(run.held):
         event = state.work.events[slot]
-        event.boundary = min(event.boundary, arrays.future_weights[state.held[slot].round - run.oldest])
+        event.boundary = min(event.boundary, arrays.future_weights[state.held[slot].round_number - run.oldest])
 
 
 @inner_kernel
@@ -278,7 +278,7 @@ def _file_events(state: RunState, arrays: Arrays) -> None:
             continue
         event = state.held[run.held]
         event.number = run.events
-        event.round = run.rounds
+        event.round_number = run.rounds
         event.kind = run.kind
         event.node = node
         run.held += 1
@@ -291,7 +291,7 @@ def _see_the_end(state: RunState, arrays: Arrays, ending: int) -> None:
     run = state.run[0]
     for slot in range(run.held):
         event = state.held[slot]
-        age = run.rounds - 1 - event.round
+        age = run.rounds - 1 - event.round_number
         if age < arrays.blocks.shape[1]:
             event.kind = ending + age
 

@@ -77,3 +77,16 @@ def test_with_the_compiler_switched_off_the_predictions_are_the_same(cli, tmp_pa
     )
     assert (done.returncode, done.stdout, done.stderr) == cli(command)
     assert set(done.stdout.split()) == {"00", "01", "10", "11"}
+
+
+def test_with_the_compiler_switched_off_stream_predicts_the_same(cli, tmp_path):
+    exits = [f"error(0.{10 + time}) D{time} L0\ndetector(0, {time}) D{time}" for time in range(12)]
+    links = [f"error(0.2) D{time} D{time + 1}" for time in range(11)]
+    (tmp_path / "m.dem").write_text("\n".join(exits + links))
+    (tmp_path / "s.01").write_text("".join(f"{shot:012b}\n" for shot in range(0, 4096, 97)))
+    command = "predict --dem m.dem --in s.01 --in_format 01 --config stream"
+    done = subprocess.run(
+        ["detmatch", *command.split()], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout, done.stderr) == cli(command)
+    assert set(done.stdout.split()) == {"0", "1"}
