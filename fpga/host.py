@@ -20,20 +20,31 @@ _FORMAT = 1
 _LAST, _PATIENT = 1, 2
 
 
+def _bytes_for(bits: int) -> int:
+    return (bits + 7) // 8
+
+
+def _field(word: int, lowest_bit: int, bits: int) -> int:
+    return (word >> lowest_bit) & ((1 << bits) - 1)
+
+
 def _pack(bits: Iterable[int] | str, count: int, what: str) -> bytes:
     values = [{"0": 0, "1": 1}.get(bit, bit) if isinstance(bit, str) else bit for bit in bits]
     if len(values) != count:
         raise ValueError(f"{what} has {len(values)} bits, and this core takes {count}. Check the circuit.")
     if not all(value in (0, 1) for value in values):
         raise ValueError(f"{what} has a value other than 0 and 1. Give one bit for each, or packed bits as bytes.")
-    return sum(1 << at for at, value in enumerate(values) if value).to_bytes(-(-count // 8), "little")
+    number = sum(1 << at for at, value in enumerate(values) if value)
+    return number.to_bytes(_bytes_for(count), "little")
 
 
 def _checked(bits: Iterable[int] | str | bytes, count: int, what: str) -> bytes:
     if not isinstance(bits, (bytes, bytearray)):
         return _pack(bits, count, what)
-    if len(bits) != -(-count // 8) or int.from_bytes(bits, "little") >> count:
-        raise ValueError(f"{what} is not {count} bits in {-(-count // 8)} bytes, padded with zeros. Check the circuit.")
+    length = _bytes_for(count)
+    padding = int.from_bytes(bits, "little") >> count
+    if len(bits) != length or padding:
+        raise ValueError(f"{what} is not {count} bits in {length} bytes, padded with zeros. Check the circuit.")
     return bytes(bits)
 
 
@@ -58,14 +69,19 @@ class Host:
         """The frame of one shot's detection events."""
         if "round_kinds" in self._manifest:
             raise ValueError("this core takes a round at a time. Call run.")
-        return _checked(events, self._manifest["detectors"], "the shot") or bytes(1)
+        frame = _checked(events, self._manifest["detectors"], "the shot")
+        # A DMA engine cannot send nothing, which is what a model with no detectors would give.
+        return frame or bytes(1)
 
     def _check_length(self, rounds: int) -> None:
         """The tables decide this, so after loading another export's, use that export's manifest."""
         if "run_lengths" not in self._manifest:
             return
-        listed, step = self._manifest["run_lengths"]["listed"], self._manifest["run_lengths"]["step"]
-        if rounds in listed or (step and rounds > listed[-1] and (rounds - listed[-1]) % step == 0):
+        lengths = self._manifest["run_lengths"]
+        listed, step = lengths["listed"], lengths["step"]
+        if rounds in listed:
+            return
+        if step and rounds > listed[-1] and (rounds - listed[-1]) % step == 0:
             return
         allowed = " or ".join(map(str, listed)) + (f" plus any multiple of {step}" if step else "")
         raise ValueError(f"this core takes no run of {rounds} rounds, only {allowed}. Export it for that circuit.")
@@ -75,14 +91,18 @@ class Host:
         if "round_kinds" not in self._manifest:
             raise ValueError("this core takes a shot at a time. Call shot.")
         self._check_length(len(rounds))
-        kinds, frames = self._manifest["round_kinds"], []
+        # Kind 0 is that of the last round. Its `following` is the kind of the first, and 0 there means none.
+        kinds = self._manifest["round_kinds"]
         kind = kinds[0]
+        frames = []
         for number, bits in enumerate(rounds):
             last = number == len(rounds) - 1
-            if not (kind["may_end"] if last else kind["following"]):
+            allowed = kind["may_end"] if last else kind["following"]
+            if not allowed:
                 break
             kind = kinds[0 if last else kind["following"]]
-            frames.append(bytes([last * _LAST | patient * _PATIENT]) + _checked(bits, kind["bits"], f"round {number}"))
+            flags = (_LAST if last else 0) | (_PATIENT if patient else 0)
+            frames.append(bytes([flags]) + _checked(bits, kind["bits"], f"round {number}"))
         if not frames or len(frames) < len(rounds):
             raise ValueError(f"this core takes no run of {len(rounds)} rounds. Export it for that circuit.")
         return frames
@@ -104,10 +124,14 @@ class Host:
                 f"a result has {self.result_bytes} or {self.short_bytes} bytes, and this has {len(frame)}. "
                 "Pass one frame, cut to the length that the DMA reports."
             )
-        word, fields = int.from_bytes(frame, "little"), forms[len(frame)]
-        found: dict[str, Any] = {name: word >> f["lowest_bit"] & (1 << f["bits"]) - 1 for name, f in fields.items()}
+        word = int.from_bytes(frame, "little")
+        fields = forms[len(frame)]
+        found: dict[str, Any] = {}
+        for name, field in fields.items():
+            found[name] = _field(word, field["lowest_bit"], field["bits"])
         found["status"] = manifest["statuses"][found["status"]]
         if "partners" in found:
-            width, packed = manifest["partner_bits"], found["partners"]
-            found["partners"] = [packed >> at & (1 << width) - 1 for at in range(0, fields["partners"]["bits"], width)]
+            width = manifest["partner_bits"]
+            starts = range(0, fields["partners"]["bits"], width)
+            found["partners"] = [_field(found["partners"], start, width) for start in starts]
         return found

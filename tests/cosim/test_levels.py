@@ -113,6 +113,7 @@ def awkward_trials(preset, count, roomy, **changes):
 @pytest.mark.parametrize(("preset", "changes"), [("paper", SMALL_PAPER), ("fast", SMALL_FAST)], ids=["paper", "fast"])
 def test_the_whole_core_on_an_awkward_model(level, preset, changes):
     thorough = level == "verilator"
-    rig, trials = awkward_trials(preset, 1000 if thorough else 8 if preset == "paper" else 40, thorough, **changes)
+    few_shots = {"paper": 8, "fast": 40}[preset]
+    rig, trials = awkward_trials(preset, 1000 if thorough else few_shots, thorough, **changes)
     assert {trial.reference.status for trial in trials} >= {"ok", "too_large", *["unmatchable"] * thorough}
     assert_agreement(level, rig.hardware, trials, rig.tables)

@@ -47,7 +47,7 @@ def assert_identical(software, shots):
 
 
 def hardest(software, shots, each):
-    """The first shots, those with most odd cycles, and some that reach a Pfaffian."""
+    """The first shots, those with most odd sets, and some that reach a Pfaffian."""
     counts = software.statistics_of(software.decode(shots))
     chosen = [
         *range(each),

@@ -8,8 +8,8 @@ from support import config
 
 from detmatch.arch.paper.log_depth.area import multiplier_parts, operations
 from detmatch.arch.paper.log_depth.task_graph import TaskGraph
-from detmatch.decoder.ring import PolynomialRing
 from detmatch.arch.paper.schedules import schedule_of
+from detmatch.decoder.ring import PolynomialRing
 from detmatch.fpga.paper.arrays import log_depth
 from detmatch.rtl.blocks import Call
 from detmatch.rtl.paper.log_depth.pool.crossbar import crossbar_output
