@@ -30,12 +30,11 @@ class Mutant(NamedTuple):
     lines: tuple[str, ...]
 
 
-def _program(design, sources, *options, defines=""):
-    flags = f"-DRESULT_BITS={design.hardware.result.bits} {defines}"
+def _program(design, sources, *options, defines=()):
+    defines = [f"RESULT_BITS={design.hardware.result.bits}", *defines]
     # Only the bench may catch a mutant, and not a check that Verilator puts into a `case`.
-    common = "--cc --exe --build -Wno-fatal -Wno-lint -Wno-style --no-assert --top-module detmatch_top --output-split 0"
-    make = ["-MAKEFLAGS", "CFG_CXXFLAGS_PCH_I=-include", "-MAKEFLAGS", "OPT_FAST=-O1", "-CFLAGS", flags]
-    return compiled_bench(sources | {"bench.cpp": BENCH.read_text()}, [*common.split(), *make, *options])
+    options = ["-Wno-fatal", "-Wno-lint", "-Wno-style", "--no-assert", *options]
+    return compiled_bench(sources, BENCH.read_text(), options=options, defines=defines, level="1")
 
 
 def play(program, folder, mutant=0, script="script.txt", *options):
@@ -94,7 +93,7 @@ class Mutants:
         ]
         self._design, self._folder, self._text = design, folder, (built / "mutated.v").read_text()
         self._netlist = read_netlist((built / "gates.aag").read_text())
-        self._program = _program(design, {"mutated.v": _forgetful(design, self._text)}, "-O3", defines="-DMUTANTS")
+        self._program = _program(design, {"mutated.v": _forgetful(design, self._text)}, "-O3", defines=["MUTANTS"])
 
     def fault(self, number):
         """What the bench finds wrong first, or None."""
