@@ -1,15 +1,42 @@
 import os
 import sys
+from collections.abc import Generator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pytest
+from support import outside_data_is_required
 
 from detmatch.cli import main
 
 # Builds are shared by all test processes and kept between runs, apart from the user's own cache.
 os.environ.setdefault("DETMATCH_CACHE", str(Path(__file__).resolve().parents[1] / "build/test-cache"))
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def _forbid_skip(report: pytest.TestReport | pytest.CollectReport, path: Path) -> None:
+    """Where outside data is required, turn a skip in a file that uses it into a failure, whatever its reason."""
+    if not report.skipped or hasattr(report, "wasxfail") or not outside_data_is_required():
+        return
+    # A test may skip before it asks for its data, so only the file's text can tell.
+    if path.is_file() and "outside_data(" in path.read_text():
+        _, _, reason = report.longrepr
+        report.outcome = "failed"
+        report.longrepr = f"In CI, a test on outside data may not skip. {reason}"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, pytest.CollectReport]:
+    report = yield
+    _forbid_skip(report, collector.path)
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, pytest.TestReport]:
+    report = yield
+    _forbid_skip(report, item.path)
+    return report
 
 
 class Outcome(NamedTuple):

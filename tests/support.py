@@ -16,6 +16,7 @@ from detmatch.registry.cores import architecture_of
 from detmatch.workloads.detector_graph import DetectorGraph
 
 ROOT = Path(__file__).resolve().parents[1]
+OUTSIDE_DATA = ROOT.parent / "shared/data"
 FAULTS = ROOT / "tests/cases/faults"
 ACCURACY = ROOT / "tests/cases/accuracy"
 GRAPH_CASES = json.loads((ROOT / "tests/cases/graphs.json").read_text())
@@ -51,21 +52,33 @@ def flags(name, changes):
     return ["--config", name, *(f"--set={key}={value}" for key, value in changes.items())]
 
 
+def in_ci():
+    return bool(os.environ.get("CI"))
+
+
 def need(*programs):
     """Skip without a program, except in CI, where that is a failure."""
     for program in programs:
         if shutil.which(program) is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+            give_up = pytest.fail if in_ci() else pytest.skip
+            give_up(f"{program} is not installed")
 
 
 def need_simulator(name):
     need(*{"verilator": ["g++", "make"], "ghdl": ["ghdl"], "icarus": ["iverilog"]}.get(name, []))
 
 
+def outside_data_is_required():
+    """In CI, the tests on outside data must all run wherever its folder exists."""
+    return in_ci() and OUTSIDE_DATA.is_dir()
+
+
 def outside_data(name):
-    path = ROOT.parent / "shared/data" / name
+    """The path of a data set. Without it the test is skipped, or fails if it has to run."""
+    path = OUTSIDE_DATA / name
     if not path.exists():
-        pytest.skip(f"the outside data set {name} is not beside the checkout")
+        give_up = pytest.fail if outside_data_is_required() else pytest.skip
+        give_up(f"the outside data set {name} is not beside the checkout")
     return path
 
 
