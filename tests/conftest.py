@@ -12,6 +12,22 @@ from detmatch.cli import main
 # Builds are shared by all test processes and kept between runs, apart from the user's own cache.
 os.environ.setdefault("DETMATCH_CACHE", str(Path(__file__).resolve().parents[1] / "build/test-cache"))
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+# No test gains from BLAS threads, and they spin in every process that imports NumPy.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Otherwise cocotb rewrites the assertions of every library that a bench imports.
+os.environ.setdefault("COCOTB_REWRITE_ASSERTION_FILES", "*_client.py")
+
+#: The C++ compiler's level for Verilator's builds. Most tests run too few cycles to repay the default one.
+QUICK_BUILD_LEVEL = "g"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    """Choose the level of a test's builds. A fixture would come too late for those of a module's fixtures."""
+    if item.get_closest_marker("slow") or item.get_closest_marker("default_build"):
+        os.environ.pop("DETMATCH_VERILATOR_OPT", None)
+    else:
+        os.environ["DETMATCH_VERILATOR_OPT"] = QUICK_BUILD_LEVEL
 
 
 def _forbid_skip(report: pytest.TestReport | pytest.CollectReport, path: Path) -> None:

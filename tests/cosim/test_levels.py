@@ -109,6 +109,7 @@ def awkward_trials(preset, count, roomy, **changes):
     return rig, [rig.trial(shot.tobytes()) for shot in np.packbits(bits, axis=1, bitorder="little")]
 
 
+@pytest.mark.default_build
 @pytest.mark.parametrize("level", SIMULATORS)
 @pytest.mark.parametrize(("preset", "changes"), [("paper", SMALL_PAPER), ("fast", SMALL_FAST)], ids=["paper", "fast"])
 def test_the_whole_core_on_an_awkward_model(level, preset, changes):
