@@ -8,13 +8,13 @@ DEMO_TOOLS := g++:g++ perl:perl
 TEST_TOOLS := $(DEMO_TOOLS) git:git ghdl:ghdl iverilog:iverilog tclsh:tcl berkeley-abc:berkeley-abc \
 	chromium:chromium chromedriver:chromium-driver
 
-.PHONY: demo test quick verify lint clean
+.PHONY: demo test quick verify lint compiled clean
 
 demo: $(VENV)/installed
 	@sh scripts/debian_packages.sh $(DEMO_TOOLS)
 	$(BIN)/detmatch cosim --distance 5 --shots 100 --seed 1
 
-test: $(VENV)/installed-dev lint
+test: $(VENV)/installed-dev lint compiled
 	@sh scripts/debian_packages.sh $(TEST_TOOLS)
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
@@ -25,9 +25,14 @@ quick: $(VENV)/installed-dev
 		tests/cosim/test_toy.py -k "not (verilator or ghdl or vhdl or predict)"
 
 # The checks that are too slow for CI.
-verify: $(VENV)/installed-dev
+verify: $(VENV)/installed-dev compiled
 	@sh scripts/debian_packages.sh $(TEST_TOOLS)
 	$(BIN)/python -m pytest -m slow --numprocesses auto --dist worksteal
+
+# The tests start hundreds of processes, which then share this work. Python may have been told to keep no bytecode.
+compiled: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q app $(PACKAGES)
+	$(BIN)/python tests/compile_kernels.py
 
 # mypy and import-linter cannot follow the package map of setup.cfg, so they get links laid out as the wheel is.
 lint: $(VENV)/installed-dev
