@@ -31,7 +31,7 @@ def trials_of(rig, groups, dice, count):
     """
     fired = np.zeros((20 * count, rig.graph.detectors), np.uint8)
     for row in fired[1:]:
-        wanted = dice.randint(0, rig.config.event_limit)
+        wanted = dice.randint(0, rig.architecture.event_limit)
         while row.sum() < wanted:
             row[list(dice.choice(groups) if dice.random() < 0.8 else [dice.randrange(len(row))])] = 1
     fired[0] = 1
