@@ -117,7 +117,7 @@ def random_distances(dice, size):
     for j in range(size):
         for i in range(j + 1):
             if dice.random() < (density if i < j else to_boundary):
-                # Triangles are light, so that the assignment has odd cycles.
+                # Triangles are light, so that the assignment has odd sets.
                 table[i][j] = table[j][i] = dice.choice(weights) // (4 if i < j and i // 3 == j // 3 else 1)
     return table
 

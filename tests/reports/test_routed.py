@@ -9,6 +9,7 @@ from detmatch.fpga.synthesis import Area
 from detmatch.registry.cores import rig_of
 from detmatch.reports.measuring import clocks, routed
 from detmatch.reports.measuring.routed import record, recorded_route
+from detmatch.workloads.stream.workload import StreamWorkload
 from detmatch.workloads.workload import Workload
 
 PART = "LFE5UM5G-85F-8"
@@ -59,6 +60,16 @@ def test_the_recorded_routes_of_fast_are_of_todays_hdl(distance):
     luts, ffs, brams = route.area
     row = f"| `fast`, d={distance} | {route.part} | {luts:,} | {ffs:,} | {brams} | {route.fmax_mhz:.1f} MHz |"
     assert row in (ROOT / "docs/fpga.md").read_text()
+
+
+@pytest.mark.parametrize("distance", [5, 9, 13])
+def test_the_recorded_routes_of_stream_are_of_todays_hdl(distance):
+    rig = rig_of(StreamWorkload.generated(distance).graph, config("stream"))
+    route = recorded_route(rig.hardware)
+    assert route, "The HDL has changed. Run benchmarks/stream_targets.py route, and update README.md and docs/stream.md."
+    luts, ffs, brams = route.area
+    row = f"| {distance} | {rig.config.max_events} | {route.fmax_mhz:.1f} | {luts:,} | {ffs:,} | {brams} |"
+    assert row in (ROOT / "docs/stream.md").read_text()
 
 
 def test_a_report_on_fast_has_the_recorded_clock():
