@@ -86,7 +86,9 @@ def study(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resu
     """
     signature = inspect.signature(function)
     own = list(signature.parameters.values())
-    shared = _shared_parameters(own.pop()) if own[-1].kind == inspect.Parameter.VAR_KEYWORD else []
+    shared = []
+    if own[-1].kind == inspect.Parameter.VAR_KEYWORD:
+        shared = _shared_parameters(own.pop())
     signature = signature.replace(parameters=[*own, *shared])
     defaults = {parameter.name: parameter.default for parameter in shared}
 

@@ -3,6 +3,7 @@
 import numbers
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import stim
@@ -13,6 +14,7 @@ from detmatch.registry.configs import load_config
 from detmatch.registry.cores import core_of
 from detmatch.reports.common.defaults import DEFAULT_SHOTS, FORMATS
 from detmatch.reports.common.keywords import DesignKeywords, Overrides, ShotKeywords, WorkloadKeywords
+from detmatch.workloads.output import make_folder
 
 if TYPE_CHECKING:
     from detmatch.workloads.workload import Shots, Workload
@@ -22,14 +24,22 @@ _OTHER_CALLS = {".toml": "detmatch.sweep for a study, or config= for a configura
 
 
 def kind_of(value: object) -> str:
+    """What an error message calls a wrong argument, after "is"."""
     if isinstance(value, stim.Circuit | stim.DetectorErrorModel):
         return f"a stim.{type(value).__name__}"
-    return repr(value) if isinstance(value, str | numbers.Number | None) else f"of type {type(value).__name__}"
+    if isinstance(value, str | numbers.Number | None):
+        return repr(value)
+    return f"of type {type(value).__name__}"
+
+
+def _suffix(path: str | os.PathLike[str]) -> str:
+    _, suffix = os.path.splitext(path)
+    return suffix
 
 
 def refuse_workload(name: str, value: object, wanted: str) -> None:
     """For the first argument of a function that takes no workload."""
-    named = isinstance(value, str | os.PathLike) and os.path.splitext(value)[1] in _SUFFIXES
+    named = isinstance(value, str | os.PathLike) and _suffix(value) in _SUFFIXES
     if named or isinstance(value, stim.Circuit | stim.DetectorErrorModel):
         raise InputError(f"{name} is a workload. Give {wanted}, or use detmatch.cosimulate for a workload's cycles.")
 
@@ -68,6 +78,11 @@ def path_from(name: str, value: object) -> str:
     return os.fspath(value)
 
 
+def folder_from(out: object) -> Path | None:
+    """Make the folder that `out` names, if it is given."""
+    return None if out is None else make_folder(path_from("out", out))
+
+
 def _overrides(changes: Overrides) -> dict[str, Any]:
     if changes is None or isinstance(changes, Mapping):
         return {str(key): value for key, value in (changes or {}).items()}
@@ -102,6 +117,7 @@ def workers_from(workers: object, scheduler: object) -> tuple[int | None, str | 
 
 
 def _key_for(workload: object) -> str:
+    """The keyword, `circuit` or `dem`, that a first argument stands for."""
     if isinstance(workload, stim.Circuit | stim.DetectorErrorModel):
         return "circuit" if isinstance(workload, stim.Circuit) else "dem"
     if not isinstance(workload, str | os.PathLike):
@@ -109,7 +125,7 @@ def _key_for(workload: object) -> str:
             f"the workload is {kind_of(workload)}. Give a stim.Circuit, a stim.DetectorErrorModel or a path, or "
             "write distance=D for a surface code."
         )
-    suffix = os.path.splitext(workload)[1].lower()
+    suffix = _suffix(workload).lower()
     if suffix not in _SUFFIXES:
         remedy = _OTHER_CALLS.get(suffix, "circuit= or dem= for a file of another name, and config= for a preset")
         raise InputError(f"the workload {str(workload)[:80]!r} ends in neither .stim nor .dem. Use {remedy}.")
@@ -152,14 +168,15 @@ def workload_from(config: Config, workload: object, shared: WorkloadKeywords) ->
 
 def shots_from(workload: "Workload", shots: int | None, shared: ShotKeywords, start: int = 0) -> Iterator["Shots"]:
     """Sampled shots, from number `start` on; or with `in_` the first `shots` recorded ones."""
-    path, appended = shared["in_"], shared["in_includes_appended_observables"]
+    path = shared["in_"]
+    appended = shared["in_includes_appended_observables"]
     if path is None:
         if shared["in_format"] or appended:
             raise InputError("the --in_ flags describe recorded shots. Add --in FILE, or leave them out.")
         return workload.sample(shots or DEFAULT_SHOTS, seed_from(shared["seed"]), start=start)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"in_ is {kind_of(path)}. Give a file, such as stim.write_shot_data_file writes.")
-    format = shared["in_format"] or os.path.splitext(path)[1][1:]
+    format = shared["in_format"] or _suffix(path).removeprefix(".")
     if format not in FORMATS:
         raise InputError(f"{path}: its format is not known. Add --in_format, one of {', '.join(FORMATS)}.")
     return workload.recorded(os.fspath(path), format, limit=shots, appended=appended)

@@ -7,6 +7,7 @@ from typing import Any
 from detmatch.reports.drawing.page import Page, plain
 
 Facts = list[tuple[str, str]]
+#: These keys end the JSON, in this order, so that a study's own figures come first.
 _LAST = ("format", "command", "config", "seed", "versions", "per_shot")
 
 
@@ -26,14 +27,16 @@ class StudyResult:
     seed: int | None = field(repr=False)
     versions: dict[str, str | None] = field(repr=False)
 
+    def _is_in_json(self, attribute: dataclasses.Field[Any]) -> bool:
+        unset = attribute.default is None and getattr(self, attribute.name) is None
+        return attribute.metadata.get("json", True) and not unset
+
     def as_dict(self) -> dict[str, Any]:
         """What the command's `--json` writes."""
-        keys = (f for f in dataclasses.fields(self) if f.metadata.get("json", True))
-        names = [f.name for f in keys if f.default is not None or getattr(self, f.name) is not None]
-        return {
-            name: plain(getattr(self, name))
-            for name in sorted(names, key=lambda n: _LAST.index(n) if n in _LAST else -1)
-        }
+        names = [attribute.name for attribute in dataclasses.fields(self) if self._is_in_json(attribute)]
+        first = [name for name in names if name not in _LAST]
+        last = [name for name in _LAST if name in names]
+        return {name: plain(getattr(self, name)) for name in first + last}
 
     def facts(self) -> Facts:
         """The summary, as labels with their texts."""

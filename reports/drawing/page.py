@@ -11,7 +11,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+#: A table's cell of fewer characters than this stays on one line.
 _SHORT_CELL = 36
+#: A spreadsheet runs a cell that starts with one of these.
+_FORMULA_STARTS = tuple("=+-@\t\r\n")
 
 
 def number(value: object) -> str:
@@ -29,9 +32,18 @@ def number(value: object) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 or value == int(value) else f"{value:.3g}"
 
 
+def _cell(value: object) -> str:
+    text = number(value)
+    opening = '<td class="short">' if len(text) < _SHORT_CELL else "<td>"
+    return f"{opening}{html.escape(text)}</td>"
+
+
 class Page:
+    """An HTML page, to which each method adds a part at the end."""
+
     def __init__(self, title: str) -> None:
-        self._title, self._parts = html.escape(title), list[str]()
+        self._title = html.escape(title)
+        self._parts: list[str] = []
 
     def finding(self, paragraphs: Iterable[str]) -> None:
         text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
@@ -40,27 +52,32 @@ class Page:
 
     def facts(self, rows: Iterable[tuple[str, str]]) -> None:
         left = 'style="text-align: left; white-space: pre-line"'
-        cells = (f"<tr><th {left}>{html.escape(k)}</th><td {left}>{html.escape(v)}</td></tr>" for k, v in rows)
-        self._parts.append(f"<table><tbody>{''.join(cells)}</tbody></table>")
+        body = "".join(
+            f"<tr><th {left}>{html.escape(label)}</th><td {left}>{html.escape(text)}</td></tr>" for label, text in rows
+        )
+        self._parts.append(f"<table><tbody>{body}</tbody></table>")
 
     def section(self, heading: str, *paragraphs: str) -> None:
-        self._parts += [f"<h2>{html.escape(heading)}</h2>", *(f"<p>{html.escape(p)}</p>" for p in paragraphs)]
+        self._parts.append(f"<h2>{html.escape(heading)}</h2>")
+        self._parts += [f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs]
 
     def note(self, text: str) -> None:
         self._parts.append(f'<p class="note">{html.escape(text)}</p>')
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        def cell(text: str) -> str:
-            return ('<td class="short">' if len(text) < _SHORT_CELL else "<td>") + f"{html.escape(text)}</td>"
-
         head = "".join(f'<th scope="col">{html.escape(title)}</th>' for title in header)
-        body = "\n".join(f"<tr>{''.join(cell(number(value)) for value in row)}</tr>" for row in rows)
+        body = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
         self._parts.append(
             f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
         )
 
+    def columns(self, rows: Iterable[Mapping[str, Any]], headings: Mapping[str, str]) -> None:
+        """A table of some keys of the rows. `headings` has the keys, each with the heading of its column."""
+        self.table(list(headings.values()), ([row.get(key) for key in headings] for row in rows))
+
     def figure(self, svg: str, caption: str) -> None:
-        source, text = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}", html.escape(caption)
+        source = f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+        text = html.escape(caption)
         self._parts.append(f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>')
 
     def record(self, provenance: Mapping[str, Any]) -> None:
@@ -68,7 +85,8 @@ class Page:
         self._parts.append(f"<details><summary>Configuration, seed and versions</summary><pre>{text}</pre></details>")
 
     def html(self) -> str:
-        style, body = Path(__file__).with_name("style.css").read_text(), "\n".join(self._parts)
+        style = Path(__file__).with_name("style.css").read_text()
+        body = "\n".join(self._parts)
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
@@ -82,8 +100,11 @@ class Page:
 
 def fragment_of(page: str) -> str:
     """A page's content for a notebook, with smaller headings and no style. MathJax leaves a user's $ alone."""
-    content = re.sub(r"<(/?)h([12])>", lambda tag: f"<{tag[1]}h{int(tag[2]) + 2}>", page.partition("<main>")[2])
-    return f'<div class="tex2jax_ignore mathjax_ignore">{content.rpartition("</main>")[0]}</div>'
+    _, _, rest = page.partition("<main>")
+    content, _, _ = rest.rpartition("</main>")
+    content = re.sub(r"<(/?)h1>", r"<\1h3>", content)
+    content = re.sub(r"<(/?)h2>", r"<\1h4>", content)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -96,7 +117,9 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
     def cell(value: object) -> object:
         if isinstance(value, bool):
             return str(value).lower()
-        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
+        if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
+            return f"'{value}"
+        return value
 
     text = io.StringIO()
     writer = csv.DictWriter(text, columns_of(rows), lineterminator="\n")

@@ -2,12 +2,29 @@
 
 import collections
 from collections.abc import Sequence
+from typing import Any
 
 from detmatch.arch.ledger import CAUSES, Span
-from detmatch.reports.drawing.plots import COLOURS, plot
+from detmatch.reports.drawing.plots import COLOURS, GREY, plot
 
 #: More bars than this are stored as pixels.
 _MOST_SHAPES = 2000
+#: Each phase has a lane below 0, at -1, -2 and so on. The busy processors rise from 0 to this height.
+_BUSY_HEIGHT = 2
+#: What each cause of a cycle means, for a note under a figure or a table.
+CAUSES_IN_WORDS = "; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + "."
+
+
+def _draw_lanes(axes: Any, spans: Sequence[Span], phases: Sequence[str], *, dense: bool) -> None:
+    for colour, cause in zip(COLOURS, CAUSES, strict=False):
+        label: str | None = cause
+        for position, phase in enumerate(phases):
+            bars = [(span.start, span.cycles) for span in spans if span.phase == phase and span.cause == cause]
+            if bars:
+                bottom = -position - 1.4
+                axes.broken_barh(bars, (bottom, 0.8), color=colour, linewidth=0, label=label, rasterized=dense)
+                # The legend names each cause once.
+                label = None
 
 
 def timeline_figure(spans: Sequence[Span], cycles: int) -> str:
@@ -16,26 +33,15 @@ def timeline_figure(spans: Sequence[Span], cycles: int) -> str:
     for span in spans:
         phases[span.phase] += span.cycles
     with plot(height=4.4) as drawing:
-        lanes = drawing.axes[0]
-        for colour, cause in zip(COLOURS, CAUSES, strict=False):
-            for position, phase in enumerate(phases):
-                bars = [(s.start, s.cycles) for s in spans if (s.phase, s.cause) == (phase, cause)]
-                if bars:
-                    new = cause not in lanes.get_legend_handles_labels()[1]
-                    lanes.broken_barh(
-                        bars,
-                        (-position - 1.4, 0.8),
-                        color=colour,
-                        linewidth=0,
-                        label=cause if new else None,
-                        rasterized=dense,
-                    )
-        ticks = {-place: f"{phase} ({spent:,})" for place, (phase, spent) in enumerate(phases.items(), 1)}
+        [axes] = drawing.axes
+        _draw_lanes(axes, spans, list(phases), dense=dense)
+        ticks = {-lane: f"{phase} ({spent:,})" for lane, (phase, spent) in enumerate(phases.items(), 1)}
         if peak := max(span.busy for span in spans):
-            heights, edges = [2 * s.busy / peak for s in spans], [*(s.start for s in spans), cycles]
-            lanes.stairs(heights, edges, fill=True, rasterized=dense, color=COLOURS[6])
-            ticks |= {2: f"{peak:,} busy", 0: "0 busy"}
-        lanes.set_yticks(list(ticks), list(ticks.values()))
-        lanes.set(xlabel="cycle", ylabel="phase (its cycles)", xlim=(0, cycles))
-        lanes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
+            heights = [_BUSY_HEIGHT * span.busy / peak for span in spans]
+            edges = [*(span.start for span in spans), cycles]
+            axes.stairs(heights, edges, fill=True, rasterized=dense, color=GREY)
+            ticks |= {_BUSY_HEIGHT: f"{peak:,} busy", 0: "0 busy"}
+        axes.set_yticks(list(ticks), list(ticks.values()))
+        axes.set(xlabel="cycle", ylabel="phase (its cycles)", xlim=(0, cycles))
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(CAUSES))
     return drawing.svg

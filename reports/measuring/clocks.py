@@ -31,13 +31,20 @@ class RoutedClock(NamedTuple):
         return f"This core reaches only {self}, and its cycles depend on the clock. Set clock_mhz={int(self.fmax_mhz)}."
 
 
+def _has_timed_frames(config: Config, graph: DetectorGraph) -> bool:
+    """Whether the core takes rounds as they arrive, so that its cycles depend on the clock."""
+    rig = rig_of(graph, config)
+    if core_of(config).software.streams:
+        return True
+    empty_shot = bytes(-(-rig.graph.detectors // 8))
+    return rig.frames(empty_shot)[-1].due is not None
+
+
 def clock_of(config: Config, graph: DetectorGraph | None, fmax_mhz: float, part: str) -> RoutedClock:
-    rig = graph and rig_of(graph, config)
-    if not rig or not (
-        core_of(config).software.streams or rig.frames(bytes(-(-rig.graph.detectors // 8)))[-1].due is not None
-    ):
+    if not graph or not _has_timed_frames(config, graph):
         return RoutedClock(fmax_mhz, part, fmax_mhz)
-    return RoutedClock(fmax_mhz, part, config.clock_mhz if config.clock_mhz <= fmax_mhz else None)
+    met = config.clock_mhz <= fmax_mhz
+    return RoutedClock(fmax_mhz, part, config.clock_mhz if met else None)
 
 
 def recorded_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | None:
@@ -61,7 +68,10 @@ def _cached_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | 
             hardware = hardware_of(config.replace(clock_mhz=assumed), capacity)
             found = {part: cached_synthesis(hardware, "ecp5", part=part, run=False) for part in PARTS}
             routed += [(result.fmax_mhz, part) for part, result in found.items() if result and result.fmax_mhz]
-    return clock_of(config, graph, *max(routed)) if routed else None
+    if not routed:
+        return None
+    fmax_mhz, part = max(routed)
+    return clock_of(config, graph, fmax_mhz, part)
 
 
 def routed_clock(config: Config, graph: DetectorGraph | None) -> RoutedClock | None:

@@ -21,7 +21,12 @@ class Excess(NamedTuple):
     def of(cls, window: Decoded, whole: Decoded, actual: Bits) -> Self:
         ours = is_mistake(window.status, window.flips, actual)
         theirs = is_mistake(whole.status, whole.flips, actual)
-        return cls(len(actual), *(int(np.sum(each)) for each in (ours & ~theirs, theirs & ~ours, ours & theirs)))
+        return cls(
+            shots=len(actual),
+            only_window=int(np.sum(ours & ~theirs)),
+            only_whole=int(np.sum(theirs & ~ours)),
+            both=int(np.sum(ours & theirs)),
+        )
 
     def plus(self, other: "Excess") -> "Excess":
         return Excess(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))

@@ -8,7 +8,9 @@ from detmatch.workloads.portable_shots import portable_shots
 from detmatch.workloads.workload import Workload
 
 #: Enough to show a rate below 0.1%. Words wider than the paper's take longer, and get fewer shots.
-_SHOTS, _LEAST_SHOTS, _WORD_BITS = 4000, 100, 512
+_SHOTS = 4000
+_LEAST_SHOTS = 100
+_WORD_BITS = 512
 
 
 def sampled_failures(workload: Workload, config: Config) -> tuple[Tally, Excess | None]:

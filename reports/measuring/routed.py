@@ -33,10 +33,12 @@ def _hdl_digest(hardware: Hardware) -> str:
     """Comments are left out, and names are numbered as they appear, since neither changes the circuit."""
     text = re.sub(r"//.*", "", "\n".join(cached_design(hardware, "verilog").files.values()))
     numbers: dict[str, int] = {}
-    tokens = re.findall(r"[\w']+|\S", text)
-    return digest(
-        [numbers.setdefault(t, len(numbers)) if t.isidentifier() and t not in _KEYWORDS else t for t in tokens]
-    )
+
+    def anonymous(token: str) -> int | str:
+        is_name = token.isidentifier() and token not in _KEYWORDS
+        return numbers.setdefault(token, len(numbers)) if is_name else token
+
+    return digest([anonymous(token) for token in re.findall(r"[\w']+|\S", text)])
 
 
 def _entries() -> dict[str, Any]:

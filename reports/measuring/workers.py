@@ -40,29 +40,47 @@ class WorkItem(NamedTuple):
     remembered: bool = True
 
 
+def split_work(function: Callable[..., Any], arguments: dict[str, Any], shots: int, step: int) -> list[WorkItem]:
+    """A task for every `step` shots. Each gets the `start` and the `count` of its own, beside the `arguments`."""
+    starts = range(0, shots, step)
+    return [WorkItem(function, arguments | {"start": start, "count": min(step, shots - start)}) for start in starts]
+
+
 class TaskError(InputError):
     """A task failed. It is handed back in the place of its result, and is not remembered."""
 
 
+class _Outcome(NamedTuple):
+    """A task's result, or the `error` that says why it has none."""
+
+    result: Any = None
+    error: str | None = None
+
+
 @functools.cache
 def code_digest() -> str:
+    """Stands for all the code that a result depends on."""
     versions = [metadata.version(package) for package in ("stim", "pymatching", "scipy", "numpy")]
     packages = "decoder", "workloads", "software", "arch", "rtl", "fpga", "cosim", "registry", "reports"
     return digest(source_digest(*packages), versions)
 
 
-def _attempt(task: WorkItem, expected_code: str) -> tuple[Any, str | None]:
+def _attempt(task: WorkItem, expected_code: str) -> _Outcome:
     if code_digest() != expected_code:
-        return None, "a worker has other versions of detmatch or its libraries. Install the same ones everywhere."
+        return _Outcome(
+            error="a worker has other versions of detmatch or its libraries. Install the same ones everywhere."
+        )
     try:
         with warnings.catch_warnings():
             # The command has given these once already.
             warnings.simplefilter("ignore", InputWarning)
-            return json.loads(json.dumps(task.function(**task.arguments))), None
+            result = task.function(**task.arguments)
+        # A fresh result must look like one from the cache, with lists for tuples.
+        return _Outcome(json.loads(json.dumps(result)))
     except InputError as error:
-        return None, str(error)
+        return _Outcome(error=str(error))
     except Exception as error:
-        return None, f"{type(error).__name__}: {error}"
+        return _Outcome(error=f"{type(error).__name__}: {error}")
 
 
 def _start_worker(parent: int) -> None:
@@ -81,7 +99,8 @@ class _Worker(SpawnProcess):
     def start(self) -> None:
         """A spawned process first runs its parent's script, which would need a main guard. No task lives there."""
         with _STARTING:
-            script, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+            script = sys.modules["__main__"]
+            sys.modules["__main__"] = types.ModuleType("__main__")
             try:
                 super().start()
             finally:
@@ -101,7 +120,8 @@ class _WorkerContext(SpawnContext):
 
 class _LocalPool:
     def __init__(self, workers: int | None) -> None:
-        self._workers, self._context = workers or os.cpu_count() or 1, _WorkerContext()
+        self._workers = workers or os.cpu_count() or 1
+        self._context = _WorkerContext()
         self._pool = self._new_pool(self._workers)
 
     def _new_pool(self, workers: int) -> ProcessPoolExecutor:
@@ -114,13 +134,13 @@ class _LocalPool:
             self._pool = self._new_pool(self._workers)
             return self.submit(task)
 
-    def outcome(self, task: WorkItem, future: Any) -> tuple[Any, str | None]:
+    def outcome(self, task: WorkItem, future: Any) -> _Outcome:
         with contextlib.suppress(BrokenExecutor):
             return future.result()
         # A dead worker fails every waiting task, so each gets a process of its own to show whose fault it was.
         with self._new_pool(1) as alone, contextlib.suppress(BrokenExecutor):
             return alone.submit(_attempt, task, code_digest()).result()
-        return None, "its process died, perhaps for lack of memory. Use a smaller design or workload."
+        return _Outcome(error="its process died, perhaps for lack of memory. Use a smaller design or workload.")
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
@@ -139,12 +159,14 @@ class _DaskCluster:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(f"--scheduler {address}: no Dask scheduler answers there. Check the address.") from None
-        self._address, self._deserted = address, False
+        self._address = address
+        self._deserted = False
 
     def _look_for_workers(self) -> None:
         """Some clusters start workers only once tasks wait, so having none is no error."""
-        told, self._deserted = self._deserted, not self._client.nthreads()
-        if self._deserted and not told:
+        already_warned = self._deserted
+        self._deserted = not self._client.nthreads()
+        if self._deserted and not already_warned:
             warnings.warn(
                 f"--scheduler {self._address} has no workers, so the tasks wait. Start one with "
                 f"'dask worker {self._address}', or press Ctrl-C and leave out --scheduler.",
@@ -156,7 +178,7 @@ class _DaskCluster:
         # Dask would look inside a tuple or a dictionary for tasks of its own.
         return self._client.submit(functools.partial(_attempt, task, code_digest()), pure=False)
 
-    def outcome(self, task: WorkItem, future: Any) -> tuple[Any, str | None]:
+    def outcome(self, task: WorkItem, future: Any) -> _Outcome:
         try:
             while not future.done():
                 with contextlib.suppress(TimeoutError):
@@ -164,7 +186,8 @@ class _DaskCluster:
                 self._look_for_workers()
             return future.result()
         except Exception as error:
-            return None, f"the cluster lost it ({type(error).__name__}). Check the workers' logs, and run again."
+            cause = type(error).__name__
+            return _Outcome(error=f"the cluster lost it ({cause}). Check the workers' logs, and run again.")
 
     def close(self) -> None:
         self._client.close()
@@ -193,6 +216,7 @@ class Workers:
         write_files(path.parent, {path.name: json.dumps(result)})
 
     def _collect(self, task: WorkItem, path: Path, future: Any) -> Any:
+        """A task has no `future` if its result is in the cache. If that cannot be read, it is run after all."""
         if future is None:
             with contextlib.suppress(OSError, ValueError):
                 result = json.loads(path.read_text())
@@ -207,13 +231,22 @@ class Workers:
         self.computed += 1
         return result
 
+    def _store_if_done(self, task: WorkItem, path: Path, future: Any) -> None:
+        with contextlib.suppress(Exception):
+            if task.remembered and future and future.done():
+                result, error = future.result()
+                if error is None:
+                    self._store(path, result)
+
     def run(self, tasks: Iterable[WorkItem]) -> Iterator[Any]:
         """Yield each task's result, or its `TaskError`, in order."""
         waiting: collections.deque[tuple[WorkItem, Path, Any]] = collections.deque()
         try:
             for task in tasks:
                 path = self._path(task)
-                waiting.append((task, path, None if task.remembered and path.exists() else self._backend.submit(task)))
+                cached = task.remembered and path.exists()
+                future = None if cached else self._backend.submit(task)
+                waiting.append((task, path, future))
                 if len(waiting) > _TASKS_AHEAD:
                     yield self._collect(*waiting.popleft())
             while waiting:
@@ -221,9 +254,7 @@ class Workers:
         except KeyboardInterrupt:
             # Keep what finished out of turn.
             for task, path, future in waiting:
-                with contextlib.suppress(Exception):
-                    if task.remembered and future and future.done() and (outcome := future.result())[1] is None:
-                        self._store(path, outcome[0])
+                self._store_if_done(task, path, future)
             raise
 
     def results(self, tasks: Iterable[WorkItem]) -> Iterator[Any]:
