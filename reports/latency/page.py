@@ -9,13 +9,13 @@ import numpy as np
 from detmatch.arch.ledger import CAUSES, Span
 from detmatch.registry.cores import architecture_of
 from detmatch.reports.drawing.page import Page, csv_text, json_text, number
-from detmatch.reports.drawing.plots import COLOURS, plot
-from detmatch.reports.drawing.timeline import timeline_figure
-from detmatch.reports.latency.measure import Latencies, measure_latencies
+from detmatch.reports.drawing.plots import BLUE, LIGHT_BLUE, ORANGE, plot, plot_points
+from detmatch.reports.drawing.timeline import CAUSES_IN_WORDS, timeline_figure
+from detmatch.reports.latency.measure import Latencies, cycle_counts, measure_latencies
 from detmatch.reports.latency.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_TERMS
 from detmatch.reports.measuring.failure_rate import rate_in_words
 from detmatch.reports.measuring.percentiles import SUPPORT
-from detmatch.reports.measuring.shots import TOLERATED_FAILURES, is_finite
+from detmatch.reports.measuring.shots import TOLERATED_FAILURES, Totals, is_finite
 from detmatch.software.tally import remedies
 
 __all__ = ["add_headline", "findings", "measure_latencies", "overview_figure", "report_files", "title_of"]
@@ -27,10 +27,13 @@ def _at(rows: Iterable[Row]) -> str:
     return "d = " + ", ".join(str(row["distance"]) for row in rows)
 
 
-def _split(report: Latencies) -> tuple[list[Row], list[Row]]:
-    """The distances at which the design decodes practically every shot, and the others."""
-    fair: list[Row] = [row for row, totals in zip(report.rows, report.totals, strict=True) if totals.representative]
-    return fair, [row for row in report.rows if row not in fair]
+def _fair_rows(report: Latencies) -> list[Row]:
+    """The distances at which the design decodes practically every shot."""
+    return [row for row, totals in zip(report.rows, report.totals, strict=True) if totals.representative]
+
+
+def _unfair_rows(report: Latencies) -> list[Row]:
+    return [row for row, totals in zip(report.rows, report.totals, strict=True) if not totals.representative]
 
 
 def _headline(row: Row, key: str) -> Any:
@@ -40,15 +43,19 @@ def _headline(row: Row, key: str) -> Any:
 
 def _clocks(report: Latencies, rows: Iterable[Row]) -> str:
     """The clock behind the headline times of these rows."""
-    groups = collections.defaultdict(list)
+    rows_by_clock = collections.defaultdict(list)
     for row in rows:
         routed = report.clocks[report.rows.index(dict(row))]
-        groups[str(routed) if routed and routed.mhz else f"an assumed {row['clock_mhz']:g} MHz"].append(row)
-    return " and ".join(clock + (f" ({_at(own)})" if len(groups) > 1 else "") for clock, own in groups.items())
+        clock = str(routed) if routed and routed.mhz else f"an assumed {row['clock_mhz']:g} MHz"
+        rows_by_clock[clock].append(row)
+    if len(rows_by_clock) == 1:
+        [clock] = rows_by_clock
+        return clock
+    return " and ".join(f"{clock} ({_at(own)})" for clock, own in rows_by_clock.items())
 
 
 def _speed(report: Latencies, fair: list[Row]) -> str:
-    ends = fair[:1] + fair[1:][-1:]
+    ends = [fair[0], fair[-1]] if len(fair) > 1 else fair
     times = " and ".join(
         f"{number(row['mean_cycles'])} cycles ({number(_headline(row, 'mean_ns'))} ns) at {_at([row])}" for row in ends
     )
@@ -72,23 +79,35 @@ def _failures(report: Latencies) -> str:
     return " ".join([f"With the limits of its hardware, this core's failure rate is {', and '.join(rates)}.", *keys])
 
 
+def _wins_and_losses(rows: list[Row], key: str, better: str, worse: str) -> str:
+    """Where our figure is below Micro Blossom's, and where it is not."""
+    wins = [row for row in rows if _headline(row, key) < row[f"micro_blossom_{key}"]]
+    losses = [row for row in rows if row not in wins]
+    return " and ".join(f"{word} at {_at(own)}" for word, own in ((better, wins), (worse, losses)) if own)
+
+
 def _against_micro_blossom(report: Latencies, compared: list[Row]) -> str:
-    clauses = []
-    for ours, theirs, better, worse in (
-        ("mean_ns", "micro_blossom_mean_ns", "faster", "slower"),
-        ("luts", "micro_blossom_luts", "smaller in LUTs", "larger in LUTs"),
-    ):
-        wins = [row for row in compared if _headline(row, ours) < row[theirs]]
-        losses = [row for row in compared if row not in wins]
-        clauses.append(
-            " and ".join(f"{word} at {_at(rows)}" for word, rows in ((better, wins), (worse, losses)) if rows)
-        )
-    speed, area = clauses
+    speed = _wins_and_losses(compared, "mean_ns", "faster", "slower")
+    area = _wins_and_losses(compared, "luts", "smaller in LUTs", "larger in LUTs")
     return f"Against Micro Blossom's published figures it is {speed}, at {_clocks(report, compared)}; it is {area}."
 
 
+def _verification(report: Latencies) -> str:
+    checked = [row for row in report.rows if row["rtl_shots"]]
+    if not checked:
+        return f"Cycles are modelled, and none was checked against the RTL: {report.rows[0]['rtl_note']}"
+    shots = sum(row["rtl_shots"] for row in checked)
+    mismatches = sum(row["rtl_mismatches"] for row in checked)
+    return (
+        f"Cycles are modelled. {shots:,} of the shots, at {_at(checked)}, were also "
+        f"simulated in RTL, with {mismatches} mismatches."
+    )
+
+
 def findings(report: Latencies) -> list[str]:
-    (fair, unfair), said = _split(report), []
+    """The sentences that open the page, which the command prints too."""
+    fair = _fair_rows(report)
+    said = []
     if disputed := [row for row in report.rows if row["rtl_mismatches"]]:
         said.append(f"The RTL disagrees with the model at {_at(disputed)}. Do not use these figures.")
     if fair:
@@ -96,46 +115,50 @@ def findings(report: Latencies) -> list[str]:
     for row, clock in zip(report.rows, report.clocks, strict=True):
         if clock and not clock.mhz:
             said.append(f"{_at([row])}: {clock.why_unused()}")
-    if unfair:
+    if unfair := _unfair_rows(report):
         said.append(f"Many shots are not decoded at {_at(unfair)}. The latencies there describe only the easier shots.")
     said.append(_failures(report))
     if compared := [row for row in fair if row["micro_blossom_mean_ns"]]:
         said.append(_against_micro_blossom(report, compared))
-    checked = [row for row in report.rows if row["rtl_shots"]]
-    said.append(
-        f"Cycles are modelled. {sum(row['rtl_shots'] for row in checked):,} of the shots, at {_at(checked)}, were also "
-        f"simulated in RTL, with {sum(row['rtl_mismatches'] for row in checked)} mismatches."
-        if checked
-        else f"Cycles are modelled, and none was checked against the RTL: {report.rows[0]['rtl_note']}"
-    )
+    said.append(_verification(report))
     return said
 
 
+def _series(axes: Any, rows: Iterable[Row], key: str, style: str, *, scale: float = 1, **options: Any) -> None:
+    points = [(row["distance"], scale * row[key]) for row in rows if is_finite(row[key])]
+    plot_points(axes, points, style, **options)
+
+
+def _latency_panel(axes: Any, report: Latencies) -> None:
+    fair = _fair_rows(report)
+    routed = [row for row in fair if row.get("routed_mean_ns")]
+    _series(axes, routed, "routed_mean_ns", "o-", color=BLUE, label="mean, routed clock")
+    _series(axes, routed, "routed_p99_ns", "^:", color=BLUE, label="p99, routed clock")
+
+    assumed = f"assumed {report.config.clock_mhz:g} MHz"
+    colour = LIGHT_BLUE if routed else BLUE
+    cycle_ns = 1000 / report.config.clock_mhz
+    _series(axes, fair, "mean_ns", "o-", color=colour, label=f"mean, {assumed}")
+    _series(axes, fair, "p99_cycles", "^:", scale=cycle_ns, color=colour, label=f"p99, {assumed}")
+    unfair = _unfair_rows(report)
+    _series(axes, unfair, "mean_ns", "o", color=colour, fillstyle="none", label=f"decoded shots' mean, {assumed}")
+
+    _series(axes, report.rows, "micro_blossom_mean_ns", "s--", color=ORANGE, label="Micro Blossom, mean (quoted)")
+    axes.set(ylabel="latency, ns (modelled cycles)")
+
+
+def _area_panel(axes: Any, report: Latencies) -> None:
+    sources = " or ".join(sorted({row["area_source"] for row in report.rows}))
+    _series(axes, report.rows, "luts", "o-", color=BLUE, label=f"detmatch ({sources})")
+    _series(axes, report.rows, "micro_blossom_luts", "s--", color=ORANGE, label="Micro Blossom (quoted)")
+    axes.set(ylabel="LUTs")
+
+
 def overview_figure(report: Latencies) -> str:
-    fair, unfair = _split(report)
-    peers = [row for row in report.rows if row["micro_blossom_mean_ns"]]
-    per_cycle = 1000 / report.config.clock_mhz
     with plot(2) as drawing:
-        time, area = drawing.axes
-
-        def series(axes: Any, rows: Iterable[Row], key: str, style: str, scale: float = 1, **options: Any) -> None:
-            points = [(row["distance"], scale * row[key]) for row in rows if is_finite(row[key])]
-            if points:
-                axes.plot(*zip(*points, strict=True), style, **options)
-
-        routed = [row for row in fair if row.get("routed_mean_ns")]
-        assumed, colour = f"assumed {report.config.clock_mhz:g} MHz", COLOURS[5 if routed else 0]
-        series(time, routed, "routed_mean_ns", "o-", color=COLOURS[0], label="mean, routed clock")
-        series(time, routed, "routed_p99_ns", "^:", color=COLOURS[0], label="p99, routed clock")
-        series(time, fair, "mean_ns", "o-", color=colour, label=f"mean, {assumed}")
-        series(time, fair, "p99_cycles", "^:", per_cycle, color=colour, label=f"p99, {assumed}")
-        series(time, unfair, "mean_ns", "o", color=colour, fillstyle="none", label=f"decoded shots' mean, {assumed}")
-        series(time, peers, "micro_blossom_mean_ns", "s--", color=COLOURS[1], label="Micro Blossom, mean (quoted)")
-        sources = " or ".join(sorted({row["area_source"] for row in report.rows}))
-        series(area, report.rows, "luts", "o-", color=COLOURS[0], label=f"detmatch ({sources})")
-        series(area, peers, "micro_blossom_luts", "s--", color=COLOURS[1], label="Micro Blossom (quoted)")
-        time.set(ylabel="latency, ns (modelled cycles)")
-        area.set(ylabel="LUTs")
+        left, right = drawing.axes
+        _latency_panel(left, report)
+        _area_panel(right, report)
         for axes in drawing.axes:
             axes.set(xlabel="code distance", yscale="log", xticks=[row["distance"] for row in report.rows])
     return drawing.svg
@@ -143,16 +166,15 @@ def overview_figure(report: Latencies) -> str:
 
 def _tails(report: Latencies) -> str:
     with plot() as drawing:
+        [axes] = drawing.axes
         for row, totals in zip(report.rows, report.totals, strict=True):
-            if totals.cycles:
-                cycles = sorted(totals.cycles)
-                at_least = 1 - np.cumsum([0, *(totals.cycles[c] for c in cycles[:-1])]) / row["shots"]
-                drawing.axes[0].step(
-                    cycles, at_least, ".-" if len(cycles) < 20 else "-", where="pre", label=f"d = {row['distance']}"
-                )
-        drawing.axes[0].set(
-            xlabel="cycles", ylabel="share of all shots that need at least this", xscale="log", yscale="log"
-        )
+            if not totals.cycles:
+                continue
+            cycles = sorted(totals.cycles)
+            quicker_shots = np.cumsum([0, *(totals.cycles[latency] for latency in cycles[:-1])])
+            style = ".-" if len(cycles) < 20 else "-"
+            axes.step(cycles, 1 - quicker_shots / row["shots"], style, where="pre", label=f"d = {row['distance']}")
+        axes.set(xlabel="cycles", ylabel="share of all shots that need at least this", xscale="log", yscale="log")
     return drawing.svg
 
 
@@ -160,32 +182,28 @@ def _rate(row: Row, name: str) -> str:
     return f"{number(row[name])} ({number(row[f'{name}_low'])} to {number(row[f'{name}_high'])})"
 
 
+def _with_qualified_means(row: Row, totals: Totals) -> Row:
+    """The shots that are not decoded are the hard ones, so a mean without many of them is only a lower bound."""
+    if totals.representative:
+        return row
+    return {**row, **{key: f"over {number(row[key])}" for key in ("mean_cycles", "mean_ns") if row[key]}}
+
+
 def add_headline(page: Page, report: Latencies, overview: str) -> None:
-    rows = report.rows
     page.section(
         "Latency", "Cycles run from the first input word to the result, and include the transfer of the syndrome."
     )
     page.figure(overview, "Latency and area by code distance.")
-    if routed := [row for row in _split(report)[0] if row.get("routed_mean_ns")]:
-        keys = "distance", "ecp5_part", "routed_clock_mhz", "routed_mean_ns", "routed_p99_ns", "routed_load"
-        header = ["d", "routed on", "clock, MHz", "mean, ns", "p99, ns", "load"]
-        page.table(header, ([row[key] for key in keys] for row in routed))
-    page.table(
-        ["d", "shots", "not decoded", "mean", "mean, ns", "p50", "p99", "p99.99", "largest seen", "bound"],
-        (
-            [
-                row["distance"],
-                row["shots"],
-                row["failures"],
-                *(
-                    f"over {number(row[key])}" if row[key] and not totals.representative else row[key]
-                    for key in ("mean_cycles", "mean_ns")
-                ),
-                *(row[f"{key}_cycles"] for key in ("p50", "p99", "p99_99", "max", "bound")),
-            ]
-            for row, totals in zip(rows, report.totals, strict=True)
-        ),
-    )
+    if routed := [row for row in _fair_rows(report) if row.get("routed_mean_ns")]:
+        page.columns(routed, {
+            "distance": "d", "ecp5_part": "routed on", "routed_clock_mhz": "clock, MHz", "routed_mean_ns": "mean, ns",
+            "routed_p99_ns": "p99, ns", "routed_load": "load",
+        })  # fmt: skip
+    page.columns(map(_with_qualified_means, report.rows, report.totals), {
+        "distance": "d", "shots": "shots", "failures": "not decoded", "mean_cycles": "mean", "mean_ns": "mean, ns",
+        "p50_cycles": "p50", "p99_cycles": "p99", "p99_99_cycles": "p99.99", "max_cycles": "largest seen",
+        "bound_cycles": "bound",
+    })  # fmt: skip
     page.note(
         f"In cycles, or in ns at an assumed {report.config.clock_mhz:g} MHz. "
         "The mean and the largest cover the decoded shots. Percentiles rank the others "
@@ -194,52 +212,105 @@ def add_headline(page: Page, report: Latencies, overview: str) -> None:
     )
 
 
-def _tail_and_throughput(page: Page, report: Latencies) -> None:
-    rows = report.rows
-    page.figure(_tails(report), "The tail of the latency. Shots that were not decoded hold a curve up.")
-
+def _throughput_section(page: Page, report: Latencies) -> None:
     page.section(
         "Throughput",
         "A round arrives every microsecond, so a shot of d rounds arrives every d microseconds. "
         f"These figures are at an assumed {report.config.clock_mhz:g} MHz.",
     )
-    keys = "distance", "ok_shots_per_second", "load", "worst_backlog_us", "final_backlog_us"
-    header = [
-        "d",
-        "shots decoded a second",
-        "load",
-        "worst backlog, \N{MICRO SIGN}s",
-        "backlog at the end, \N{MICRO SIGN}s",
-    ]
-    page.table(header, ([row[key] for key in keys] for row in rows))
+    page.columns(report.rows, {
+        "distance": "d", "ok_shots_per_second": "shots decoded a second", "load": "load",
+        "worst_backlog_us": "worst backlog, \N{MICRO SIGN}s", "final_backlog_us": "backlog at the end, \N{MICRO SIGN}s",
+    })  # fmt: skip
     page.note(
         "Backlog is the decoding time still owed when a shot arrives. At a load of 1 or more it grows without end. "
         f"Neither is given where over {TOLERATED_FAILURES:.1%} of shots fail, as a refusal costs almost no time."
     )
 
 
-def _array_section(page: Page, report: Latencies) -> None:
+def _accuracy_section(page: Page, report: Latencies) -> None:
+    page.section(
+        "Accuracy",
+        "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.",
+        _failures(report),
+    )
+    page.columns(report.rows, {
+        "distance": "d", "overflow": "overflow", "no_candidate": "no_candidate", "too_large": "too_large",
+        "unmatchable": "unmatchable", "missed_least_weight": "missed the least weight", "proved": "proved optimal",
+    })  # fmt: skip
+    rates = [
+        row | {"our_rate": _rate(row, "logical_error_rate"), "their_rate": _rate(row, "pymatching_error_rate")}
+        for row in report.rows
+    ]
+    page.columns(rates, {
+        "distance": "d", "logical_errors": "logical errors", "our_rate": "rate (95% interval)",
+        "pymatching_errors": "PyMatching's errors", "their_rate": "its rate (95% interval)",
+    })  # fmt: skip
+
+
+def _cycle_shares(totals: Totals) -> list[str]:
+    """A cell for each cause's share of the cycles, and one for the three longest phases."""
+    phases = collections.Counter[str]()
+    causes = collections.Counter[str]()
+    for (phase, cause), spent in totals.phases.items():
+        phases[phase] += spent
+        causes[cause] += spent
+    whole = max(1, totals.phases.total())
+    longest = ", ".join(f"{phase} {spent / whole:.0%}" for phase, spent in phases.most_common(3))
+    return [*(f"{causes[cause] / whole:.0%}" for cause in CAUSES), longest]
+
+
+def _cycles_section(page: Page, report: Latencies) -> None:
     page.section("Where the cycles go")
-    shares = []
-    for row, totals in zip(report.rows, report.totals, strict=True):
-        phases, causes, whole = collections.Counter[str](), collections.Counter[str](), max(1, totals.phases.total())
-        for (phase, cause), spent in totals.phases.items():
-            phases[phase] += spent
-            causes[cause] += spent
-        leading = ", ".join(f"{phase} {spent / whole:.0%}" for phase, spent in phases.most_common(3))
-        shares.append([row["distance"], *(f"{causes[cause] / whole:.0%}" for cause in CAUSES), leading])
+    shares = [[row["distance"], *_cycle_shares(totals)] for row, totals in zip(report.rows, report.totals, strict=True)]
     page.table(["d", *CAUSES, "longest phases"], shares)
-    page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
-    if reduced := [row for row in report.rows if row.get("shots_with_pfaffians") is not None]:
-        keys = "shots_with_pfaffians", "pfaffians_per_shot", "odd_cycles_per_shot", "largest_cluster"
-        page.table(
-            ["d", "share of shots that reach a Pfaffian", *(key.replace("_", " ") for key in keys)],
-            ([r["distance"], f"{100 * r[keys[0]] / r['shots']:.3g}%", *map(r.get, keys)] for r in reduced),
-        )
+    page.note(CAUSES_IN_WORDS)
+    with_pfaffians = [
+        row | {"share": f"{100 * row['shots_with_pfaffians'] / row['shots']:.3g}%"}
+        for row in report.rows
+        if row.get("shots_with_pfaffians") is not None
+    ]
+    if with_pfaffians:
+        page.columns(with_pfaffians, {
+            "distance": "d", "share": "share of shots that reach a Pfaffian",
+            "shots_with_pfaffians": "shots with pfaffians", "pfaffians_per_shot": "pfaffians per shot",
+            "odd_cycles_per_shot": "odd sets per shot", "largest_cluster": "largest cluster",
+        })  # fmt: skip
     if timeline := report.timeline:
-        caption = f"One shot of {timeline['events']} events at d = {timeline['distance']}. "
-        caption += "Busy processors are above, and each phase's cycles by cause below."
-        page.figure(timeline_figure([Span(*span) for span in timeline["spans"]], timeline["cycles"]), caption)
+        spans = [Span(*span) for span in timeline["spans"]]
+        page.figure(
+            timeline_figure(spans, timeline["cycles"]),
+            f"One shot of {timeline['events']} events at d = {timeline['distance']}. "
+            "Busy processors are above, and each phase's cycles by cause below.",
+        )
+
+
+def _area_section(page: Page, report: Latencies) -> None:
+    page.section("Area", "The whole core with its path tables, on UltraScale+. No vendor tool has been run on it.")
+    rows = [row | {"fits": row["fits"] or "no listed device"} for row in report.rows]
+    page.columns(rows, {
+        "distance": "d", "luts": "LUTs", "ffs": "flip-flops", "brams": "block RAMs", "area_source": "source",
+        "ecp5_fmax_mhz": "routed, MHz", "ecp5_part": "on", "fits": "fits",
+    })  # fmt: skip
+    page.note("A design fits if it takes at most 70% of the LUTs, 50% of the flip-flops and 80% of the block RAM.")
+
+
+def _micro_blossom_section(page: Page) -> None:
+    page.section("Micro Blossom", MICRO_BLOSSOM_TERMS)
+    page.table(
+        ["d", "batch mean, ns", "stream mean, ns", "LUTs", "clock, MHz"],
+        ([distance, *published] for distance, published in MICRO_BLOSSOM.items()),
+    )
+
+
+def _spot_check_section(page: Page, report: Latencies) -> None:
+    page.section(
+        "Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator."
+    )
+    page.columns(report.rows, {
+        "distance": "d", "rtl": "design point", "rtl_shots": "shots", "rtl_mismatches": "mismatches",
+        "rtl_note": "note",
+    })  # fmt: skip
 
 
 def title_of(report: Latencies, name: str) -> str:
@@ -247,63 +318,23 @@ def title_of(report: Latencies, name: str) -> str:
 
 
 def report_files(report: Latencies, name: str, record: Mapping[str, Any]) -> dict[str, str]:
-    rows, overview = report.rows, overview_figure(report)
+    overview = overview_figure(report)
+    said = findings(report)
     page = Page(title_of(report, name))
-    page.finding(findings(report))
+    page.finding(said)
     add_headline(page, report, overview)
-    _tail_and_throughput(page, report)
-
-    page.section(
-        "Accuracy",
-        "A shot that is not decoded counts as a logical error. PyMatching decoded the same shots.",
-        _failures(report),
-    )
-    keys = "distance", "overflow", "no_candidate", "too_large", "unmatchable", "missed_least_weight", "proved"
-    page.table(["d", *keys[1:5], "missed the least weight", "proved optimal"], ([row[k] for k in keys] for row in rows))
-    page.table(
-        ["d", "logical errors", "rate (95% interval)", "PyMatching's errors", "its rate (95% interval)"],
-        (
-            [
-                row["distance"],
-                *(row["logical_errors"], _rate(row, "logical_error_rate")),
-                *(row["pymatching_errors"], _rate(row, "pymatching_error_rate")),
-            ]
-            for row in rows
-        ),
-    )
-    _array_section(page, report)
-
-    page.section("Area", "The whole core with its path tables, on UltraScale+. No vendor tool has been run on it.")
-    page.table(
-        ["d", "LUTs", "flip-flops", "block RAMs", "source", "routed, MHz", "on", "fits"],
-        (
-            [
-                *(r.get(k) for k in ("distance", "luts", "ffs", "brams", "area_source", "ecp5_fmax_mhz", "ecp5_part")),
-                r["fits"] or "no listed device",
-            ]
-            for r in rows
-        ),
-    )
-    page.note("A design fits if it takes at most 70% of the LUTs, 50% of the flip-flops and 80% of the block RAM.")
-
-    page.section("Micro Blossom", MICRO_BLOSSOM_TERMS)
-    page.table(
-        ["d", "batch mean, ns", "stream mean, ns", "LUTs", "clock, MHz"],
-        ([d, *row] for d, row in MICRO_BLOSSOM.items()),
-    )
-
-    page.section(
-        "Spot check against the RTL", "Shots of spread latency went through the reference, the model and Verilator."
-    )
-    checks = "distance", "rtl", "rtl_shots", "rtl_mismatches", "rtl_note"
-    page.table(["d", "design point", "shots", "mismatches", "note"], ([row[key] for key in checks] for row in rows))
+    page.figure(_tails(report), "The tail of the latency. Shots that were not decoded hold a curve up.")
+    _throughput_section(page, report)
+    _accuracy_section(page, report)
+    _cycles_section(page, report)
+    _area_section(page, report)
+    _micro_blossom_section(page)
+    _spot_check_section(page, report)
     page.record(record)
-    histograms = {
-        row["distance"]: sorted(totals.cycles.items()) for row, totals in zip(rows, report.totals, strict=True)
-    }
+    counts = cycle_counts(report.rows, report.totals)
     return {
-        "latency.csv": csv_text(rows),
-        "latency.json": json_text({**record, "findings": findings(report), "rows": rows, "cycle_counts": histograms}),
+        "latency.csv": csv_text(report.rows),
+        "latency.json": json_text({**record, "findings": said, "rows": report.rows, "cycle_counts": counts}),
         "latency.svg": overview,
         "index.html": page.html(),
     }

@@ -15,7 +15,7 @@ from detmatch.reports.drawing.page import Page
 from detmatch.reports.latency.kinds import pages_of
 from detmatch.reports.latency.measure import Latencies
 from detmatch.reports.measuring.workers import Workers
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.output import write_files
 from detmatch.workloads.workload import DEFAULT_P
 
 
@@ -42,6 +42,14 @@ class LatencyResult(StudyResult):
         pages.add_headline(page, self._report, pages.overview_figure(self._report))
 
 
+def _sorted_distances(given: Iterable[int] | int) -> list[int]:
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    distances = sorted({options.whole("a distance", distance, 2, 99) for distance in listed})
+    if not distances:
+        raise InputError("distances is empty. Give a list such as [3, 5, 7].")
+    return distances
+
+
 @study
 def latency_report(
     distances: Iterable[int] | int = (3, 5, 7),
@@ -64,19 +72,21 @@ def latency_report(
         workers, scheduler: The number of local processes (all cores by default), or a Dask scheduler's address.
     """
     options.refuse_workload("distances", distances, "a list such as [3, 5, 7]")
-    listed = distances if isinstance(distances, Iterable) and not isinstance(distances, str) else [distances]
-    if not (ordered := sorted({options.whole("a distance", distance, 2, 99) for distance in listed})):
-        raise InputError("distances is empty. Give a list such as [3, 5, 7].")
-    design, where = options.config_from(shared), options.workers_from(workers, scheduler)
-    sample = options.probability(p), options.whole("shots", shots, 1, 10**9), options.seed_from(seed)
+    distances = _sorted_distances(distances)
+    design = options.config_from(shared)
+    workers, scheduler = options.workers_from(workers, scheduler)
+    p = options.probability(p)
+    shots = options.whole("shots", shots, 1, 10**9)
+    seed = options.seed_from(seed)
     architecture_of(design).require_model()
     pages = pages_of(design)
-    folder = None if out is None else make_folder(options.path_from("out", out))
-    with Workers(*where) as pool, progress("measuring") as advance:
-        report = pages.measure_latencies(design, ordered, *sample, pool, advance, check=not no_check)
+    folder = options.folder_from(out)
+    with Workers(workers, scheduler) as pool, progress("measuring") as advance:
+        report = pages.measure_latencies(design, distances, p, shots, seed, pool, advance, check=not no_check)
     name = " ".join([options.design_name(shared), *options.overrides_in_words(shared)])
-    record = provenance("report", report.config, sample[2])
+    record = provenance("report", report.config, seed)
     if folder:
         write_files(folder, pages.report_files(report, name, record))
-    title, findings = pages.title_of(report, name), pages.findings(report)
-    return LatencyResult(title=title, rows=report.rows, findings=findings, _report=report, **record)
+    return LatencyResult(
+        title=pages.title_of(report, name), rows=report.rows, findings=pages.findings(report), _report=report, **record
+    )

@@ -1,15 +1,14 @@
 """The figures of a stream's report."""
 
-import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from detmatch.arch.config import Config
 from detmatch.arch.stream.model import response_bound
-from detmatch.cosim.simulators import why_unavailable
 from detmatch.cosim.stream.rig import StreamRig
 from detmatch.registry.cores import architecture_of
+from detmatch.reports.latency.measure import SpotCheck, TaskResults, why_no_spot_check
 from detmatch.reports.latency.peers import MICRO_BLOSSOM, MICRO_BLOSSOM_STREAM_NS
 from detmatch.reports.latency.stream import tasks
 from detmatch.reports.latency.stream.clocks import StreamClock, stream_clock
@@ -17,18 +16,19 @@ from detmatch.reports.measuring import shots as sampled
 from detmatch.reports.measuring.excess_errors import Excess
 from detmatch.reports.measuring.percentiles import mean, percentile
 from detmatch.reports.measuring.sizing import area_columns
-from detmatch.reports.measuring.workers import TaskError, Workers, WorkItem
+from detmatch.reports.measuring.workers import Workers, WorkItem, split_work
 from detmatch.workloads.stim_files import MAX_DETECTORS
-from detmatch.workloads.workload import CHUNK_SHOTS, Workload
+from detmatch.workloads.workload import Workload
 
 Row = dict[str, Any]
 #: The history is judged at this noise, over this many times d rounds, where there are errors enough to count.
-HISTORY_P, HISTORY_ROUNDS = 0.003, 4
+HISTORY_P = 0.003
+HISTORY_ROUNDS = 4
 #: A noise level that was not asked for, and a run longer than d rounds, get this share of the shots.
 SIDE_SHARE = 10
-_LONG_ROUNDS = (200, 10_000)
-#: The shots of a task that only decodes in software.
-_SOFTWARE_SHOTS = 16 * CHUNK_SHOTS
+#: The one long run has a round for each shot that was asked for, within these limits.
+_FEWEST_LONG_ROUNDS = 200
+_MOST_LONG_ROUNDS = 10_000
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,33 @@ class Responses:
     histories: list[Row]
 
 
+class _PointWork(NamedTuple):
+    """The tasks of one point. `spot_check` is None if it is not checked against the RTL."""
+
+    long_run: WorkItem
+    steady: WorkItem
+    chunks: list[WorkItem]
+    excess: list[WorkItem]
+    spot_check: WorkItem | None
+
+    def in_order(self) -> list[WorkItem]:
+        checks = [self.spot_check] if self.spot_check else []
+        return [self.long_run, self.steady, *self.chunks, *self.excess, *checks]
+
+
+class _HistoryWork(NamedTuple):
+    """Each task tries all the `histories` on its share of the shots."""
+
+    histories: list[int]
+    tasks: list[WorkItem]
+
+
 @dataclass
 class _DesignPoint:
-    """One distance at one noise level, with the core that is built for it."""
+    """One distance at one noise level, with the core that is built for it.
+
+    A point that was not `asked` for is there to be compared with Micro Blossom's published figures.
+    """
 
     workload: Workload
     rig: StreamRig
@@ -65,134 +89,184 @@ class _DesignPoint:
         return self.rig.config.replace(clock_mhz=float(self.clock.mhz))
 
     @property
+    def distance(self) -> int:
+        return self.workload.source["distance"]
+
+    @property
     def long_rounds(self) -> int:
-        return min(max(self.shots, _LONG_ROUNDS[0]), _LONG_ROUNDS[1])
+        return min(max(self.shots, _FEWEST_LONG_ROUNDS), _MOST_LONG_ROUNDS)
 
     @property
     def excess_rounds(self) -> int:
         """Enough for the window to slide, as far as `fast` can take the whole run."""
-        distance = self.workload.source["distance"]
-        return min(HISTORY_ROUNDS * distance, MAX_DETECTORS // (distance**2 - 1))
+        detectors_a_round = self.distance**2 - 1
+        return min(HISTORY_ROUNDS * self.distance, MAX_DETECTORS // detectors_a_round)
 
     def nanoseconds(self, cycles: float | None) -> float | None:
-        return cycles and 1000 * cycles / self.clock.mhz
+        return sampled.nanoseconds(cycles, self.clock.mhz)
 
-    def work(self, seed: int, check: bool) -> Iterator[WorkItem]:
-        source, keys = self.workload.source, self.config.as_dict()
-        shared = {"distance": source["distance"], "p": source["p"], "keys": keys, "seed": seed}
-        yield WorkItem(tasks.long_run, shared | {"rounds": self.long_rounds})
-        yield WorkItem(tasks.steady_response, shared | {"shots": -(-self.shots // SIDE_SHARE)})
-        yield from sampled.chunk_tasks(source, self.config, self.shots, seed)
+    def work(self, seed: int, check: bool) -> _PointWork:
+        source = self.workload.source
+        keys = self.config.as_dict()
+        code = {"distance": self.distance, "p": source["p"], "keys": keys, "seed": seed}
         longer = {"source": source | {"rounds": self.excess_rounds}, "keys": keys, "seed": seed}
-        for start in range(0, self.shots, _SOFTWARE_SHOTS):
-            count = min(_SOFTWARE_SHOTS, self.shots - start)
-            yield WorkItem(tasks.excess_errors, longer | {"start": start, "count": count})
-        if check and self.asked:
-            sample = {"source": source, "keys": keys, "shots": min(self.shots, CHUNK_SHOTS), "seed": seed}
-            yield WorkItem(sampled.spot_check, sample, remembered=False)
+        checked = check and self.asked
+        return _PointWork(
+            long_run=WorkItem(tasks.long_run, code | {"rounds": self.long_rounds}),
+            steady=WorkItem(tasks.steady_response, code | {"shots": _side_share(self.shots)}),
+            chunks=sampled.chunk_tasks(source, self.config, self.shots, seed),
+            excess=split_work(tasks.excess_errors, longer, self.shots, sampled.SOFTWARE_SHOTS),
+            spot_check=sampled.spot_check_task(source, self.config, self.shots, seed) if checked else None,
+        )
 
-    def row(self, long: Row, steady: Row, spot: Row, note: str | None) -> Row:
-        source, config, common = self.workload.source, self.config, self.totals.row(self.config)
-        counts, shortest = dict(steady["cycles"]), self.nanoseconds(long["cycles_a_round"])
-        peer, quoted = MICRO_BLOSSOM.get(source["distance"]), MICRO_BLOSSOM_STREAM_NS.get(source["p"], {})
-        verification = self.rig.architecture.verification(checked=bool(spot["shots"]))
+    def _steady_columns(self, steady: Row) -> Row:
+        counts = dict(steady["cycles"])
         return {
-            **source, **common, "routed_on": self.clock.part,
-            "p99_ns": self.nanoseconds(common["p99_cycles"]), "p99_99_ns": self.nanoseconds(common["p99_99_cycles"]),
-            "bound_cycles": response_bound(self.rig.room, config),
-            "history": config.history, "stride": config.stride, "max_events": config.max_events,
-            "steady_shots": sum(counts.values()) + steady["failures"], "steady_failures": steady["failures"],
+            "steady_shots": sum(counts.values()) + steady["failures"],
+            "steady_failures": steady["failures"],
             "steady_mean_ns": self.nanoseconds(mean(counts)),
             "steady_p99_ns": self.nanoseconds(percentile(counts, "99", steady["failures"])),
-            "long_rounds": self.long_rounds, "long_status": long["status"],
-            "worst_backlog_rounds": max(long["backlog"]), "shortest_round_ns": shortest,
-            "load": shortest and shortest / config.round_ns,
+        }
+
+    def _long_run_columns(self, long_run: Row) -> Row:
+        shortest_round_ns = self.nanoseconds(long_run["cycles_a_round"])
+        return {
+            "long_rounds": self.long_rounds,
+            "long_status": long_run["status"],
+            "worst_backlog_rounds": max(long_run["backlog"]),
+            "shortest_round_ns": shortest_round_ns,
+            "load": shortest_round_ns and shortest_round_ns / self.config.round_ns,
+        }
+
+    def row(self, long_run: Row, steady: Row, spot: SpotCheck) -> Row:
+        source = self.workload.source
+        config = self.config
+        common = self.totals.row(config)
+        peer = MICRO_BLOSSOM.get(self.distance)
+        return {
+            **source,
+            **common,
+            "routed_on": self.clock.part,
+            "p99_ns": self.nanoseconds(common["p99_cycles"]),
+            "p99_99_ns": self.nanoseconds(common["p99_99_cycles"]),
+            "bound_cycles": response_bound(self.rig.room, config),
+            "history": config.history,
+            "stride": config.stride,
+            "max_events": config.max_events,
+            **self._steady_columns(steady),
+            **self._long_run_columns(long_run),
             **area_columns(self.rig.config, self.workload.graph, look_for_synthesis=True),
-            "rtl": "mismatch" if spot["mismatches"] else verification,
-            "rtl_shots": spot["shots"], "rtl_mismatches": spot["mismatches"], "rtl_note": note or "",
-            "micro_blossom_mean_ns": quoted.get(source["distance"]), "micro_blossom_luts": peer and peer.luts,
-            "excess_rounds": self.excess_rounds, **self.excess.columns(),
-        }  # fmt: skip
+            **spot.columns(self.rig.architecture.verification(checked=bool(spot.shots))),
+            "micro_blossom_mean_ns": MICRO_BLOSSOM_STREAM_NS.get(source["p"], {}).get(self.distance),
+            "micro_blossom_luts": peer and peer.luts,
+            "excess_rounds": self.excess_rounds,
+            **self.excess.columns(),
+        }
 
 
-def _point(config: Config, distance: int, p: float, shots: int, asked: bool) -> _DesignPoint:
+def _side_share(shots: int) -> int:
+    return -(-shots // SIDE_SHARE)
+
+
+def _point(config: Config, distance: int, p: float, shots: int, *, asked: bool) -> _DesignPoint:
     workload = Workload.generated(distance, p=p)
-    shots = shots if asked else -(-shots // SIDE_SHARE)
-    return _DesignPoint(workload, StreamRig(workload.graph, config), stream_clock(config, workload.graph), shots, asked)
+    return _DesignPoint(
+        workload=workload,
+        rig=StreamRig(workload.graph, config),
+        clock=stream_clock(config, workload.graph),
+        shots=shots if asked else _side_share(shots),
+        asked=asked,
+    )
 
 
-def _history_work(config: Config, point: _DesignPoint, seed: int) -> tuple[list[int], list[WorkItem]]:
-    """Up to five histories, among them the core's own. PyMatching needs the run unrolled."""
-    distance, own, step = point.workload.source["distance"], point.rig.plan.history, _SOFTWARE_SHOTS
-    if HISTORY_ROUNDS * distance**3 > MAX_DETECTORS:
-        return [], []
-    histories = sorted({1, -(-own // 3), -(-2 * own // 3), own, own + max(1, own // 3)})
-    source = {"distance": distance, "rounds": HISTORY_ROUNDS * distance, "p": HISTORY_P}
-    shared = {"source": source, "keys": config.as_dict(), "histories": histories, "seed": seed}
-    starts = range(0, point.shots, step)
-    return histories, [
-        WorkItem(tasks.history_errors, shared | {"start": at, "count": min(step, point.shots - at)}) for at in starts
+def _history_work(config: Config, point: _DesignPoint, seed: int) -> _HistoryWork:
+    """Up to five histories, among them the core's own. There are none if the run is too long for PyMatching."""
+    if HISTORY_ROUNDS * point.distance**3 > MAX_DETECTORS:
+        return _HistoryWork([], [])
+    own = point.rig.plan.history
+    one_third = -(-own // 3)
+    two_thirds = -(-2 * own // 3)
+    longer = own + max(1, own // 3)
+    histories = sorted({1, one_third, two_thirds, own, longer})
+    source = {"distance": point.distance, "rounds": HISTORY_ROUNDS * point.distance, "p": HISTORY_P}
+    arguments = {"source": source, "keys": config.as_dict(), "histories": histories, "seed": seed}
+    return _HistoryWork(histories, split_work(tasks.history_errors, arguments, point.shots, sampled.SOFTWARE_SHOTS))
+
+
+def _history_rows(point: _DesignPoint, work: _HistoryWork, results: TaskResults) -> list[Row]:
+    chunks = [results.take() for _ in work.tasks]
+    return [
+        {
+            "distance": point.distance,
+            "history": history,
+            "shots": point.shots,
+            "is_the_cores": history == point.rig.plan.history,
+            "logical_errors": sum(chunk["errors"][column] for chunk in chunks),
+            "pymatching_errors": sum(chunk["pymatching"] for chunk in chunks),
+            "max_events": chunks[0]["slots"][column],
+        }
+        for column, history in enumerate(work.histories)
     ]
 
 
+def _point_row(
+    point: _DesignPoint, work: _PointWork, results: TaskResults, why_unchecked: str | None
+) -> tuple[Row, list[int]]:
+    """A point's row, and its long run's backlog. The results are taken as `_PointWork.in_order` lists the tasks."""
+    long_run = results.take()
+    steady = results.take()
+    point.totals = results.take_totals(len(work.chunks))
+    for _ in work.excess:
+        point.excess = point.excess.plus(Excess(*results.take()))
+    if work.spot_check:
+        spot = results.take_spot_check()
+    else:
+        spot = SpotCheck(note=why_unchecked or "only the noise that was asked for is checked.")
+    return point.row(long_run, steady, spot), long_run["backlog"]
+
+
 def measure_latencies(
-    config: Config, distances: Sequence[int], p: float, shots: int, seed: int, workers: Workers,
-    advance: Callable[..., None], *, check: bool = True,
-) -> Responses:  # fmt: skip
+    config: Config,
+    distances: Sequence[int],
+    p: float,
+    shots: int,
+    seed: int,
+    workers: Workers,
+    advance: Callable[..., None],
+    *,
+    check: bool = True,
+) -> Responses:
     architecture_of(config).require_model()
     config = architecture_of(config).on_hardware().config
-    why_unchecked = architecture_of(config).why_no_rtl() or (
-        why_unavailable("verilator") if check else "the spot check was switched off."
-    )
+    why_unchecked = why_no_spot_check(config, check)
     points = [
-        _point(config, distance, noise, shots, noise == p)
+        _point(config, distance, noise, shots, asked=noise == p)
         for noise in sorted({p, *MICRO_BLOSSOM_STREAM_NS})
         for distance in distances
         if noise == p or distance in MICRO_BLOSSOM
     ]
-    asked, work = (
-        [point for point in points if point.asked],
-        [list(each.work(seed, not why_unchecked)) for each in points],
+    asked = [point for point in points if point.asked]
+
+    point_work = [point.work(seed, check=not why_unchecked) for point in points]
+    history_work = [_history_work(config, point, seed) for point in asked]
+    all_tasks = [task for work in point_work for task in work.in_order()]
+    all_tasks += [task for work in history_work for task in work.tasks]
+    results = TaskResults(all_tasks, workers, advance)
+
+    rows = []
+    backlogs = []
+    for point, work in zip(points, point_work, strict=True):
+        row, backlog = _point_row(point, work, results, why_unchecked)
+        rows.append(row)
+        backlogs.append(backlog)
+    histories = []
+    for point, trial in zip(asked, history_work, strict=True):
+        histories += _history_rows(point, trial, results)
+    return Responses(
+        config=config,
+        rows=[row for row, point in zip(rows, points, strict=True) if point.asked],
+        totals=[point.totals for point in asked],
+        points=rows,
+        backlogs=backlogs,
+        histories=histories,
     )
-    studies = [_history_work(config, point, seed) for point in asked]
-    everything = [*itertools.chain(*work), *itertools.chain(*(own for _, own in studies))]
-    results = workers.run(everything)
-
-    def take(task: WorkItem) -> Any:
-        result = next(results)
-        advance(1, len(everything))
-        if isinstance(result, TaskError) and task.function is not sampled.spot_check:
-            raise result
-        return result
-
-    rows, backlogs, histories = [], [], []
-    for point, own in zip(points, work, strict=True):
-        long, steady, spot = take(own[0]), take(own[1]), {"shots": 0, "mismatches": 0}
-        note = why_unchecked or (None if point.asked else "only the noise that was asked for is checked.")
-        for task in own[2:]:
-            if task.function is sampled.measure_chunk:
-                point.totals.add(take(task))
-            elif task.function is tasks.excess_errors:
-                point.excess = point.excess.plus(Excess(*take(task)))
-            elif isinstance(outcome := take(task), TaskError):
-                note = str(outcome)
-            else:
-                spot = outcome
-        rows.append(point.row(long, steady, spot, note))
-        backlogs.append(long["backlog"])
-    for point, (listed, own) in zip(asked, studies, strict=True):
-        counts = [take(task) for task in own]
-        histories += [
-            {
-                "distance": point.workload.source["distance"],
-                "history": history,
-                "shots": point.shots,
-                "is_the_cores": history == point.rig.plan.history,
-                "logical_errors": sum(each["errors"][column] for each in counts),
-                "pymatching_errors": sum(each["pymatching"] for each in counts),
-                "max_events": counts[0]["slots"][column],
-            }
-            for column, history in enumerate(listed)
-        ]
-    main = [row for row, point in zip(rows, points, strict=True) if point.asked]
-    return Responses(config, main, [point.totals for point in asked], rows, backlogs, histories)

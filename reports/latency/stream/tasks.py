@@ -5,8 +5,6 @@ import functools
 import warnings
 from typing import Any
 
-import numpy as np
-
 from detmatch.arch.config import Config
 from detmatch.arch.stream.model import StreamRun, run_rounds
 from detmatch.cosim.stream.rig import StreamRig
@@ -33,13 +31,16 @@ def _status(run: StreamRun) -> str:
 
 def long_run(distance: int, p: float, keys: dict[str, Any], rounds: int, seed: int) -> Any:
     """One run of so many rounds: on time for its backlog, and flat out for the cycles that a round takes."""
-    rig, model = _endless_rig(distance, p, Config(**keys)), StreamWorkload.generated(distance, rounds - 1, p).model
-    timed, hurried = (
-        run_rounds(
-            SampledRun(model, seed).rounds(rig.prepared.widths(rounds)), rounds, rig.plan, rig.config, flat_out=flat
-        )
-        for flat in (False, True)
-    )
+    rig = _endless_rig(distance, p, Config(**keys))
+    # The final measurement is a round too.
+    model = StreamWorkload.generated(distance, rounds - 1, p).model
+
+    def run(*, flat_out: bool) -> StreamRun:
+        arriving = SampledRun(model, seed).rounds(rig.prepared.widths(rounds))
+        return run_rounds(arriving, rounds, rig.plan, rig.config, flat_out=flat_out)
+
+    timed = run(flat_out=False)
+    hurried = run(flat_out=True)
     # A run that fails stops decoding, so it says nothing of the rate.
     cycles = hurried.elapsed / rounds if _status(hurried) == "ok" else None
     return {"status": _status(timed), "backlog": timed.backlog, "cycles_a_round": cycles}
@@ -47,21 +48,28 @@ def long_run(distance: int, p: float, keys: dict[str, Any], rounds: int, seed: i
 
 def steady_response(distance: int, p: float, keys: dict[str, Any], shots: int, seed: int) -> Any:
     """Responses after the window has slid twice or more, with the last round evenly at each place in its stride."""
-    rig, cycles, failures = _endless_rig(distance, p, Config(**keys)), collections.Counter[int](), 0
+    rig = _endless_rig(distance, p, Config(**keys))
     plan = rig.plan
-    for rounds in range(plan.history + 2 * plan.stride + 1, plan.history + 3 * plan.stride + 1):
-        own = rig.prepared._replace(rounds=rounds)
-        for chunk in StreamWorkload.generated(distance, rounds - 1, p).sample(-(-shots // plan.stride), seed):
+    fewest_rounds = plan.history + 2 * plan.stride + 1
+    shots_a_length = -(-shots // plan.stride)
+    cycles = collections.Counter[int]()
+    failures = 0
+    for rounds in range(fewest_rounds, fewest_rounds + plan.stride):
+        prepared = rig.prepared._replace(rounds=rounds)
+        for chunk in StreamWorkload.generated(distance, rounds - 1, p).sample(shots_a_length, seed):
             for shot in chunk.events:
-                run = run_rounds(own.split(shot.tobytes()), rounds, plan, rig.config)
-                cycles[run.cycles] += _status(run) == "ok"
-                failures += _status(run) != "ok"
-    return {"cycles": list((+cycles).items()), "failures": failures}
+                run = run_rounds(prepared.split(shot.tobytes()), rounds, plan, rig.config)
+                if _status(run) == "ok":
+                    cycles[run.cycles] += 1
+                else:
+                    failures += 1
+    return {"cycles": list(cycles.items()), "failures": failures}
 
 
 def excess_errors(source: sampled.Portable, keys: dict[str, Any], seed: int, start: int, count: int) -> Any:
     """The counts of an `Excess`, for the core of these keys."""
-    workload, total = sampled.restored(source), Excess()
+    workload = sampled.restored(source)
+    total = Excess()
     rig = StreamRig(workload.graph, Config(**keys))
     whole_run = rig.whole_run_software()
     for shots, actual in workload.sample(count, seed, start=start):
@@ -78,7 +86,7 @@ def history_errors(
     Each history has a core of its own, whose slots are given too.
     """
     workload = sampled.restored(source)
-    shots, actual = (np.concatenate(column) for column in zip(*workload.sample(count, seed, start=start), strict=True))
+    shots, actual = sampled.sampled_at_once(workload, seed, start, count)
     theirs, decoded = sampled.baseline_of(workload).predict(shots)
     errors, slots = [], []
     for history in histories:
