@@ -93,9 +93,13 @@ class Decoder:
     """
 
     def __init__(
-        self, graph: Any, *arguments: Any, config: ConfigSource = "fast", enable_correlations: bool = False,
+        self,
+        graph: Any,
+        *arguments: Any,
+        config: ConfigSource = "fast",
+        enable_correlations: bool = False,
         **options: Any,
-    ) -> None:  # fmt: skip
+    ) -> None:
         _refuse_correlations(enable_correlations)
         if len(arguments) == 1 and isinstance(arguments[0], str | os.PathLike | Mapping | Config):
             config, arguments = arguments[0], ()
@@ -131,9 +135,13 @@ class Decoder:
 
     @classmethod
     def from_detector_error_model(
-        cls, dem: stim.DetectorErrorModel | None = None, config: ConfigSource = "fast", *,
-        model: stim.DetectorErrorModel | None = None, enable_correlations: bool = False,
-    ) -> Self:  # fmt: skip
+        cls,
+        dem: stim.DetectorErrorModel | None = None,
+        config: ConfigSource = "fast",
+        *,
+        model: stim.DetectorErrorModel | None = None,
+        enable_correlations: bool = False,
+    ) -> Self:
         """`model` is PyMatching's name for `dem`."""
         _refuse_correlations(enable_correlations)
         return cls(_argument("a stim.DetectorErrorModel", dem=dem, model=model), decoder_config(config))
@@ -147,9 +155,13 @@ class Decoder:
 
     @classmethod
     def from_detector_error_model_file(
-        cls, path: FilePath | None = None, config: ConfigSource = "fast", *, dem_path: FilePath | None = None,
+        cls,
+        path: FilePath | None = None,
+        config: ConfigSource = "fast",
+        *,
+        dem_path: FilePath | None = None,
         enable_correlations: bool = False,
-    ) -> Self:  # fmt: skip
+    ) -> Self:
         """`dem_path` is PyMatching's name for `path`."""
         _refuse_correlations(enable_correlations)
         workload = _workloads(config).from_model_file(_argument("a path", path=path, dem_path=dem_path))
@@ -157,9 +169,13 @@ class Decoder:
 
     @classmethod
     def from_stim_circuit_file(
-        cls, path: FilePath | None = None, config: ConfigSource = "fast", *,
-        stim_circuit_path: FilePath | None = None, enable_correlations: bool = False,
-    ) -> Self:  # fmt: skip
+        cls,
+        path: FilePath | None = None,
+        config: ConfigSource = "fast",
+        *,
+        stim_circuit_path: FilePath | None = None,
+        enable_correlations: bool = False,
+    ) -> Self:
         """`stim_circuit_path` is PyMatching's name for `path`."""
         _refuse_correlations(enable_correlations)
         workload = _workloads(config).from_circuit_file(
@@ -169,12 +185,20 @@ class Decoder:
 
     @classmethod
     def from_check_matrix(
-        cls, check_matrix: Matrix, weights: ArrayLike | None = None, error_probabilities: ArrayLike | None = None,
-        repetitions: int | None = None, timelike_weights: ArrayLike | None = None,
-        measurement_error_probabilities: ArrayLike | None = None, *, faults_matrix: Matrix = None,
-        merge_strategy: str = "smallest-weight", use_virtual_boundary_node: bool = False,
-        config: ConfigSource = "fast", enable_correlations: bool = False,
-    ) -> Self:  # fmt: skip
+        cls,
+        check_matrix: Matrix,
+        weights: ArrayLike | None = None,
+        error_probabilities: ArrayLike | None = None,
+        repetitions: int | None = None,
+        timelike_weights: ArrayLike | None = None,
+        measurement_error_probabilities: ArrayLike | None = None,
+        *,
+        faults_matrix: Matrix = None,
+        merge_strategy: str = "smallest-weight",
+        use_virtual_boundary_node: bool = False,
+        config: ConfigSource = "fast",
+        enable_correlations: bool = False,
+    ) -> Self:
         """A row for each check and a column for each error, which flips at most two.
 
         Args:
@@ -188,10 +212,15 @@ class Decoder:
         """
         _refuse_correlations(enable_correlations)
         graph = graph_of_checks(
-            _argument("a matrix", check_matrix=check_matrix), weights, error_probabilities, repetitions,
-            timelike_weights, measurement_error_probabilities, faults_matrix=faults_matrix,
+            _argument("a matrix", check_matrix=check_matrix),
+            weights,
+            error_probabilities,
+            repetitions,
+            timelike_weights,
+            measurement_error_probabilities,
+            faults_matrix=faults_matrix,
             merge_strategy=merge_strategy,
-        )  # fmt: skip
+        )
         return cls(graph, decoder_config(config))
 
     @property
@@ -277,9 +306,13 @@ class Decoder:
         return tuple(results) if len(results) > 1 else results[0]
 
     def decode(
-        self, syndrome: ArrayLike, *, return_weight: bool = False, return_status: bool = False,
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_weight: bool = False,
+        return_status: bool = False,
         enable_correlations: bool = False,
-    ) -> Any:  # fmt: skip
+    ) -> Any:
         """Predict the observables of one shot: a vector, a column, or a matrix with a column for each round.
 
         The options are those of `decode_batch`.

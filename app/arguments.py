@@ -56,9 +56,13 @@ def config_of(arguments: argparse.Namespace) -> Config:
 
 def add_measurements(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--measurements", nargs="?", const=True, default=False, metavar="F.stim",
+        "--measurements",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="F.stim",
         help="for stream: take raw measurements, of the workload's circuit or of this one",
-    )  # fmt: skip
+    )
 
 
 def add_sweep(parser: argparse.ArgumentParser) -> None:

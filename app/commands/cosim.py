@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         result = cosimulate(**keywords_of(arguments), per_shot=spool if arguments.json else False)
         output.line(result.title, "bold")
-        how = result.simulator + " as exported" * result.exact
+        how = f"{result.simulator} as exported" if result.exact else result.simulator
         output.line(f"{arguments.config} on {how}, {result.shots:,} run in {result.seconds:.1f} s\n", "dim")
         output.facts((label, _coloured(fact)) for label, fact in result.facts())
         for mismatch in result.mismatches:
@@ -52,4 +52,6 @@ def run(arguments: argparse.Namespace) -> int:
         output.record(result.as_dict(), entries)
     for sentence in result.notes():
         note(sentence)
-    return 1 if result.mismatches else 3 if arguments.strict and result.failures else 0
+    if result.mismatches:
+        return 1
+    return 3 if arguments.strict and result.failures else 0

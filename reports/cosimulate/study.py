@@ -4,15 +4,18 @@ import math
 import os
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
+from detmatch.arch.config import Config
 from detmatch.cosim.findings import Findings, differences, save_replay
-from detmatch.cosim.harness import cross_check
-from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
+from detmatch.cosim.harness import Comparison, cross_check
+from detmatch.cosim.simulators import SIMULATORS, Simulator, prepare, why_unavailable
+from detmatch.cosim.trials import Trial
 from detmatch.decoder.errors import InputError, InputWarning
+from detmatch.decoder.graph import PathGraph
 from detmatch.fpga.hardware import Hardware
 from detmatch.registry.cores import core_of, rig_of
 from detmatch.reports.common import options
@@ -29,6 +32,7 @@ from detmatch.reports.measuring.percentiles import mean, percentile
 from detmatch.software.tally import failures_in_words
 from detmatch.workloads.graph_file import read_graph
 from detmatch.workloads.output import write_files
+from detmatch.workloads.workload import Workload
 
 MAX_WAVEFORM_SHOTS = 200
 DIFFERENCES_HEADER = ("", "reference", "model", "RTL")
@@ -70,18 +74,27 @@ class CosimResult(StudyResult):
     _findings: Findings = beside_json()
     _hardware: Hardware = beside_json()
 
+    def _mean_time(self, mean_cycles: float) -> str:
+        """At the routed clock if there is one, and at the assumed clock if that is another."""
+        assumed_mhz = self._hardware.config.clock_mhz
+        assumed = f"{1000 * mean_cycles / assumed_mhz:,.0f} ns mean at an assumed {assumed_mhz:g} MHz"
+        clock = self._clock
+        if not clock or not clock.mhz:
+            return assumed
+        routed = f"{1000 * mean_cycles / clock.mhz:,.0f} ns mean at {clock}"
+        return routed if clock.mhz == assumed_mhz else f"{routed}\n{assumed}"
+
     def _latency(self) -> Facts:
-        cycles, config, failed = self._findings.cycles, self._hardware.config, sum(self.failures.values())
-        if (average := mean(cycles)) is None:
+        cycles = self._findings.cycles
+        average = mean(cycles)
+        if average is None:
             return []
+        failed = sum(self.failures.values())
         marks = {"median": percentile(cycles, "50", failed), "p99": percentile(cycles, "99", failed)}
         spread = "".join(f", {name} {value:,.0f}" for name, value in marks.items() if value and value < math.inf)
-        nanoseconds = f"{1000 * average / config.clock_mhz:,.0f} ns mean at an assumed {config.clock_mhz:g} MHz"
-        if (clock := self._clock) and clock.mhz:
-            beside = f"\n{nanoseconds}" if clock.mhz != config.clock_mhz else ""
-            nanoseconds = f"{1000 * average / clock.mhz:,.0f} ns mean at {clock}{beside}"
+        in_cycles = f"mean {average:,.1f} cycles{spread}, largest {max(cycles):,}"
         scope = "simulated in RTL" + (f"; leaves out the {failed:,} not ok" if failed else "")
-        return [("Latency", f"mean {average:,.1f} cycles{spread}, largest {max(cycles):,}\n{nanoseconds} ({scope})")]
+        return [("Latency", f"{in_cycles}\n{self._mean_time(average)} ({scope})")]
 
     def facts(self) -> Facts:
         shots, findings = self.shots, self._findings
@@ -95,12 +108,14 @@ class CosimResult(StudyResult):
         if self.pymatching_agreements is not None:
             rows.append(("PyMatching", f"same prediction on {self.pymatching_agreements:,} of {shots:,}"))
         if self.logical_errors is not None:
-            theirs = (
-                "" if self.pymatching_logical_errors is None else f" (PyMatching {self.pymatching_logical_errors:,})"
-            )
-            rows.append(("Logical errors", f"{self.logical_errors:,}{theirs}"))
-        unmet = [("Clock", self._clock.why_unused())] if self._clock and not self._clock.mhz else []
-        return rows + self._latency() + unmet
+            errors = f"{self.logical_errors:,}"
+            if self.pymatching_logical_errors is not None:
+                errors += f" (PyMatching {self.pymatching_logical_errors:,})"
+            rows.append(("Logical errors", errors))
+        rows += self._latency()
+        if self._clock and not self._clock.mhz:
+            rows.append(("Clock", self._clock.why_unused()))
+        return rows
 
     def notes(self) -> list[str]:
         """The shots that were not `ok`, with the keys to raise."""
@@ -145,6 +160,77 @@ def _waveform_path(vcd: object, *inputs: object) -> str:
     return path
 
 
+def _waveform_shots(shots: int | None, *, recorded: bool) -> int | None:
+    """A file of recorded shots is cut short at what a waveform holds."""
+    if shots is None:
+        return MAX_WAVEFORM_SHOTS if recorded else None
+    if shots > MAX_WAVEFORM_SHOTS:
+        raise InputError(f"--vcd records at most {MAX_WAVEFORM_SHOTS} shots. Lower --shots.")
+    return shots
+
+
+class _Job(NamedTuple):
+    """A core with its trials, which come from one graph or from a workload's shots. `total` counts them if it can."""
+
+    hardware: Hardware
+    tables: Any
+    trials: Iterator[Trial]
+    total: int | None
+    subject: PathGraph | ShotRun
+
+
+def _graph_job(design: Config, path: str, *, perturb: bool, roomy: bool) -> _Job:
+    graph = read_graph(path)
+    hardware, tables, trial = core_of(design).rig.on_graph(graph, design, perturb=perturb, roomy=roomy)
+    return _Job(hardware, tables, iter([trial]), total=1, subject=graph)
+
+
+def _shots_job(design: Config, source: Workload, shots: int | None, shared: ShotKeywords, *, roomy: bool) -> _Job:
+    core_of(design).rig.check_buildable(source.graph, design)
+    rig = rig_of(source.graph, design, roomy=roomy)
+    run = ShotRun(source, rig, options.shots_from(source, shots, shared))
+    total = shots or (DEFAULT_SHOTS if shared["in_"] is None else None)
+    return _Job(rig.hardware, rig.tables, run.trials(), total=total, subject=run)
+
+
+def _compare(
+    job: _Job, simulator: Simulator, take: Callable[[dict[str, Any]], object] | None, *, with_determinant: bool
+) -> tuple[Findings, dict[int, int | None]]:
+    """Run the trials, and hand each one's entry to `take`. Also returns the true flips of the first mismatches."""
+    findings = Findings()
+    truths: dict[int, int | None] = {}
+    with progress("co-simulating", job.total) as advance:
+        for number, comparison in enumerate(cross_check(simulator, job.trials)):
+            findings.add(comparison)
+            entry = entry_of(comparison, job.hardware, with_determinant)
+            if isinstance(job.subject, ShotRun):
+                entry |= job.subject.describe(comparison)
+                if len(truths) < len(findings.first_mismatches):
+                    truths[number] = job.subject.true_flips
+            if take:
+                take(plain(entry))
+            advance(1)
+    return findings, truths
+
+
+def _save_mismatch(job: _Job, design: Config, flags: list[str], number: int, comparison: Comparison) -> Mismatch:
+    if isinstance(job.subject, ShotRun):
+        run = job.subject
+        shot = run.events_of(comparison).tobytes()
+        folder, command = save_replay(number, design, flags, (run.workload, run.rig.software, shot))
+    else:
+        folder, command = save_replay(number, design, flags, job.subject)
+    heading = f"Mismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else "")
+    return Mismatch(heading, differences(comparison), folder, command)
+
+
+def _clock_of(design: Config, source: Workload | None, hardware: Hardware) -> RoutedClock | None:
+    if source:
+        return routed_clock(design, source.graph)
+    # A core with tables for just one graph is none that `synth` routes.
+    return None if hardware.capacity else routed_clock(design, None)
+
+
 @study
 def cosimulate(
     workload: WorkloadSource | None = None,
@@ -171,9 +257,10 @@ def cosimulate(
         per_shot: False keeps no entry for each shot, and a function is given each in turn. Memory then does not
             grow with the shots.
     """
-    design, shot_run = options.config_from(shared), None
+    design = options.config_from(shared)
     source = options.workload_from(design, workload, shared)
-    shots, seed = options.whole_or_none("shots", shots, 1), options.seed_from(shared["seed"])
+    shots = options.whole_or_none("shots", shots, 1)
+    seed = options.seed_from(shared["seed"])
     in_ = shared["in_"]
     if (source is None) == (graph is None):
         problem = "a graph goes with no workload. Give only one of" if source else "nothing to simulate. Add"
@@ -182,55 +269,40 @@ def cosimulate(
         raise InputError("--graph is one graph, and takes no shots. Leave out --in and --shots.")
     if source is not None and no_perturb:
         raise InputError("--no_perturb applies to one graph. Use it with --graph, or leave it out.")
-    if vcd := vcd and _waveform_path(vcd, workload, graph, *shared.values()):
-        shots = shots or (None if in_ is None else MAX_WAVEFORM_SHOTS)
-        if (shots or 0) > MAX_WAVEFORM_SHOTS:
-            raise InputError(f"--vcd records at most {MAX_WAVEFORM_SHOTS} shots. Lower --shots.")
-    total: int | None
-    name, findings, entries = choose_simulator(sim), Findings(), list[dict[str, Any]]()
-    take = per_shot if callable(per_shot) else entries.append if per_shot else None
+    if vcd:
+        vcd = _waveform_path(vcd, workload, graph, *shared.values())
+        shots = _waveform_shots(shots, recorded=in_ is not None)
+    name = choose_simulator(sim)
     roomy = name == "verilator" and not exact
 
     with progress(f"building for {name} (once for each design)"):
         if source is None:
-            path_graph = read_graph(graph := options.path_from("graph", graph))
-            hardware, tables, trial = core_of(design).rig.on_graph(
-                path_graph, design, perturb=not no_perturb, roomy=roomy
-            )
-            trials, total = iter([trial]), 1
+            graph = options.path_from("graph", graph)
+            job = _graph_job(design, graph, perturb=not no_perturb, roomy=roomy)
         else:
-            core_of(design).rig.check_buildable(source.graph, design)
-            rig = rig_of(source.graph, design, roomy=roomy)
-            chunks = options.shots_from(source, shots, shared)
-            shot_run = ShotRun(source, rig, chunks)
-            hardware, tables, trials = rig.hardware, rig.tables, shot_run.trials()
-            total = shots or (DEFAULT_SHOTS if in_ is None else None)
-        simulator = prepare(name, hardware, tables, vcd=str(vcd) if vcd else None, exact=exact)
+            job = _shots_job(design, source, shots, shared, roomy=roomy)
+        simulator = prepare(name, job.hardware, job.tables, vcd=str(vcd) if vcd else None, exact=exact)
 
-    start, truths = time.monotonic(), dict[int, int | None]()
-    with progress("co-simulating", total) as advance:
-        for comparison in cross_check(simulator, trials):
-            findings.add(comparison)
-            entry = entry_of(comparison, hardware, no_perturb) | (shot_run.describe(comparison) if shot_run else {})
-            if shot_run and len(truths) < len(findings.first_mismatches):
-                truths[findings.shots - 1] = shot_run.true_flips
-            if take:
-                take(plain(entry))
-            advance(1)
+    entries: list[dict[str, Any]] = []
+    take: Callable[[dict[str, Any]], object] | None = None
+    if callable(per_shot):
+        take = per_shot
+    elif per_shot:
+        take = entries.append
+    start = time.monotonic()
+    findings, truths = _compare(job, simulator, take, with_determinant=no_perturb)
+    seconds = time.monotonic() - start
     if not findings.shots:
         raise InputError(f"{in_}: holds no shot, so nothing was checked. Give a file with shots.")
 
-    seconds, mismatches = time.monotonic() - start, []
-    switches = ["--no_perturb"] * bool(no_perturb) + ["--exact"] * bool(exact)
+    shot_run = job.subject if isinstance(job.subject, ShotRun) else None
+    switches = [flag for flag, given in (("--no_perturb", no_perturb), ("--exact", exact)) if given]
+    mismatches = []
     for number, comparison in findings.first_mismatches:
-        subject = (
-            (shot_run.workload, rig.software, shot_run.events_of(comparison).tobytes()) if shot_run else path_graph
-        )
-        saved = save_replay(number, design, ["--sim", name, *switches], subject)
-        heading = f"Mismatch on shot {number}" + (f": {comparison.fault}" if comparison.fault else "")
-        mismatches.append(Mismatch(heading, differences(comparison), *saved))
+        mismatch = _save_mismatch(job, design, ["--sim", name, *switches], number, comparison)
         if shot_run:
-            _draw(mismatches[-1], shot_run, comparison.trial.shot or b"", truths[number])
+            _draw(mismatch, shot_run, comparison.trial.shot or b"", truths[number])
+        mismatches.append(mismatch)
     counts: dict[str, Any] = dict(shot_run.counts) if shot_run else {}
     return CosimResult(
         title=source.name if source else str(graph),
@@ -245,8 +317,8 @@ def cosimulate(
         per_shot=entries or None,
         mismatches=mismatches,
         seconds=seconds,
-        _clock=None if source is None and hardware.capacity else routed_clock(design, source.graph if source else None),
+        _clock=_clock_of(design, source, job.hardware),
         _findings=findings,
-        _hardware=hardware,
-        **provenance("cosim", hardware.config, seed if in_ is None else None),
+        _hardware=job.hardware,
+        **provenance("cosim", job.hardware.config, seed if in_ is None else None),
     )

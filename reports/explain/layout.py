@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.workload import Workload
 
 Points = NDArray[np.float64]
@@ -50,8 +51,11 @@ def _unfolded(neighbours: sparse.csr_array) -> Points:
 
 def _by_shape(neighbours: sparse.csr_array, fired: Sequence[int]) -> Points:
     """The parts that hold an event, or else the largest, one above another. An edge is about 1 long."""
-    part, points, top = connected_components(neighbours)[1], np.full((neighbours.shape[0], 2), np.nan), 0.0
-    for number in np.unique(part[list(fired)]) if fired else [np.bincount(part).argmax()]:
+    _, part = connected_components(neighbours)
+    drawn_parts = np.unique(part[list(fired)]) if fired else [np.bincount(part).argmax()]
+    points = np.full((neighbours.shape[0], 2), np.nan)
+    top = 0.0
+    for number in drawn_parts:
         members = np.flatnonzero(part == number)
         own = _unfolded(neighbours[members][:, members])
         points[members] = own - [0, own[:, 1].min() - top]
@@ -59,47 +63,82 @@ def _by_shape(neighbours: sparse.csr_array, fired: Sequence[int]) -> Points:
     return points
 
 
+class _Neighbourhood:
+    """Which detectors an error joins to each other, and the `rim` of those that one joins to the boundary."""
+
+    def __init__(self, graph: DetectorGraph) -> None:
+        inner = graph.v < graph.detectors
+        u = graph.u[inner].astype(np.int32)
+        v = graph.v[inner].astype(np.int32)
+        one_way = sparse.csr_array((np.ones(len(u)), (u, v)), shape=(graph.detectors,) * 2)
+        self.matrix = one_way + one_way.T
+        self.rim = graph.u[~inner]
+        self._degree = np.bincount(np.concatenate([u, v]), minlength=graph.detectors)
+
+    def away(self, values: Points) -> Points:
+        """Along one coordinate, from the middle of each detector's neighbours to the detector."""
+        return (self._degree * values - self.matrix @ values) / np.maximum(1, self._degree)
+
+
+def _steps(directions: Points, length: float) -> Points:
+    """Steps of one length. Where there is no direction, they go up."""
+    sizes = np.linalg.norm(directions, axis=1, keepdims=True)
+    return length * np.where(sizes > 1e-9, directions / np.maximum(sizes, 1e-9), [0, 1])
+
+
+def _coordinates(workload: Workload) -> Points | None:
+    """The rows x, y and round, or None if the model's coordinates cannot place its detectors."""
+    listed = workload.model.get_detector_coordinates()
+    rows = [listed[detector] for detector in range(workload.graph.detectors)]
+    known = min(map(len, rows))
+    if known < 2:
+        return None
+    coordinates = np.array([(row[0], row[1] if known > 2 else 0, row[-1]) for row in rows]).T
+    usable = np.isfinite(coordinates).all() and np.ptp(coordinates, axis=1).any()
+    return coordinates if usable else None
+
+
+def _view_by_shape(near: _Neighbourhood, fired: Sequence[int]) -> Projection:
+    points = _by_shape(near.matrix, fired)
+    outward = _steps(np.column_stack([near.away(axis) for axis in points.T]), 0.6)
+    return Projection(points, outward, "no coordinates: placed by the shape of the detector graph", "", square=True)
+
+
+def _view_from_above(near: _Neighbourhood, x: Points, y: Points, t: Points) -> Projection:
+    points = np.column_stack([_shifted(x, t), _shifted(y, t)])
+    # Straight out, as a slanted step would seem to end at another detector.
+    offset = np.column_stack([x - x.mean(), y - y.mean()])
+    outer_axis = np.abs(offset * np.column_stack([near.away(x), near.away(y)])).argmax(axis=1)
+    outward = _steps(np.eye(2)[outer_axis] * offset, 0.6 * max(_pitch(x), _pitch(y)))
+    across = "x (later rounds up and right)" if np.ptp(t) else "x"
+    return Projection(points, outward, across, "y", square=True)
+
+
+def _view_over_time(near: _Neighbourhood, x: Points, y: Points, t: Points) -> Projection:
+    """It keeps the axis along which errors reach the boundary."""
+    places = {"x": x, "y": y}
+    shown, hidden = sorted(places, key=lambda name: -np.abs(near.away(places[name])[near.rim]).sum())
+    side = places[shown]
+    outward = _steps(np.column_stack([np.zeros_like(side), side - side.mean()]), 0.7 * _pitch(side))
+    across = "round"
+    if np.ptp(places[hidden]):
+        t = _shifted(t, places[hidden])
+        across += f" (spread by {hidden})"
+    return Projection(np.column_stack([t, side]), outward, across, shown, square=False)
+
+
 def views_of(workload: Workload, fired: Sequence[int]) -> list[Projection]:
     """A detector's first two coordinates are its place, and its last is its round."""
-    graph, listed = workload.graph, workload.model.get_detector_coordinates()
-    if not graph.detectors:
+    if not workload.graph.detectors:
         return []
-    inner = graph.v < graph.detectors
-    ends = graph.u[inner].astype(np.int32), graph.v[inner].astype(np.int32)
-    neighbours = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(graph.detectors,) * 2)
-    neighbours, degree = neighbours + neighbours.T, np.bincount(np.concatenate(ends), minlength=graph.detectors)
-
-    def away(values: Points) -> Points:
-        """From the middle of a detector's neighbours to the detector."""
-        return (degree * values - neighbours @ values) / np.maximum(1, degree)
-
-    def steps(directions: Points, length: float) -> Points:
-        sizes = np.linalg.norm(directions, axis=1, keepdims=True)
-        return length * np.where(sizes > 1e-9, directions / np.maximum(sizes, 1e-9), [0, 1])
-
-    rows = [listed[detector] for detector in range(graph.detectors)]
-    known = min(map(len, rows))
-    x, y, t = np.array([(r[0], r[1] if known > 2 else 0, r[-1]) for r in rows] if known > 1 else [(0, 0, 0)]).T
-    if known < 2 or not np.isfinite([x, y, t]).all() or not any(map(np.ptp, (x, y, t))):
-        points = _by_shape(neighbours, fired)
-        outward = steps(np.column_stack([away(points[:, 0]), away(points[:, 1])]), 0.6)
-        return [Projection(points, outward, "no coordinates: placed by the shape of the detector graph", "", True)]
-
-    flat, views = np.zeros_like(x), []
-    # The view over time keeps the axis along which errors reach the boundary.
-    rim = graph.u[~inner]
-    (side, name), (hidden, other) = sorted([(x, "x"), (y, "y")], key=lambda axis: -np.abs(away(axis[0])[rim]).sum())
+    near = _Neighbourhood(workload.graph)
+    coordinates = _coordinates(workload)
+    if coordinates is None:
+        return [_view_by_shape(near, fired)]
+    x, y, t = coordinates
+    views = []
     if np.ptp(y) or not np.ptp(t):
-        points, hint = np.column_stack([_shifted(x, t), _shifted(y, t)]), " (later rounds up and right)"
-        # Straight out, as a slanted step would seem to end at another detector.
-        offset = np.column_stack([x - x.mean(), y - y.mean()])
-        straight = np.eye(2)[np.abs(offset * np.column_stack([away(x), away(y)])).argmax(axis=1)]
-        outward = steps(straight * offset, 0.6 * max(_pitch(x), _pitch(y)))
-        views.append(Projection(points, outward, "x" + (hint if np.ptp(t) else ""), "y", True))
+        views.append(_view_from_above(near, x, y, t))
     if np.ptp(t):
-        outward = steps(np.column_stack([flat, side - side.mean()]), 0.7 * _pitch(side))
-        points = np.column_stack([_shifted(t, hidden) if np.ptp(hidden) else t, side])
-        views.append(
-            Projection(points, outward, "round" + (f" (spread by {other})" if np.ptp(hidden) else ""), name, False)
-        )
+        views.append(_view_over_time(near, x, y, t))
     return views

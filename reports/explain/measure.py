@@ -9,6 +9,7 @@ from detmatch.arch.simulation import Run
 from detmatch.cosim.rig import Rig
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Solution
+from detmatch.reports.measuring.flips import flips_number, flips_text
 from detmatch.software.base import Mark
 from detmatch.software.corrections import Corrections
 from detmatch.software.oracle import Baseline, LeastWeight
@@ -46,8 +47,19 @@ class ShotStory:
     run: Run | None
 
 
+def _ordered(a: int, b: int) -> Ends:
+    """The lower detector first, and the boundary last."""
+    low, high = sorted((a, b))
+    return (high, -1) if low < 0 else (low, high)
+
+
 def _ends(rows: NDArray[np.int64]) -> list[Ends]:
-    return sorted((max(a, b), -1) if min(a, b) < 0 else (min(a, b), max(a, b)) for a, b in rows.tolist())
+    return sorted(_ordered(a, b) for a, b in rows.tolist())
+
+
+def _matched_detectors(solution: Solution, kept: list[int]) -> list[Ends]:
+    """The vertices beyond the events are boundary copies, and pairs of two copies are left out."""
+    return [(kept[i], kept[j] if j < len(kept) else -1) for i, j in solution.matching or () if i < len(kept)]
 
 
 def _along_paths(rig: Rig, pairs: list[Ends], flips: int) -> list[Ends]:
@@ -62,22 +74,23 @@ def _along_paths(rig: Rig, pairs: list[Ends], flips: int) -> list[Ends]:
 
 def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) -> ShotStory:
     """By the readable reference and the model, with the limits of the hardware."""
-    graph, software, packed = workload.graph, rig.software, np.frombuffer(shot, np.uint8)
+    graph = workload.graph
+    software = rig.software
+    packed = np.frombuffer(shot, np.uint8)
     if not workload.unrolled:
         raise InputError(f"the shot has {graph.detectors:,} detectors, too many for a picture. Use fewer rounds.")
     [events] = workload.detection_events(packed[None])
     fired = np.flatnonzero(np.unpackbits(events ^ graph.granted_events, bitorder="little")).tolist()
     if len(fired) > MAX_EVENTS:
         raise InputError(f"the shot has {len(fired):,} events, and a picture holds {MAX_EVENTS:,}. Use fewer rounds.")
-    kept, (solution, flips) = software.kept[software.events(packed)].tolist(), software.reference(packed)
-    pairs = [(kept[i], kept[j] if j < len(kept) else -1) for i, j in solution.matching or () if i < len(kept)]
-    baseline, least = Baseline(workload.model), LeastWeight(software).weights(events[None])[0]
-    (theirs,), (decoded,) = baseline.predict(events[None])
+    kept = software.kept[software.events(packed)].tolist()
+    solution, flips = software.reference(packed)
+    pairs = _matched_detectors(solution, kept)
+
+    baseline = Baseline(workload.model)
+    [least] = LeastWeight(software).weights(events[None])
+    [theirs], [decoded] = baseline.predict(events[None])
     syndrome = np.unpackbits(events, count=graph.detectors, bitorder="little")
-
-    def text(observables: int) -> str:
-        return "".join(str(observables >> bit & 1) for bit in range(graph.observables))
-
     return ShotStory(
         workload=workload,
         fired=fired,
@@ -87,9 +100,9 @@ def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) 
         edges=[] if solution.status else _along_paths(rig, pairs, flips),
         their_edges=_ends(baseline.matching.decode_to_edges_array(syndrome)) if decoded else [],
         least_weight=round(least) if np.isfinite(least) else None,
-        prediction=text(flips),
-        their_prediction=text(int.from_bytes(theirs.tobytes(), "little")) if decoded else None,
-        true_flips=None if true_flips is None else text(true_flips),
+        prediction=flips_text(flips, graph.observables),
+        their_prediction=flips_text(flips_number(theirs), graph.observables) if decoded else None,
+        true_flips=None if true_flips is None else flips_text(true_flips, graph.observables),
         marks=[mark._replace(events=[kept[event] for event in mark.events]) for mark in software.marks(packed)],
         run=None if rig.architecture.why_no_model() else rig.model(shot, timeline=True),
     )

@@ -4,10 +4,9 @@ import collections
 from collections.abc import Sequence
 
 from detmatch.arch.config import Config
-from detmatch.arch.ledger import CAUSES
 from detmatch.registry.cores import architecture_of
 from detmatch.reports.drawing.page import Page
-from detmatch.reports.drawing.timeline import timeline_figure
+from detmatch.reports.drawing.timeline import CAUSES_IN_WORDS, timeline_figure
 from detmatch.reports.explain.measure import ShotStory
 from detmatch.reports.explain.picture import answer_in_words, shot_figure
 from detmatch.software.tally import remedies
@@ -35,6 +34,10 @@ def shot_facts(story: ShotStory, config: Config) -> list[tuple[str, str]]:
     return rows
 
 
+def _name(detector: int) -> str:
+    return "boundary" if detector < 0 else f"D{detector}"
+
+
 def shot_files(
     story: ShotStory, config: Config, title: str, differences: Sequence[Sequence[str]] = ()
 ) -> dict[str, str]:
@@ -56,8 +59,9 @@ def shot_files(
         files["timeline.svg"] = timeline_figure(spans, story.run.cycles)
         page.section("Timeline through the core")
         page.figure(files["timeline.svg"], "Modelled cycles by phase, below the busy processors if there are any.")
-        page.note("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + ".")
-    listed = [("matching", ", ".join(f"D{a} to {'boundary' if b < 0 else f'D{b}'}" for a, b in story.pairs) or "none")]
+        page.note(CAUSES_IN_WORDS)
+    matching = ", ".join(f"{_name(a)} to {_name(b)}" for a, b in story.pairs)
+    marks = [(mark.name, " ".join(map(_name, mark.events))) for mark in story.marks]
     page.section("By detector")
-    page.facts(listed + [(mark.name, " ".join(f"D{event}" for event in mark.events)) for mark in story.marks])
+    page.facts([("matching", matching or "none"), *marks])
     return files | {"index.html": page.html()}

@@ -16,8 +16,9 @@ from detmatch.reports.common.results import Facts, StudyResult, beside_json
 from detmatch.reports.drawing.page import fragment_of
 from detmatch.reports.explain.measure import story_of
 from detmatch.reports.explain.page import shot_facts, shot_files
+from detmatch.reports.measuring.flips import flips_number
 from detmatch.workloads.graph_file import graph_json
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.output import write_files
 from detmatch.workloads.workload import Shots
 
 
@@ -50,8 +51,10 @@ def _nth(chunks: Iterator[Shots], number: int, path: object) -> tuple[bytes, int
     """A shot's events, and its true flips if they are known."""
     passed = 0
     for events, flips in chunks:
-        if (row := number - passed) < len(events):
-            return events[row].tobytes(), None if flips is None else int.from_bytes(flips[row].tobytes(), "little")
+        row = number - passed
+        if row < len(events):
+            truth = None if flips is None else flips_number(flips[row])
+            return events[row].tobytes(), truth
         passed += len(events)
     raise InputError(f"{path}: has no shot {number:,}, as it holds {passed:,}, counted from 0. Lower --shot.")
 
@@ -82,7 +85,7 @@ def explain(
     skipped = shot if in_ is None else 0
     chunks = options.shots_from(source, shot + 1 - skipped, shared, start=skipped)
     events, truth = _nth(chunks, shot - skipped, in_)
-    folder = None if out is None else make_folder(options.path_from("out", out))
+    folder = options.folder_from(out)
     title = f"Shot {shot:,} of {source.name}, on {options.design_name(shared)}"
     with progress("decoding and drawing"):
         story = story_of(source, rig, events, truth)

@@ -21,10 +21,12 @@ from detmatch.reports.measuring import shots as sampled
 from detmatch.reports.measuring.sizing import area_columns
 from detmatch.reports.measuring.workers import TaskError, Workers, WorkItem
 from detmatch.reports.sweep.study_file import WORKLOAD_KEYS, Study
-from detmatch.workloads.workload import CHUNK_SHOTS, Workload
+from detmatch.workloads.workload import Workload
 
 Row = dict[str, Any]
-_LEAST_RUNS, _LEAST_SECONDS = 5, 0.2
+#: PyMatching is timed at least this often, and for at least this long.
+_LEAST_RUNS = 5
+_LEAST_SECONDS = 0.2
 _EXTRAPOLATED = (
     "detectors",
     "edges",
@@ -121,35 +123,40 @@ class _Point:
             config = config.replace(word_bits=self.row["needed_word_bits"])
         self.config = config
         if "vertices" in keys:
-            sample = {"shots": study.shots, "seed": study.seed, "check": study.check}
-            self.tasks = [
-                WorkItem(
-                    size_point,
-                    {"source": source, "keys": config.as_dict(), "vertices": keys["vertices"]} | sample,
-                    remembered=not study.check,
-                )
-            ]
-            return
-        assert self.workload and source
-        if cautions := core_of(config).software.cautions(self.workload.graph, config):
+            self._plan_one_graph(source, keys["vertices"], study)
+        else:
+            assert self.workload and source
+            self._plan_shots(self.workload, source, study)
+
+    def _plan_one_graph(self, source: sampled.Portable | None, vertices: int | str, study: Study) -> None:
+        arguments = {
+            "source": source,
+            "keys": self.config.as_dict(),
+            "vertices": vertices,
+            "shots": study.shots,
+            "seed": study.seed,
+            "check": study.check,
+        }
+        self.tasks = [WorkItem(size_point, arguments, remembered=not study.check)]
+
+    def _plan_shots(self, workload: Workload, source: sampled.Portable, study: Study) -> None:
+        if cautions := core_of(self.config).software.cautions(workload.graph, self.config):
             self.row["caution"] = " ".join(cautions)
-        self._config = architecture_of(config).on_hardware().config if self._timed else config
-        shared = {"source": source, "keys": self._config.as_dict()}
-        self._buildable = (
-            self.workload.graph.detectors <= architecture_of(config).max_detectors
-            and not architecture_of(config).why_no_rtl()
-        )
+        architecture = architecture_of(self.config)
+        # A design that has a model is decoded with the limits of its hardware.
+        self._config = architecture.on_hardware().config if self._timed else self.config
+        self._buildable = workload.graph.detectors <= architecture.max_detectors and not architecture.why_no_rtl()
         self.tasks = sampled.chunk_tasks(source, self._config, study.shots, study.seed, timed=self._timed)
         if self._timed:
-            self.tasks.append(WorkItem(area_point, shared))
+            self.tasks.append(WorkItem(area_point, {"source": source, "keys": self._config.as_dict()}))
         if study.check and self._buildable:
-            self.tasks.append(
-                WorkItem(
-                    sampled.spot_check,
-                    shared | {"shots": min(study.shots, CHUNK_SHOTS), "seed": study.seed},
-                    remembered=False,
-                )
-            )
+            self.tasks.append(sampled.spot_check_task(source, self._config, study.shots, study.seed))
+
+    def _unchecked_status(self) -> str:
+        """The column `rtl`, unless a spot check replaces it."""
+        if self._buildable:
+            return "checkable"
+        return "model_only" if self._timed else "software_only"
 
     def finish(self, results: Callable[[], Any]) -> None:
         totals, extra = sampled.Totals(), {}
@@ -169,8 +176,8 @@ class _Point:
         if self.workload:
             self.row |= {"detectors": self.workload.graph.detectors, "edges": len(self.workload.graph.p)}
         if totals.tally.shots:
-            status = "checkable" if self._buildable else "model_only" if self._timed else "software_only"
-            self.row |= totals.row(self._config) | {"rtl": status, "extends": architecture_of(self._config).extends()}
+            self.row |= totals.row(self._config)
+            self.row |= {"rtl": self._unchecked_status(), "extends": architecture_of(self._config).extends()}
         self.row |= extra
 
 
@@ -184,6 +191,21 @@ def is_ranked(row: Row) -> bool:
     return bool(row.get("mean_ns") and row.get("luts")) and tolerated and row["rtl"] != "mismatch"
 
 
+def fits(row: Row, device: str) -> bool:
+    return device in row["fits"].split("; ")
+
+
+def _pareto_front(fastest_first: Sequence[Row]) -> list[Row]:
+    """The rows that are smaller than every faster one. Exact ties are all on it."""
+    front = list(fastest_first[:1])
+    for row in fastest_first[1:]:
+        last = front[-1]
+        tied = row["mean_ns"] == last["mean_ns"] and row["luts"] == last["luts"]
+        if tied or row["luts"] < last["luts"]:
+            front.append(row)
+    return front
+
+
 def _rank(rows: Sequence[Row], device: str) -> None:
     """Within each workload, mark the Pareto front of latency against LUTs, and the fastest design that fits."""
     groups = collections.defaultdict(list)
@@ -193,13 +215,20 @@ def _rank(rows: Sequence[Row], device: str) -> None:
             groups[workload_of(row)].append(row)
     for group in groups.values():
         group.sort(key=lambda row: (row["mean_ns"], row["luts"]))
-        front: list[Row] = []
-        for row in group:
-            if not front or row["luts"] < front[-1]["luts"] or all(row[k] == front[-1][k] for k in ("mean_ns", "luts")):
-                row["pareto"] = True
-                front.append(row)
-        for row in [row for row in group if device in row["fits"].split("; ")][:1]:
-            row["best_for_device"] = True
+        for row in _pareto_front(group):
+            row["pareto"] = True
+        if fitting := [row for row in group if fits(row, device)]:
+            fitting[0]["best_for_device"] = True
+
+
+def _power_law(known: dict[int, Row], base: list[int], distance: int) -> Row:
+    """Each figure that the rows at all the `base` distances have, continued to another distance."""
+    figures = {}
+    for key in _EXTRAPOLATED:
+        if all(known[d].get(key) for d in base):
+            slope, level = np.polyfit(np.log(base), np.log([float(known[d][key]) for d in base]), 1)
+            figures[key] = float(f"{np.exp(level + slope * np.log(distance)):.3g}")
+    return figures
 
 
 def _extrapolate(points: Sequence[Row], rows: Sequence[Row], distances: Sequence[int]) -> list[Row]:
@@ -207,16 +236,34 @@ def _extrapolate(points: Sequence[Row], rows: Sequence[Row], distances: Sequence
     designs: dict[tuple[Any, ...], dict[int, Row]] = collections.defaultdict(dict)
     for point, row in zip(points, rows, strict=True):
         if "distance" in point and "error" not in row and not row.get("failures"):
-            designs[tuple((k, v) for k, v in point.items() if k != "distance")][point["distance"]] = row
+            design = tuple((key, value) for key, value in point.items() if key != "distance")
+            designs[design][point["distance"]] = row
     added = []
     for design, known in designs.items():
         base = sorted(known)[-3:]
-        for distance in (d for d in distances if len(base) == 3 and d > base[-1]):
-            added.append(dict(design) | {"distance": distance, "rtl": "model_only", "extrapolated": True})
-            for key in (key for key in _EXTRAPOLATED if all(known[d].get(key) for d in base)):
-                slope, level = np.polyfit(np.log(base), np.log([float(known[d][key]) for d in base]), 1)
-                added[-1][key] = float(f"{np.exp(level + slope * np.log(distance)):.3g}")
+        for distance in distances:
+            if len(base) == 3 and distance > max(base):
+                marks = {"distance": distance, "rtl": "model_only", "extrapolated": True}
+                added.append(dict(design) | marks | _power_law(known, base, distance))
     return added
+
+
+def _time_pymatching(points: Sequence[_Point], study: Study) -> None:
+    """Points that give PyMatching the same events share one measurement."""
+    timing = functools.cache(_pymatching_ns)
+    for point in points:
+        if point.workload and "error" not in point.row:
+            keeps = core_of(point.config).software.keeps(point.workload.graph, point.config)
+            for column, kept in (("pymatching_ns", keeps), ("pymatching_all_events_ns", np.ones_like(keeps))):
+                mask = np.packbits(kept, bitorder="little").tobytes()
+                point.row[column] = timing(point.workload, mask, study.shots, study.seed)
+
+
+def _with_every_column(rows: Sequence[Row], study: Study) -> list[Row]:
+    """The study's keys come first, then the figures, and `error` last."""
+    keys = dict.fromkeys(key for point in study.points for key in point)
+    figures = dict.fromkeys(key for row in rows for key in row if key not in keys and key != "error")
+    return [{column: row.get(column) for column in (*keys, *figures, "error")} for row in rows]
 
 
 def run_study(study: Study, workers: Workers, advance: Callable[..., None]) -> list[Row]:
@@ -234,16 +281,9 @@ def run_study(study: Study, workers: Workers, advance: Callable[..., None]) -> l
     for point in points:
         point.finish(lambda: next(stream))
         advance(1)
-    timing = functools.cache(_pymatching_ns)
-    for point in points:
-        if study.time_pymatching and point.workload and "error" not in point.row:
-            keeps = core_of(point.config).software.keeps(point.workload.graph, point.config)
-            for column, kept in (("pymatching_ns", keeps), ("pymatching_all_events_ns", np.ones_like(keeps))):
-                mask = np.packbits(kept, bitorder="little").tobytes()
-                point.row[column] = timing(point.workload, mask, study.shots, study.seed)
+    if study.time_pymatching:
+        _time_pymatching(points, study)
     rows = [point.row for point in points]
     rows += _extrapolate(study.points, rows, study.extrapolate_to)
     _rank(rows, study.device)
-    keys = dict.fromkeys(key for point in study.points for key in point)
-    order = [*keys, *dict.fromkeys(key for row in rows for key in row if key not in keys and key != "error"), "error"]
-    return [{key: row.get(key) for key in order} for row in rows]
+    return _with_every_column(rows, study)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from detmatch.reports.drawing.page import Page, csv_text, json_text, number
-from detmatch.reports.drawing.plots import COLOURS, literal, plot
+from detmatch.reports.drawing.plots import BLUE, COLOURS, GREY, LIGHT_BLUE, ORANGE, literal, plot, plot_points
 from detmatch.reports.measuring.shots import TOLERATED_FAILURES
-from detmatch.reports.sweep.measure import Row, is_ranked, workload_of
+from detmatch.reports.sweep.measure import Row, fits, is_ranked, workload_of
 from detmatch.reports.sweep.study_file import WORKLOAD_KEYS, Study
 
 _SHOWN = (
@@ -83,7 +83,7 @@ def _races(study: Study, rows: Sequence[Row]) -> list[str]:
         study, (row for row in rows if is_ranked(row) and row.get("pymatching_ns")), axis
     ).items():
         ahead = [row for row in line if row["mean_ns"] < row["pymatching_ns"]]
-        fitting = [row for row in line if study.device in row["fits"].split("; ")]
+        fitting = [row for row in line if fits(row, study.device)]
         ahead_at, fitting_at, tried = (
             f"{axis} {', '.join(str(row[axis]) for row in some)}" if some else "none" for some in (ahead, fitting, line)
         )
@@ -127,27 +127,19 @@ def findings(study: Study, rows: Sequence[Row]) -> list[str]:
 
 def _front(study: Study, rows: Sequence[Row]) -> str:
     with plot() as drawing:
-        axes = drawing.axes[0]
-        for chosen, style, options in (
-            (lambda row: not is_ranked(row), "x", {"color": COLOURS[6], "label": "too many failed shots"}),
-            (
-                lambda row: is_ranked(row) and not row["pareto"],
-                "o",
-                {"color": COLOURS[5], "label": "other designs", "markersize": 4},
-            ),
-            (
-                lambda row: row["pareto"],
-                "o-",
-                {"color": COLOURS[0], "label": "Pareto front", "drawstyle": "steps-post"},
-            ),
-            (
-                lambda row: row["best_for_device"],
-                "*",
-                {"color": COLOURS[1], "label": f"fastest on the {study.device}", "markersize": 16},
-            ),
-        ):
-            if points := sorted((row["luts"], row["mean_ns"]) for row in rows if chosen(row)):
-                axes.plot(*zip(*points, strict=True), style, **options)
+        [axes] = drawing.axes
+
+        def draw(chosen: list[Row], style: str, **options: Any) -> None:
+            plot_points(axes, sorted((row["luts"], row["mean_ns"]) for row in chosen), style, **options)
+
+        unranked = [row for row in rows if not is_ranked(row)]
+        beaten = [row for row in rows if is_ranked(row) and not row["pareto"]]
+        front = [row for row in rows if row["pareto"]]
+        best = [row for row in rows if row["best_for_device"]]
+        draw(unranked, "x", color=GREY, label="too many failed shots")
+        draw(beaten, "o", color=LIGHT_BLUE, label="other designs", markersize=4)
+        draw(front, "o-", color=BLUE, label="Pareto front", drawstyle="steps-post")
+        draw(best, "*", color=ORANGE, label=f"fastest on the {study.device}", markersize=16)
         axes.set(
             xlabel="LUTs (modelled)", ylabel="mean latency, ns (modelled, assumed clock)", xscale="log", yscale="log"
         )
@@ -179,50 +171,68 @@ def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
             )
             beyond = line[max(0, len(known) - 1) :]
             axes.plot([row[axis] for row in beyond], [row[key] for row in beyond], ":", color=colour)
-        wide = min(row[axis] for row in usable) > 0 and max(row[axis] for row in usable) > 10 * min(
-            row[axis] for row in usable
-        )
+        values = [row[axis] for row in usable]
+        wide = min(values) > 0 and max(values) > 10 * min(values)
         axes.set(xlabel=axis, ylabel="mean latency, ns", yscale="log", xscale="log" if wide else "linear")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
     return drawing.svg
 
 
-def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) -> dict[str, str]:
-    page, varied = Page(study.title), _varied(study)
-    page.finding(findings(study, rows))
+def _fronts_section(page: Page, study: Study, rows: Sequence[Row]) -> None:
+    """For each workload that has several designs."""
     groups = collections.defaultdict(list)
-    for row in rows if not study.plot else ():
+    for row in rows:
         if row.get("luts") and row.get("mean_ns"):
             groups[workload_of(row)].append(row)
-    if several := [(workload, group) for workload, group in groups.items() if len(group) > 1]:
+    several = [(workload, group) for workload, group in groups.items() if len(group) > 1]
+    if several:
         page.section("Latency against area")
     for workload, group in several[:_MOST_WORKLOADS]:
         page.figure(_front(study, group), f"{_words(workload)}.")
         front = sorted((row for row in group if row["pareto"]), key=lambda row: row["luts"])
         cells = (
-            [_design(study, r), r["mean_ns"], r["luts"], r["brams"], study.device in r["fits"].split("; "), r["rtl"]]
-            for r in front
+            [_design(study, row), row["mean_ns"], row["luts"], row["brams"], fits(row, study.device), row["rtl"]]
+            for row in front
         )
         page.table(["Pareto front", "mean, ns", "LUTs", "block RAMs", f"fits the {study.device}", "RTL"], cells)
-    if trends := [
-        (axis, svg) for axis in ([study.plot] if study.plot else varied) if (svg := _trend(study, rows, axis))
-    ]:
-        page.section("Latency along each key")
-    for axis, svg in trends:
-        page.figure(
-            svg, f"Modelled latency by {axis}." + (" Dotted lines are extrapolated." if study.extrapolate_to else "")
-        )
 
+
+def _trends_section(page: Page, study: Study, rows: Sequence[Row]) -> None:
+    keys = [study.plot] if study.plot else _varied(study)
+    trends = {key: _trend(study, rows, key) for key in keys}
+    if any(trends.values()):
+        page.section("Latency along each key")
+    dotted = " Dotted lines are extrapolated." if study.extrapolate_to else ""
+    for key, svg in trends.items():
+        if svg:
+            page.figure(svg, f"Modelled latency by {key}.{dotted}")
+
+
+def _heading(key: str) -> str:
+    return "odd sets per shot" if key == "odd_cycles_per_shot" else key.replace("_", " ")
+
+
+def _points_section(page: Page, study: Study, rows: Sequence[Row]) -> None:
     page.section(
         "Every point", "Cycles and area are modelled, and times rest on an assumed clock. results.csv has every column."
     )
-    columns = [*(varied or ["config"]), *(key for key in _SHOWN if any(row.get(key) is not None for row in rows))]
-    page.table([key.replace("_", " ") for key in columns], ([row[key] for key in columns] for row in rows[:_MOST_ROWS]))
+    figures = [key for key in _SHOWN if any(row.get(key) is not None for row in rows)]
+    columns = [*(_varied(study) or ["config"]), *figures]
+    page.table([_heading(key) for key in columns], ([row[key] for key in columns] for row in rows[:_MOST_ROWS]))
     page.note(
         "The mean covers the decoded shots. RTL: checked was simulated in this study, checkable could be, model_only "
         "has no RTL, and software_only has no model."
         + (f" Only the first {_MOST_ROWS:,} are shown." if len(rows) > _MOST_ROWS else "")
     )
+
+
+def study_files(study: Study, rows: Sequence[Row], record: Mapping[str, Any]) -> dict[str, str]:
+    page = Page(study.title)
+    page.finding(findings(study, rows))
+    if not study.plot:
+        _fronts_section(page, study, rows)
+    _trends_section(page, study, rows)
+    _points_section(page, study, rows)
     page.record(record)
     return {
         "results.csv": csv_text(rows),

@@ -20,7 +20,7 @@ from detmatch.reports.measuring.workers import Workers
 from detmatch.reports.sweep.measure import run_study
 from detmatch.reports.sweep.page import findings, study_files
 from detmatch.reports.sweep.study_file import Study, read_study, study_of
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.output import write_files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,9 +63,14 @@ def run_sweep(study: Study, folder: Path | None, workers: int | None, scheduler:
     with Workers(workers, scheduler) as pool, progress("points", len(study.points)) as advance:
         rows = run_study(study, pool, advance)
     result = SweepResult(
-        title=study.title, rows=rows, findings=findings(study, rows), computed=pool.computed,
-        remembered=pool.remembered, _study=study, **provenance("sweep", None, study.seed),
-    )  # fmt: skip
+        title=study.title,
+        rows=rows,
+        findings=findings(study, rows),
+        computed=pool.computed,
+        remembered=pool.remembered,
+        _study=study,
+        **provenance("sweep", None, study.seed),
+    )
     if folder:
         write_files(folder, result.files())
     return result
@@ -90,7 +95,7 @@ def sweep(
     if not isinstance(study, Mapping | str | os.PathLike):
         raise InputError(f"study is {options.kind_of(study)}. Give a TOML file, or a dict with a grid.")
     parsed = study_of(_as_toml_gives(study)) if isinstance(study, Mapping) else read_study(study)
-    where = options.workers_from(workers, scheduler)
-    result = run_sweep(parsed, None if out is None else make_folder(options.path_from("out", out)), *where)
+    workers, scheduler = options.workers_from(workers, scheduler)
+    result = run_sweep(parsed, options.folder_from(out), workers, scheduler)
     result.require_a_point("the study" if isinstance(study, Mapping) else study)
     return result

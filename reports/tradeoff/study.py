@@ -12,7 +12,7 @@ from detmatch.reports.common.results import StudyResult, beside_json
 from detmatch.reports.drawing.page import Page
 from detmatch.reports.tradeoff import page as tradeoff_page
 from detmatch.reports.tradeoff.measure import MAX_VERTICES, Tradeoff, explore, variants_of
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.output import write_files
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ def tradeoff(
     options.refuse_workload("vertices", vertices, "the size of a graph")
     design, vertices = options.config_from(shared), options.whole("vertices", vertices, 2, MAX_VERTICES)
     variants = variants_of(design, vertices)
-    folder = None if out is None else make_folder(options.path_from("out", out))
+    folder = options.folder_from(out)
     with progress("schedules", len(schedule_names())) as advance:
         found = explore(variants, advance)
     record = provenance("tradeoff", found.config, None)
