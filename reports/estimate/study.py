@@ -53,12 +53,10 @@ class EstimateResult(StudyResult):
         """What became of the deadline, if there is one."""
         if self.deadline_cycles is None:
             return []
-        return [
-            f"The smallest array that meets {self.deadline_cycles:,} cycles: --set processors={self.processors_built} "
-            f"--set parallel_sets={self.parallel_sets}"
-            if self.deadline_met
-            else f"No array of this schedule meets {self.deadline_cycles:,} cycles. This is the fastest."
-        ]
+        if not self.deadline_met:
+            return [f"No array of this schedule meets {self.deadline_cycles:,} cycles. This is the fastest."]
+        flags = f"--set processors={self.processors_built} --set parallel_sets={self.parallel_sets}"
+        return [f"The smallest array that meets {self.deadline_cycles:,} cycles: {flags}"]
 
     def facts(self) -> Facts:
         found, config = self._found, self._found.config
@@ -79,7 +77,10 @@ class EstimateResult(StudyResult):
         """The header and the rows of the cycles by phase and cause."""
         phases = self.cycles_by_phase
         causes = [cause for cause in CAUSES if any(cause in spent for spent in phases.values())]
-        return ["cycles", *causes], [[phase, *(spent.get(c, "") for c in causes)] for phase, spent in phases.items()]
+        rows: list[list[object]] = [
+            [phase, *(spent.get(cause, "") for cause in causes)] for phase, spent in phases.items()
+        ]
+        return ["cycles", *causes], rows
 
     def _show(self, page: Page) -> None:
         page.finding(self.verdict())

@@ -125,7 +125,7 @@ def _frame(axes: Any, view: Projection, title: str) -> None:
 
 
 def _shared_legend(figure: Any, panels: Any) -> None:
-    handle_of = {}
+    handle_of: dict[str, Any] = {}
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         handle_of.update(zip(labels, handles, strict=True))

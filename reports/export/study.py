@@ -3,12 +3,13 @@
 import contextlib
 import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
 from detmatch.arch.architecture import Architecture
+from detmatch.arch.config import Config
 from detmatch.cosim.cache import cached_design
 from detmatch.cosim.vectors import plan_export
 from detmatch.decoder.errors import InputError
@@ -25,6 +26,7 @@ from detmatch.reports.measuring.failure_rate import rate_columns, rate_in_words,
 from detmatch.reports.synthesise.study import synthesise
 from detmatch.software.tally import Tally, remedies
 from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.workload import Workload
 
 LANGUAGES = ("vhdl", "verilog")
 _METHOD = (
@@ -80,6 +82,25 @@ def _failures(tally: Tally, architecture: Architecture) -> str:
     return " ".join([rate_in_words(tally) + (f": {kinds}." if kinds else "."), *keys])
 
 
+def _replace_files(folder: Path, files: Mapping[str, Any]) -> None:
+    # The old manifest lists the leftovers, so it is read before it is overwritten.
+    stale = _leftovers(folder, files)
+    write_files(folder, files)
+    for path in stale:
+        path.unlink()
+
+
+def _newly_routed_clock(config: Config, source: Workload | None, part: str | None) -> RoutedClock:
+    graph = source.graph if source else None
+    measurements = (graph and graph.measured_by) or False
+    routed = synthesise(source and source.model, measurements=measurements, route=True, part=part, config=config)
+    assert routed.fmax_mhz and routed.part
+    clock = clock_of(config, graph, routed.fmax_mhz, routed.part)
+    if clock.mhz is None:
+        raise InputError(clock.why_unused())
+    return clock
+
+
 @study
 def export(
     workload: WorkloadSource | None = None,
@@ -103,28 +124,24 @@ def export(
     out, hdl = options.path_from("out", out), options.one_of("hdl", hdl, LANGUAGES)
     if part and not route:
         raise InputError("--part names what to route for. Add --route, or leave it out.")
-    graph, measured, found = source.graph if source else None, Facts(), dict[str, Any]()
+    graph = source.graph if source else None
     with progress("planning"):
         hardware, tables, vectors, figures = plan_export(core_of(chosen).rig, source, chosen)
         folder = make_folder(out)
-    clock: RoutedClock | None
-    if route:
-        raw = (graph and graph.measured_by) or False
-        routed = synthesise(source and source.model, measurements=raw, route=True, part=part, config=chosen)
-        assert routed.fmax_mhz and routed.part
-        clock = clock_of(chosen, graph, routed.fmax_mhz, routed.part)
-        if clock.mhz is None:
-            raise InputError(clock.why_unused())
-    else:
-        # Not the cache's clock, since the same configuration must give the same bytes on every machine.
-        clock = recorded_clock(chosen, graph)
+
+    # Each figure goes to three places: the data sheet's `figures`, the JSON's `found`, and the summary's `measured`.
+    found: dict[str, Any] = {}
+    measured: Facts = []
+    # Never the cache's clock, since the same configuration must give the same bytes on every machine.
+    clock = _newly_routed_clock(chosen, source, part) if route else recorded_clock(chosen, graph)
     if clock and clock.mhz:
         figures = figures._replace(routed=(clock.mhz, str(clock)))
         found |= {"fmax_mhz": clock.fmax_mhz, "part": clock.part}
         measured.append(("Clock", str(clock)))
     if source:
         with progress("decoding shots for the failure rate"):
-            tally, excess = sampled_failures(short := source.abridged(), chosen)
+            short = source.abridged()
+            tally, excess = sampled_failures(short, chosen)
         words = _failures(tally, hardware.architecture)
         if not source.unrolled:
             words += f" These shots were cut short, to {short.graph.detectors:,} detectors."
@@ -139,11 +156,8 @@ def export(
     with progress("converting"):
         design = cached_design(hardware, hdl, tables)
         files = export_files(design, tables, vectors, figures)
-    tops = "detmatch_top" + ", or detmatch_axi in a block design" * hardware.top().whole
-    stale = _leftovers(folder, files)
-    write_files(folder, files)
-    for path in stale:
-        path.unlink()
+    _replace_files(folder, files)
+    tops = "detmatch_top, or detmatch_axi in a block design" if hardware.top().whole else "detmatch_top"
     facts = [
         ("Design", f"{folder / 'hdl'}: {len(files['sources.txt'].split())} files, top {tops}"),
         ("Bench", f"{folder / 'run_sim.sh'}: {len(vectors)} vectors"),

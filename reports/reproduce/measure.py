@@ -10,8 +10,8 @@ import numpy as np
 from detmatch.decoder.graph import Status
 from detmatch.registry.configs import load_config
 from detmatch.registry.cores import software_of
-from detmatch.reports.measuring.shots import baseline_of, restored
-from detmatch.reports.measuring.workers import Workers, WorkItem
+from detmatch.reports.measuring.shots import baseline_of, restored, sampled_at_once
+from detmatch.reports.measuring.workers import Workers, WorkItem, split_work
 from detmatch.software.oracle import LeastWeight, weighted_matching
 from detmatch.software.tally import interval, is_mistake
 from detmatch.workloads.shot_files import Bits, unpack
@@ -49,7 +49,7 @@ class Figures(NamedTuple):
 
 def _shots(distance: int, seed: int, start: int, count: int) -> tuple[Workload, Bits, Bits]:
     workload = restored({"distance": distance})
-    events, flips = map(np.concatenate, zip(*workload.sample(count, seed, start=start), strict=True))
+    events, flips = sampled_at_once(workload, seed, start, count)
     return workload, events, flips
 
 
@@ -64,8 +64,11 @@ def precision_chunk(distance: int, seed: int, start: int, count: int) -> Any:
     workload, events, _ = _shots(distance, seed, start, count)
     graph, exact = workload.graph, _matching(workload, None)
     distinct, repeats = np.unique(events, axis=0, return_counts=True)
-    shots, ends = unpack(distinct, graph.detectors), np.where(graph.v == graph.detectors, -1, graph.v)
-    length = dict(zip(map(frozenset, zip(graph.u.tolist(), ends.tolist(), strict=True)), -np.log(graph.p), strict=True))
+    shots = unpack(distinct, graph.detectors)
+    # PyMatching calls the boundary -1.
+    far_ends = np.where(graph.v == graph.detectors, -1, graph.v)
+    edges = map(frozenset, zip(graph.u.tolist(), far_ends.tolist(), strict=True))
+    length = dict(zip(edges, -np.log(graph.p), strict=True))
 
     def pairs(matching: Any, shot: Bits) -> set[frozenset[int]]:
         return set(map(frozenset, matching.decode_to_matched_dets_array(shot).tolist()))
@@ -73,8 +76,11 @@ def precision_chunk(distance: int, seed: int, start: int, count: int) -> Any:
     def weight(matching: Any, shot: Bits) -> float:
         return sum(length[frozenset(edge)] for edge in matching.decode_to_edges_array(shot).tolist())
 
-    wanted, predicted, counts = [pairs(exact, shot) for shot in shots], exact.decode_batch(shots), []
-    for matching in (_matching(workload, precision) for precision in PRECISIONS):
+    wanted = [pairs(exact, shot) for shot in shots]
+    predicted = exact.decode_batch(shots)
+    counts = []
+    for precision in PRECISIONS:
+        matching = _matching(workload, precision)
         differing = [row for row, shot in enumerate(shots) if pairs(matching, shot) != wanted[row]]
         heavier = [row for row in differing if weight(matching, shots[row]) > weight(exact, shots[row]) + 1e-6]
         flipped = np.any(matching.decode_batch(shots) != predicted, axis=1)
@@ -91,9 +97,8 @@ def bits_chunk(seed: int, start: int, count: int) -> Any:
     sizes, rows = 2 * np.bitwise_count(events).sum(axis=1), []
     for name in SCALINGS:
         config = load_config(name)
-        least = _matching(workload, config.low_precision).decode_batch(
-            events, bit_packed_shots=True, return_weights=True
-        )[1]
+        matching = _matching(workload, config.low_precision)
+        _, least = matching.decode_batch(events, bit_packed_shots=True, return_weights=True)
         for n in range(2, LARGEST + 1, 2):
             bits = 2 * (config.gain(n) * least[sizes == n] + n // 2 * config.wmax(n)) + 1
             rows.append([name, n, len(bits), float(bits.sum()), float((bits**2).sum()), float(bits.max(initial=0))])
@@ -110,14 +115,20 @@ def failure_chunk(seed: int, start: int, count: int) -> Any:
     """For each design: shots within the size limit, those of them that missed, and logical errors of all."""
     workload, events, actual = _shots(DISTANCE, seed, start, count)
     distinct, first, inverse = np.unique(events, axis=0, return_index=True, return_inverse=True)
-    least, counts = LeastWeight(software_of(workload.graph, load_config("paper"))).weights(events[first]), []
-    theirs = int(np.any(baseline_of(workload).predict(events)[0] != actual, axis=1).sum())
+    least = LeastWeight(software_of(workload.graph, load_config("paper"))).weights(events[first])
+    their_flips, _ = baseline_of(workload).predict(events)
+    their_errors = int(np.any(their_flips != actual, axis=1).sum())
+    # Each distinct shot is decoded once, and this spreads its result over its repeats.
+    to_all = inverse.ravel()
+    counts = []
     for name, bits, factor in _designs():
         config = load_config(name, {"word_bits": bits, "set_factor": factor})
         decoded = software_of(workload.graph, config).decode(distinct)
-        status, flips, missed = (a[inverse.ravel()] for a in (decoded.status, decoded.flips, decoded.weight != least))
+        status = decoded.status[to_all]
         within = status != Status.TOO_LARGE
-        counts.append([int(n.sum()) for n in (within, missed & within, is_mistake(status, flips, actual))] + [theirs])
+        missed = (decoded.weight != least)[to_all] & within
+        wrong = is_mistake(status, decoded.flips[to_all], actual)
+        counts.append([int(within.sum()), int(missed.sum()), int(wrong.sum()), their_errors])
     return counts
 
 
@@ -126,10 +137,37 @@ def _rate(name: str, count: int, shots: int) -> dict[str, float | None]:
     return {f"{name}_rate": count / shots if shots else None, f"{name}_low": low, f"{name}_high": high}
 
 
-def _tasks(function: Callable[..., Any], shots: int, chunks: int, **arguments: int) -> list[WorkItem]:
-    step = chunks * CHUNK_SHOTS
+def _summed(chunks: Iterator[Any]) -> list[list[int]]:
+    """Add up the tasks' tables of counts, cell by cell."""
+    return functools.reduce(np.add, chunks, np.array(0)).tolist()
+
+
+def _precision_rows(distance: int, shots: int, chunks: Iterator[Any]) -> list[dict[str, Any]]:
+    rows = []
+    for precision, counts in zip(PRECISIONS, _summed(chunks), strict=True):
+        row: dict[str, Any] = {"distance": distance, "precision": precision, "shots": shots}
+        for name, count in zip(("other_pairs", "heavier", "other_prediction"), counts, strict=True):
+            row |= {name: count} | _rate(name, count, shots)
+        rows.append(row)
+    return rows
+
+
+def _failure_rows(shots: int, chunks: Iterator[Any]) -> list[dict[str, Any]]:
     return [
-        WorkItem(function, arguments | {"start": at, "count": min(step, shots - at)}) for at in range(0, shots, step)
+        {
+            "preset": name,
+            "word_bits": length,
+            "set_factor": factor,
+            "shots": shots,
+            "shots_within_28": within,
+            "missed": missed,
+            **_rate("missed", missed, within),
+            **_rate("all_shots", missed + shots - within, shots),
+            "logical_errors": errors,
+            "pymatching_errors": theirs,
+            **_rate("pymatching", theirs, shots),
+        }
+        for (name, length, factor), (within, missed, errors, theirs) in zip(_designs(), _summed(chunks), strict=True)
     ]
 
 
@@ -155,43 +193,22 @@ def _bits_rows(chunks: Iterator[Any]) -> list[dict[str, Any]]:
 
 
 def measure_figures(scale: Scale, seed: int, workers: Workers, advance: Callable[..., None]) -> Figures:
-    first = [_tasks(precision_chunk, scale.precision_shots, 1, distance=d, seed=seed) for d in scale.distances]
-    second = _tasks(bits_chunk, scale.bits_shots, 32, seed=seed)
-    third = _tasks(failure_chunk, scale.failure_shots, 8, seed=seed)
-    total = sum(map(len, (*first, second, third)))
+    precision_tasks = [
+        split_work(precision_chunk, {"distance": distance, "seed": seed}, scale.precision_shots, CHUNK_SHOTS)
+        for distance in scale.distances
+    ]
+    bits_tasks = split_work(bits_chunk, {"seed": seed}, scale.bits_shots, 32 * CHUNK_SHOTS)
+    failure_tasks = split_work(failure_chunk, {"seed": seed}, scale.failure_shots, 8 * CHUNK_SHOTS)
+    total = sum(map(len, (*precision_tasks, bits_tasks, failure_tasks)))
 
     def results(tasks: list[WorkItem]) -> Iterator[Any]:
         for result in workers.results(tasks):
             advance(1, total)
             yield result
 
-    precision, failures = [], []
-    for distance, tasks in zip(scale.distances, first, strict=True):
-        for digits, counts in zip(
-            PRECISIONS, functools.reduce(np.add, results(tasks), np.array(0)).tolist(), strict=True
-        ):
-            row: dict[str, Any] = {"distance": distance, "precision": digits, "shots": scale.precision_shots}
-            for name, count in zip(("other_pairs", "heavier", "other_prediction"), counts, strict=True):
-                row |= {name: count} | _rate(name, count, scale.precision_shots)
-            precision.append(row)
-    bits, shots = _bits_rows(results(second)), scale.failure_shots
-    for (name, length, factor), counts in zip(
-        _designs(), functools.reduce(np.add, results(third), np.array(0)).tolist(), strict=True
-    ):
-        within, missed, errors, theirs = counts
-        failures.append(
-            {
-                "preset": name,
-                "word_bits": length,
-                "set_factor": factor,
-                "shots": shots,
-                "shots_within_28": within,
-                "missed": missed,
-                **_rate("missed", missed, within),
-                **_rate("all_shots", missed + shots - within, shots),
-                "logical_errors": errors,
-                "pymatching_errors": theirs,
-                **_rate("pymatching", theirs, shots),
-            }
-        )
+    precision = []
+    for distance, tasks in zip(scale.distances, precision_tasks, strict=True):
+        precision += _precision_rows(distance, scale.precision_shots, results(tasks))
+    bits = _bits_rows(results(bits_tasks))
+    failures = _failure_rows(scale.failure_shots, results(failure_tasks))
     return Figures(precision, bits, failures)

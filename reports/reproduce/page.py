@@ -136,29 +136,12 @@ def figure_files(figures: Figures, record: Mapping[str, Any]) -> dict[str, str]:
         "Failure rate", "A shot fails if it is not decoded, or its matching is heavier at 8 bits than the least."
     )
     page.figure(_failures(figures.failures), "Failure rate by word length and number of sets, at d = 5.")
-    keys = (
-        "preset",
-        "word_bits",
-        "set_factor",
-        "shots_within_28",
-        "missed",
-        "missed_rate",
-        "all_shots_rate",
-        "logical_errors",
-    )
-    page.table(
-        [
-            "preset",
-            "bits",
-            "sets / Wmax",
-            "shots, n up to 28",
-            "failed",
-            "the paper's rate",
-            "rate over all shots",
-            "logical errors",
-        ],
-        ([row[key] for key in keys] for row in figures.failures if row["word_bits"] == WORD_LENGTHS[row["preset"]][-1]),
-    )
+    longest_words = [row for row in figures.failures if row["word_bits"] == max(WORD_LENGTHS[row["preset"]])]
+    page.columns(longest_words, {
+        "preset": "preset", "word_bits": "bits", "set_factor": "sets / Wmax", "shots_within_28": "shots, n up to 28",
+        "missed": "failed", "missed_rate": "the paper's rate", "all_shots_rate": "rate over all shots",
+        "logical_errors": "logical errors",
+    })  # fmt: skip
     page.record(record)
     tables = {"precision.csv": figures.precision, "bits.csv": figures.bits, "failures.csv": figures.failures}
     files = {name: csv_text(rows) for name, rows in tables.items()}

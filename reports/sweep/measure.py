@@ -117,7 +117,7 @@ class _Point:
         self._timed = architecture_of(config).why_no_model() is None
         named = {key: keys[key] for key in WORKLOAD_KEYS if key in keys and key != "vertices"}
         self.workload = load(json.dumps(named, sort_keys=True)) if named else None
-        source = self.workload and sampled.portable(self.workload)
+        source = sampled.portable(self.workload) if self.workload else None
         if sized:
             self.row["needed_word_bits"] = _needed_word_bits(self.workload, _deciding(config), study.shots, study.seed)
             config = config.replace(word_bits=self.row["needed_word_bits"])

@@ -2,7 +2,7 @@
 
 import collections
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from detmatch.reports.drawing.page import Page, csv_text, json_text, number
 from detmatch.reports.drawing.plots import BLUE, COLOURS, GREY, LIGHT_BLUE, ORANGE, literal, plot, plot_points
@@ -41,7 +41,17 @@ _BASELINES = {
     "PyMatching on the events that are kept (measured)": "pymatching_ns",
     "PyMatching on all events (measured)": "pymatching_all_events_ns",
 }
-_MOST_WORKLOADS, _MOST_LINES, _MOST_ROWS = 12, 10, 2000
+_BASELINE_COLOURS = {"pymatching_ns": "black", "pymatching_all_events_ns": "grey"}
+#: What one page shows at most.
+_MOST_WORKLOADS = 12
+_MOST_LINES = 10
+_MOST_ROWS = 2000
+
+
+class _Curve(NamedTuple):
+    label: str
+    column: str
+    rows: list[Row]
 
 
 def _words(pairs: Iterable[tuple[str, Any]]) -> str:
@@ -62,59 +72,79 @@ def _design(study: Study, row: Row) -> str:
     return keys or f"config = {row['config']}"
 
 
+def _labelling_keys(study: Study, name: str | None, axis: str) -> list[str]:
+    """The keys that tell one line from another. A name stands for those that all its points share."""
+    varied = [key for key in _varied(study) if key != axis]
+    if name is None:
+        return varied
+    named = [point for point in study.points if point.get("name") == name]
+    return [key for key in varied if len({point.get(key) for point in named}) > 1]
+
+
 def _lines(study: Study, rows: Iterable[Row], axis: str) -> dict[str, list[Row]]:
     """The timed rows in order of a numeric key, under a label for each setting of the others."""
-    lines, varied = collections.defaultdict(list), [key for key in _varied(study) if key != axis]
-    # A name stands for the keys that all its points share.
-    keys = {None: varied} | {
-        name: [key for key in varied if len({p.get(key) for p in study.points if p.get("name") == name}) > 1]
-        for name in {point["name"] for point in study.points if "name" in point}
-    }
-    for row in sorted((r for r in rows if r.get("mean_ns") and type(r[axis]) in (int, float)), key=lambda r: r[axis]):
-        settings = _words((key, row[key]) for key in keys[row.get("name")])
-        lines[", ".join(filter(None, [row.get("name"), settings]))].append(row)
+    names = {None, *(point.get("name") for point in study.points)}
+    keys = {name: _labelling_keys(study, name, axis) for name in names}
+    timed = [row for row in rows if row.get("mean_ns") and type(row[axis]) in (int, float)]
+    lines = collections.defaultdict(list)
+    for row in sorted(timed, key=lambda row: row[axis]):
+        name = row.get("name")
+        settings = _words((key, row[key]) for key in keys[name])
+        lines[", ".join(filter(None, [name, settings]))].append(row)
     return lines
 
 
 def _races(study: Study, rows: Sequence[Row]) -> list[str]:
     """For each line of the study's one plot, where it is ahead of PyMatching, and where it can be built."""
-    said, axis = [], study.plot
-    for label, line in _lines(
-        study, (row for row in rows if is_ranked(row) and row.get("pymatching_ns")), axis
-    ).items():
+
+    def places(some: list[Row]) -> str:
+        values = ", ".join(str(row[study.plot]) for row in some)
+        return f"{study.plot} {values}" if some else "none"
+
+    compared = [row for row in rows if is_ranked(row) and row.get("pymatching_ns")]
+    said = []
+    for label, line in _lines(study, compared, study.plot).items():
         ahead = [row for row in line if row["mean_ns"] < row["pymatching_ns"]]
         fitting = [row for row in line if fits(row, study.device)]
-        ahead_at, fitting_at, tried = (
-            f"{axis} {', '.join(str(row[axis]) for row in some)}" if some else "none" for some in (ahead, fitting, line)
-        )
         said.append(
-            f"{label or 'The design'}, at {tried}: ahead of PyMatching on the same events at {ahead_at}; "
-            f"fits the {study.device} at {fitting_at} (modelled, at an assumed {line[0]['clock_mhz']:g} MHz)."
+            f"{label or 'The design'}, at {places(line)}: ahead of PyMatching on the same events at {places(ahead)}; "
+            f"fits the {study.device} at {places(fitting)} (modelled, at an assumed {line[0]['clock_mhz']:g} MHz)."
         )
     return said[:_MOST_LINES]
 
 
-def findings(study: Study, rows: Sequence[Row]) -> list[str]:
-    said, best = [], {workload_of(row): row for row in rows if row["best_for_device"]}
+def _best_designs(study: Study, rows: Sequence[Row]) -> list[str]:
+    """For each workload, the fastest design that fits the device, or that there is none."""
+    best = {workload_of(row): row for row in rows if row["best_for_device"]}
     workloads = list(dict.fromkeys(workload_of(row) for row in rows if not row.get("extrapolated")))
-    if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
-        said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
-    if cautions := [row["caution"] for row in rows if row.get("caution")]:
-        said.append(f"{len(cautions):,} of {len(study.points):,} points have a caution. The first: {cautions[0]}")
-    if study.plot and study.time_pymatching:
-        said, workloads = said + _races(study, rows), []
-    for workload in [workload for workload in workloads if workload in best][:_MOST_WORKLOADS]:
+    served = [workload for workload in workloads if workload in best]
+    said = []
+    for workload in served[:_MOST_WORKLOADS]:
         row = best[workload]
+        caution = f" But {row['caution']}" if row.get("caution") else ""
         said.append(
             f"For {_words(workload)}, the fastest design that fits the {study.device} has {_design(study, row)}: "
             f"{number(row['mean_ns'])} ns at an assumed {row['clock_mhz']:g} MHz, in {row['luts']:,} LUTs "
-            f"(modelled; RTL: {row['rtl']})." + (f" But {row['caution']}" if row.get("caution") else "")
+            f"(modelled; RTL: {row['rtl']}).{caution}"
         )
     if unserved := [_words(workload) for workload in workloads if workload not in best]:
         listed = "; ".join(unserved[:_MOST_WORKLOADS]) + ("; and others" if len(unserved) > _MOST_WORKLOADS else "")
         said.append(
             f"No design both fits the {study.device} and decodes {1 - TOLERATED_FAILURES:.1%} of shots for {listed}."
         )
+    return said
+
+
+def findings(study: Study, rows: Sequence[Row]) -> list[str]:
+    said = []
+    if disputed := sum(row.get("rtl") == "mismatch" for row in rows):
+        said.append(f"The RTL disagrees with the model on {disputed} points. Do not use their figures.")
+    if cautions := [row["caution"] for row in rows if row.get("caution")]:
+        said.append(f"{len(cautions):,} of {len(study.points):,} points have a caution. The first: {cautions[0]}")
+    if study.plot and study.time_pymatching:
+        said += _races(study, rows)
+    else:
+        said += _best_designs(study, rows)
     if crowded := sum(bool(row.get("too_large")) for row in rows):
         said.append(
             f"{crowded:,} of {len(study.points):,} points had too_large shots. Raise max_vertices, and for a fast "
@@ -146,32 +176,45 @@ def _front(study: Study, rows: Sequence[Row]) -> str:
     return drawing.svg
 
 
+def _baseline_curves(rows: Sequence[Row]) -> list[_Curve]:
+    """PyMatching's times by distance. Those on the kept events are drawn only for a design that drops some."""
+    dropping = [row for row in rows if row.get("pymatching_ns") != row.get("pymatching_all_events_ns")]
+    curves = []
+    for label, column in _BASELINES.items():
+        candidates = dropping if column == "pymatching_ns" else rows
+        if timed := {row["distance"]: row for row in candidates if row.get(column)}:
+            curves.append(_Curve(label, column, [timed[distance] for distance in sorted(timed)]))
+    return curves
+
+
+def _draw_curve(axes: Any, curve: _Curve, axis: str, colour: str) -> None:
+    def draw(rows: list[Row], style: str, **options: Any) -> None:
+        axes.plot([row[axis] for row in rows], [row[curve.column] for row in rows], style, color=colour, **options)
+
+    known = [row for row in curve.rows if not row.get("extrapolated")]
+    draw(known, "o-", label=curve.label, markersize=4)
+    # The extrapolated part starts from the last known point.
+    draw(curve.rows[max(0, len(known) - 1) :], ":")
+
+
 def _trend(study: Study, rows: Sequence[Row], axis: str) -> str | None:
     """Latency along one numeric key, with a line for each setting of the others or else the best of them."""
     usable = [row for row in rows if type(row[axis]) in (int, float) and (is_ranked(row) or row.get("extrapolated"))]
-    lines = _lines(study, usable, axis)
-    if len({row[axis] for row in usable}) < 2:
+    values = {row[axis] for row in usable}
+    if len(values) < 2:
         return None
+    lines = _lines(study, usable, axis)
     if len(lines) > _MOST_LINES:
+        # The slowest come first, so the fastest at each value is the one that stays.
         fastest = {row[axis]: row for row in sorted(usable, key=lambda row: -row["mean_ns"])}
-        lines = {"fastest over the other keys": [fastest[x] for x in sorted(fastest)]}
+        lines = {"fastest over the other keys": [fastest[value] for value in sorted(fastest)]}
+    curves = [_Curve(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
+    if axis == "distance":
+        curves += _baseline_curves(usable)
     with plot(height=7 if study.plot else 4.6) as drawing:
-        axes = drawing.axes[0]
-        curves = [(literal(label) or "detmatch", "mean_ns", line) for label, line in lines.items()]
-        for label, key in _BASELINES.items() if axis == "distance" else ():
-            # Equal input leads. It is drawn only for a design that drops some events.
-            dropping = [row for row in usable if row.get("pymatching_ns") != row.get("pymatching_all_events_ns")]
-            if timed := {row[axis]: row for row in (dropping if key == "pymatching_ns" else usable) if row.get(key)}:
-                curves.append((label, key, [timed[x] for x in sorted(timed)]))
-        for position, (label, key, line) in enumerate(curves):
-            colour = {"pymatching_ns": "black", "pymatching_all_events_ns": "grey"}.get(key) or COLOURS[position]
-            known = [row for row in line if not row.get("extrapolated")]
-            axes.plot(
-                [row[axis] for row in known], [row[key] for row in known], "o-", color=colour, label=label, markersize=4
-            )
-            beyond = line[max(0, len(known) - 1) :]
-            axes.plot([row[axis] for row in beyond], [row[key] for row in beyond], ":", color=colour)
-        values = [row[axis] for row in usable]
+        [axes] = drawing.axes
+        for position, curve in enumerate(curves):
+            _draw_curve(axes, curve, axis, _BASELINE_COLOURS.get(curve.column) or COLOURS[position])
         wide = min(values) > 0 and max(values) > 10 * min(values)
         axes.set(xlabel=axis, ylabel="mean latency, ns", yscale="log", xscale="log" if wide else "linear")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))

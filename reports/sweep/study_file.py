@@ -72,10 +72,12 @@ def _points(grid: Any) -> list[dict[str, Any]]:
             raise InputError(f"unknown key '{key}' in [grid]. {suggest(key, known)}")
         if not values or not all(isinstance(value, str | int | float) for value in values):
             raise InputError(f"{key} = {grid[key]!r} is not allowed. Use one value, or a list of at least one.")
-        for value in values if key in ("name", "config", *WORKLOAD_KEYS) else ():
-            _check_workload(key, value)
+        if key in ("name", "config", *WORKLOAD_KEYS):
+            for value in values:
+                _check_workload(key, value)
     sources = [key for key in ("distance", "circuit", "dem") if key in axes]
-    if len(sources) > 1 or not (sources or ("vertices" in axes and "mean" not in axes["vertices"])):
+    sized_graph = "vertices" in axes and "mean" not in axes["vertices"]
+    if len(sources) > 1 or not (sources or sized_graph):
         raise InputError("each [grid] needs one workload. Give distance, circuit, dem, or a number of vertices.")
     if "needed" in axes.get("word_bits", ()) and not sources:
         raise InputError('word_bits = "needed" is found from shots. Add distance, circuit or dem to that [grid].')
@@ -86,22 +88,32 @@ def _points(grid: Any) -> list[dict[str, Any]]:
     return [{"config": "paper"} | dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
-def _parse(table: dict[str, Any], path: Path) -> Study:
-    grids = table.pop("grid", None)
+def _options(table: dict[str, Any], default_title: str) -> dict[str, Any]:
+    """The keys of the whole study, checked, and with their defaults."""
+    options = {key: default for key, (_, default) in _OPTIONS.items()}
+    options["title"] = default_title
     for key, value in table.items():
         if key in ("config", *WORKLOAD_KEYS, *Config().as_dict()):
             raise InputError(f"{key} belongs to a point. Move it under [grid].")
         if key not in _OPTIONS:
             raise InputError(f"unknown key '{key}'. {suggest(key, [*_OPTIONS, 'grid'])}")
-        if _OPTIONS[key][0] is int and isinstance(value, float) and value.is_integer():
-            table[key] = value = int(value)
-        if type(value) is not _OPTIONS[key][0]:
-            raise InputError(f"{key} = {value!r} is not allowed. Use {_KINDS[_OPTIONS[key][0]]}.")
-    options: dict[str, Any] = {key: default for key, (_, default) in _OPTIONS.items()} | {"title": path.stem} | table
+        kind, _ = _OPTIONS[key]
+        # TOML reads 1e6 as a float.
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if type(value) is not kind:
+            raise InputError(f"{key} = {value!r} is not allowed. Use {_KINDS[kind]}.")
+        options[key] = value
     if not 1 <= options["shots"] <= 10**9 or options["seed"] < 0:
         raise InputError("shots or seed is out of range. Use 1 to 1,000,000,000 shots and a seed of 0 or more.")
     if not all(type(distance) is int and 2 <= distance <= 10_000 for distance in options["extrapolate_to"]):
         raise InputError("extrapolate_to is not a list of distances. Write, say, [31, 51].")
+    return options
+
+
+def _parse(table: dict[str, Any], path: Path) -> Study:
+    grids = table.pop("grid", None)
+    options = _options(table, default_title=path.stem)
     if not grids:
         raise InputError(f"there is no [grid]. {_EXAMPLE}")
     points: list[dict[str, Any]] = []

@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from detmatch.arch.config import Config
 from detmatch.arch.devices import DEVICES, Resources, fitting_devices
@@ -44,6 +44,14 @@ class Tradeoff:
 
     def as_dict(self) -> dict[str, Any]:
         return {"vertices": self.vertices, "curve": self.curve, "knees": self.knees, "fastest": self.fastest}
+
+
+class _Design(NamedTuple):
+    """A design with RTL, the `devices` that it fits, and the cycles that its work alone takes."""
+
+    least_cycles: float
+    config: Config
+    devices: list[str]
 
 
 def _estimate(config: Config, vertices: int) -> Estimate:
@@ -113,22 +121,27 @@ def _digit_widths(config: Config) -> list[int | str]:
     return list(by_area.values())
 
 
-def _designs(config: Config, vertices: int) -> Iterator[tuple[float, Config, list[str]]]:
-    """Each design with RTL that fits some device, after the cycles that its work alone takes."""
-    sets, single = config.set_count(vertices), config.replace(processors=1, parallel_sets=1)
-    counts = sorted({-(-sets // batches) for batches in range(1, sets + 1)})
+def _designs(config: Config, vertices: int) -> Iterator[_Design]:
+    """Each design with RTL that fits some device."""
+    sets = config.set_count(vertices)
+    if config.parallel_sets == "auto":
+        # For each number of batches, only the fewest groups that reach it are worth their area.
+        group_counts = sorted({-(-sets // batches) for batches in range(1, sets + 1)})
+    else:
+        group_counts = [architecture_of(config).groups]
+    single = config.replace(processors=1, parallel_sets=1)
     for width in _digit_widths(single):
-        work = _estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
-        for groups, share in itertools.product(
-            counts if config.parallel_sets == "auto" else [architecture_of(config).groups], _SHARES
-        ):
+        work_a_set = _estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
+        for groups, share in itertools.product(group_counts, _SHARES):
             design = config.replace(processors=groups * share, parallel_sets=groups, digit_bits=width)
             if architecture_of(design).why_no_rtl() is None and (devices := fitting_devices(_area(design))):
-                yield -(-sets // groups) * work / share, design, devices
+                batches = -(-sets // groups)
+                yield _Design(batches * work_a_set / share, design, devices)
 
 
 def _fastest(config: Config, vertices: int) -> Iterator[Row]:
-    designs = sorted(_designs(config, vertices), key=lambda design: design[0])
+    """Modelling is slow, so designs are tried in the order of their bounds, until none can win."""
+    designs = sorted(_designs(config, vertices), key=lambda design: design.least_cycles)
     timed = functools.cache(lambda design: _estimate(design, vertices))
     for device in DEVICES["xcup"]:
         best: Estimate | None = None

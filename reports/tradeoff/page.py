@@ -6,7 +6,7 @@ from typing import Any
 
 from detmatch.arch.devices import DEVICES, USABLE
 from detmatch.reports.drawing.page import Page, csv_text, json_text, number
-from detmatch.reports.drawing.plots import COLOURS, plot
+from detmatch.reports.drawing.plots import COLOURS, GREY, plot
 from detmatch.reports.tradeoff.measure import Row, Tradeoff
 
 _DESIGN = ("device", "schedule", "processors", "parallel_sets", "digit_bits", "cycles")
@@ -46,7 +46,9 @@ def curve_figure(tradeoff: Tradeoff) -> str:
 
         for colour, (name, rows) in zip(COLOURS, _by_schedule(tradeoff.curve).items(), strict=False):
             ideal = [row for row in rows if row["ideal_network"]]
-            real = [row for row in rows[: -1 if ideal else None] if not row["ideal_network"]]
+            # The last row, of unlimited processors, ends the dashed line if there is one, and else the solid one.
+            solid = rows[:-1] if ideal else rows
+            real = [row for row in solid if not row["ideal_network"]]
             draw(real, "cycles", "o-", color=colour, markersize=4, markerfacecolor="white", label=name)
             draw([row for row in real if row["rtl"] != "model_only"], "cycles", "o", color=colour, markersize=4)
             draw([*ideal, rows[-1]], "cycles", "--", color=colour)
@@ -54,6 +56,7 @@ def curve_figure(tradeoff: Tradeoff) -> str:
             draw([k for k in tradeoff.knees if k["schedule"] == name], "cycles", "*", color=colour, markersize=15)
             for bound in ("work_bound", "depth"):
                 draw(rows, bound, ":", color=colour, linewidth=1)
+        # These draw nothing, and only explain the markers in the legend.
         for style, label, options in (
             ("o", "has RTL", {}),
             ("o", "model only", {"markerfacecolor": "white"}),
@@ -62,7 +65,7 @@ def curve_figure(tradeoff: Tradeoff) -> str:
             ("*", "knee", {"markersize": 11}),
             (":", "bounds: work / P, and depth", {"linewidth": 1}),
         ):
-            axes.plot([], [], style, color=COLOURS[6], label=label, **{"markersize": 4} | options)
+            axes.plot([], [], style, color=GREY, label=label, **{"markersize": 4} | options)
         axes.set(xlabel="processors", ylabel="cycles (modelled)", xscale="log", yscale="log")
         axes.set_ylim(bottom=min(row["depth"] for row in tradeoff.curve) / 2)
         axes.legend(loc="upper right")
