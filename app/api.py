@@ -302,7 +302,10 @@ class Decoder:
         results: list[Any] = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
         if return_weights:
             results.append(self._weights(decoded.status, decoded.weight))
-        results += ([decoded.status] if return_statuses else []) + ([decoded.proved] if return_proved else [])
+        if return_statuses:
+            results.append(decoded.status)
+        if return_proved:
+            results.append(decoded.proved)
         return tuple(results) if len(results) > 1 else results[0]
 
     def decode(
@@ -324,8 +327,12 @@ class Decoder:
             self._warn(np.array([status], np.uint8), "return_status")
         if not (return_weight or return_status):
             return prediction
-        weights = [float(self._weights(status, weight))] if return_weight else []
-        return prediction, *weights, *([Status(status)] if return_status else [])
+        results: list[Any] = [prediction]
+        if return_weight:
+            results.append(float(self._weights(status, weight)))
+        if return_status:
+            results.append(Status(status))
+        return tuple(results)
 
     def stream(self, *, measurements: stim.Circuit | FilePath | None = None) -> RoundStream:
         """Decode a round at a time, as the preset `stream` does. A periodic model serves runs of any length.
@@ -361,7 +368,8 @@ class Decoder:
                 "the model has errors likelier than not (negative weights), so what is matched is not the detectors "
                 "that fired. Use decode_to_edges_array."
             )
-        return self._match(syndrome)[0]
+        pairs, _ = self._match(syndrome)
+        return pairs
 
     def decode_to_matched_dets_dict(self, syndrome: ArrayLike) -> dict[int, int | None]:
         """Each fired detector's partner, or None for the boundary. It raises as `decode_to_matched_dets_array`."""

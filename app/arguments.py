@@ -122,6 +122,8 @@ def refuse_overwriting(arguments: argparse.Namespace) -> None:
         raise InputError(f"only one of --{', --'.join(outputs)} can go to standard output. Give the others files.")
     for name in (name for name in outputs if name in given):
         path = os.path.realpath(given[name])
-        if path in taken and (os.path.isfile(path) or not os.path.exists(path)):
+        # A device, such as /dev/null, can take several outputs.
+        replaceable = os.path.isfile(path) or not os.path.exists(path)
+        if path in taken and replaceable:
             raise InputError(f"--{name} {given[name]} would overwrite another of this command's files. Rename it.")
         taken.add(path)

@@ -46,6 +46,7 @@ def _run(argv: Sequence[str]) -> int:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False)
+        # Only the chosen command is imported, as the others' libraries take long to load.
         if name in argv[:1]:
             module = importlib.import_module(f"detmatch.commands.{name}")
             module.add_arguments(command)
@@ -66,6 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except InputError as error:
             _say("error", error)
         except BrokenPipeError:
+            # Python flushes standard output at exit, which would fail again. 13 is SIGPIPE.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 128 + 13
         except OSError as error:

@@ -17,6 +17,7 @@ from detmatch.decoder.kernels.batch import Decoded
 from detmatch.registry.cores import architecture_of, core_of, software_of
 from detmatch.reports.common.defaults import FORMATS
 from detmatch.reports.common.progress import progress
+from detmatch.software.base import Software
 from detmatch.software.tally import Tally
 from detmatch.terminal import note
 from detmatch.workloads.output import open_output
@@ -52,38 +53,52 @@ class Decoding:
     def __init__(self, arguments: argparse.Namespace) -> None:
         if arguments.enable_correlations:
             raise InputError(f"--enable_correlations: {NO_CORRELATIONS}")
-        self._arguments, self.config = arguments, config_of(arguments)
+        self._arguments = arguments
+        self.config = config_of(arguments)
         self.workload = core_of(self.config).software.workloads.from_source(vars(arguments))
         self.workload = self.workload.taking(arguments.measurements, arguments.sweep)
         if arguments.input == "-" and sys.stdin.isatty():
             raise InputError("no shots were given. Add --in FILE, or pipe them to standard input.")
-        self.tally, self.proved, self.seconds = Tally(), 0, 0.0
+        self.tally = Tally()
+        self.proved = 0
+        self.seconds = 0.0
+
+    def _recorded_shots(self) -> Iterator[Shots]:
+        arguments = self._arguments
+        return self.workload.recorded(
+            arguments.input,
+            arguments.in_format or arguments.default_format,
+            limit=arguments.shots,
+            appended=arguments.in_includes_appended_observables,
+            assumed=not arguments.in_format,
+        )
+
+    def _decode(self, software: Software, shots: Shots, threads: int) -> Decoded:
+        """Decode one chunk, and add it to the counts and the time."""
+        if not self.tally.shots:
+            # Loading the kernels is not decoding time.
+            software.decode(shots.events[:1])
+        start = time.perf_counter()
+        decoded = software.decode(shots.events, threads=threads)
+        self.seconds += time.perf_counter() - start
+        self.tally.add(Tally.of(decoded.status))
+        self.proved += int(np.count_nonzero(decoded.proved))
+        return decoded
 
     @contextlib.contextmanager
     def chunks(self) -> Iterator[Iterator[tuple[Shots, Decoded]]]:
         """The side files appear only if the block ends normally."""
         arguments = self._arguments
-        decoder, threads = software_of(self.workload.graph, self.config), arguments.threads or os.cpu_count()
+        software = software_of(self.workload.graph, self.config)
+        threads = arguments.threads or os.cpu_count() or 1
         with contextlib.ExitStack() as stack:
-            statuses, proofs = (
-                p and stack.enter_context(open_output(p)) for p in (arguments.status_out, arguments.proved_out)
-            )
+            statuses = stack.enter_context(open_output(arguments.status_out)) if arguments.status_out else None
+            proofs = stack.enter_context(open_output(arguments.proved_out)) if arguments.proved_out else None
             advance = stack.enter_context(progress("decoding", arguments.shots))
 
             def decode() -> Iterator[tuple[Shots, Decoded]]:
-                appended = arguments.in_includes_appended_observables
-                format = arguments.in_format or arguments.default_format
-                for shots in self.workload.recorded(
-                    arguments.input, format, limit=arguments.shots, appended=appended, assumed=not arguments.in_format
-                ):
-                    if not self.tally.shots:
-                        # Loading the kernels is not decoding time.
-                        decoder.decode(shots.events[:1])
-                    start = time.perf_counter()
-                    decoded = decoder.decode(shots.events, threads=threads or 1)
-                    self.seconds += time.perf_counter() - start
-                    self.tally.add(Tally.of(decoded.status))
-                    self.proved += int(np.count_nonzero(decoded.proved))
+                for shots in self._recorded_shots():
+                    decoded = self._decode(software, shots, threads)
                     if statuses:
                         statuses.write(b"".join(_LINES[decoded.status]))
                     if proofs:

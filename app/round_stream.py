@@ -49,7 +49,8 @@ class RoundStream:
         try:
             width = self._run.width(last)
             row = np.frombuffer(bits, np.uint8) if isinstance(bits, bytes) else np.asarray(bits)
-            if row.shape != (wanted := -(-width // 8) if bit_packed else width,):
+            wanted = -(-width // 8) if bit_packed else width
+            if row.shape != (wanted,):
                 raise InputError(
                     f"it has shape {row.shape}, and is {wanted} {'bytes' if bit_packed else 'bits'} in this model. "
                     "Use push for each round but the last, and finish for that."
@@ -61,11 +62,11 @@ class RoundStream:
 
     def push(self, bits: ArrayLike, *, bit_packed: bool = False) -> None:
         """Take a round that is not the last."""
-        self._take(bits, bit_packed, False)
+        self._take(bits, bit_packed, last=False)
 
     def finish(self, bits: ArrayLike, *, bit_packed: bool = False, return_status: bool = False) -> Any:
         """Take the last round, and return the prediction as `Decoder.decode` does. The next round starts a new run."""
-        self._take(bits, bit_packed, True)
+        self._take(bits, bit_packed, last=True)
         prediction, status = self.flips, self.status
         self.reset()
         if status and not return_status:

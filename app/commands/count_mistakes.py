@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("the true observables are missing. Add --obs_in FILE or --in_includes_appended_observables.")
     if appended and arguments.obs_in is not None:
         raise InputError("the observables are given twice. Leave out --obs_in or --in_includes_appended_observables.")
-    truth, mistakes = None if appended else _Truth(arguments, decoding.workload.graph.observables), 0
+    truth = None if appended else _Truth(arguments, decoding.workload.graph.observables)
+    mistakes = 0
     with output_of(arguments) as output, open_output(arguments.out) as file:
         with decoding.chunks() as chunks:
             for shots, decoded in chunks:

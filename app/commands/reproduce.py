@@ -27,8 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    distances, *shots = PAPER if arguments.paper_scale else QUICK
-    scale = Scale(arguments.distances or distances, *(arguments.shots or count for count in shots))
+    default = PAPER if arguments.paper_scale else QUICK
+    scale = Scale(
+        distances=arguments.distances or default.distances,
+        precision_shots=arguments.shots or default.precision_shots,
+        bits_shots=arguments.shots or default.bits_shots,
+        failure_shots=arguments.shots or default.failure_shots,
+    )
     folder, config = make_folder(arguments.out), load_config("paper")
     with output_of(arguments) as output:
         with Workers(arguments.workers, arguments.scheduler) as workers, progress("measuring") as advance:

@@ -40,9 +40,6 @@ def run(arguments: argparse.Namespace) -> int:
         remedy = architecture_of(config).too_large_remedy()
         note(f"the status is too_large, with {graph.vertices:,} vertices. {remedy}")
     elif solution.status != Status.OK:
-        note(
-            f"the status is {solution.status}"
-            + ("; an odd graph has no perfect matching" if graph.vertices % 2 else "")
-            + "."
-        )
+        reason = "; an odd graph has no perfect matching" if graph.vertices % 2 else ""
+        note(f"the status is {solution.status}{reason}.")
     return 3 if arguments.strict and solution.status != Status.OK else 0
