@@ -47,10 +47,16 @@ def show(name: object, totals: Totals) -> None:
     histograms: Mapping[str, Mapping[int, int]] = totals.statistics
     reached = sum(count for taken, count in histograms.get("pfaffians", {}).items() if taken)
     row(
-        name, f"{shots:,}", ", ".join(f"{count:,} `{status}`" for status, count in totals.tally.failures.items()) or 0,
-        f"{counts['missed_least_weight']:,}", f"{counts['proved'] / shots:.3%}", f"{reached / shots:.3%}",
-        f"{counts['logical_errors']:,}", f"{counts['pymatching_errors']:,}", max(histograms.get("largest", [""])),
-    )  # fmt: skip
+        name,
+        f"{shots:,}",
+        ", ".join(f"{count:,} `{status}`" for status, count in totals.tally.failures.items()) or 0,
+        f"{counts['missed_least_weight']:,}",
+        f"{counts['proved'] / shots:.3%}",
+        f"{reached / shots:.3%}",
+        f"{counts['logical_errors']:,}",
+        f"{counts['pymatching_errors']:,}",
+        max(histograms.get("largest", [""])),
+    )
 
 
 def generated(preset: str, shots: int, distances: list[int]) -> None:
@@ -66,7 +72,8 @@ def generated(preset: str, shots: int, distances: list[int]) -> None:
 
 def measure(case: Case, totals: Totals) -> None:
     software = software_of(case.workload.graph, load_config("fast"))
-    decoded, (theirs, they_decoded) = software.decode(case.events), Baseline(case.workload.model).predict(case.events)
+    decoded = software.decode(case.events)
+    theirs, they_decoded = Baseline(case.workload.model).predict(case.events)
     missed = (decoded.status == 0) & (decoded.weight != LeastWeight(software).weights(case.events))
     totals.tally.add(Tally.of(decoded.status))
     marks = {
@@ -129,7 +136,8 @@ def in_software(source: Iterator[Case]) -> None:
         measure(case, rows[case.name])
     for name, totals in rows.items():
         show(name, totals)
-    shots, wrong = sum(t.tally.shots for t in rows.values()), sum(t.counts["wrong_proofs"] for t in rows.values())
+    shots = sum(totals.tally.shots for totals in rows.values())
+    wrong = sum(totals.counts["wrong_proofs"] for totals in rows.values())
     print(f"\nOf {shots:,} shots, {wrong:,} had a proved matching that was not the lightest.")
     few = [name for name, t in rows.items() if "sycamore" in name and t.counts["proved"] < LEAST_PROVED * t.tally.shots]
     sys.exit(f"Too few shots are proved in {', '.join(few)}." if few else bool(wrong))

@@ -70,12 +70,15 @@ def row(run: LongRun, data: Path | None) -> bool:
         **source, shots=run.shots, config=run.preset, set=run.changes, exact=True, per_shot=count
     )
     failed, mismatches = sum(result.failures.values()), result.output_mismatches + result.cycle_mismatches
-    average, tails = mean(cycles) or 0, [percentile(cycles, mark, failed) for mark in ("99", "99.99")]
+    average = mean(cycles) or 0
+    p99 = percentile(cycles, "99", failed)
+    p99_99 = percentile(cycles, "99.99", failed)
     cells = [f"{result.shots:,}", failed, mismatches, f"{average:,.1f}", run.mean_target or ""]
-    cells += [*("" if tail is None else f"{tail:,.0f}" for tail in tails), f"{max(cycles):,}"]
+    cells += ["" if tail is None else f"{tail:,.0f}" for tail in (p99, p99_99)]
+    cells.append(f"{max(cycles):,}")
     print(f"| {run.name} |", " | ".join(map(str, cells)), "|", flush=True)
     missed = run.mean_target is not None and (average > run.mean_target or failed >= (1 - DECODED) * run.shots)
-    missed |= run.tail_target is not None and (tails[1] is None or tails[1] > run.tail_target)
+    missed |= run.tail_target is not None and (p99_99 is None or p99_99 > run.tail_target)
     return result.shots == run.shots and not mismatches and not missed
 
 

@@ -75,11 +75,15 @@ def spread() -> Iterator[bool]:
     for processors in (1, 3, 5, 8, 16):
         for schedule, sizes in ((ADJUGATE, (8, 14, 18, 22)), (MINORS, (6, 8, 10, 12))):
             keys = schedule | {
-                "processors": processors, "max_vertices": dice.choice(sizes), "word_bits": dice.choice((48, 64, 75)),
-                "digit_bits": dice.choice(("auto", 1, 7, 16, 33)), "sets": dice.choice((1, 3, 5)),
-                "pipeline_depth": dice.randint(1, 4), "link_latency": dice.randint(1, 3),
+                "processors": processors,
+                "max_vertices": dice.choice(sizes),
+                "word_bits": dice.choice((48, 64, 75)),
+                "digit_bits": dice.choice(("auto", 1, 7, 16, 33)),
+                "sets": dice.choice((1, 3, 5)),
+                "pipeline_depth": dice.randint(1, 4),
+                "link_latency": dice.randint(1, 3),
                 "memory_ports": dice.randint(1, 2),
-            }  # fmt: skip
+            }
             hardware, every_size = hardware_of(load_config("paper", keys)), range(2, keys["max_vertices"] + 1, 2)
             trials = [graph_trial(hardware, graph(dice, size, 8), perturb=size % 4 == 0) for size in every_size]
             yield compare(keys, "a graph of each size", prepare("verilator", hardware), trials)
