@@ -56,9 +56,13 @@ def config_of(arguments: argparse.Namespace) -> Config:
 
 def add_measurements(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--measurements", nargs="?", const=True, default=False, metavar="F.stim",
+        "--measurements",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="F.stim",
         help="for stream: take raw measurements, of the workload's circuit or of this one",
-    )  # fmt: skip
+    )
 
 
 def add_sweep(parser: argparse.ArgumentParser) -> None:
@@ -118,6 +122,8 @@ def refuse_overwriting(arguments: argparse.Namespace) -> None:
         raise InputError(f"only one of --{', --'.join(outputs)} can go to standard output. Give the others files.")
     for name in (name for name in outputs if name in given):
         path = os.path.realpath(given[name])
-        if path in taken and (os.path.isfile(path) or not os.path.exists(path)):
+        # A device, such as /dev/null, can take several outputs.
+        replaceable = os.path.isfile(path) or not os.path.exists(path)
+        if path in taken and replaceable:
             raise InputError(f"--{name} {given[name]} would overwrite another of this command's files. Rename it.")
         taken.add(path)
