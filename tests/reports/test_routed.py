@@ -66,7 +66,7 @@ def test_the_recorded_routes_of_fast_are_of_todays_hdl(distance):
 def test_the_recorded_routes_of_stream_are_of_todays_hdl(distance):
     rig = rig_of(StreamWorkload.generated(distance).graph, config("stream"))
     route = recorded_route(rig.hardware)
-    assert route, "The HDL has changed. Run benchmarks/stream_targets.py route, and update README.md and docs/stream.md."
+    assert route, "The HDL has changed. Run benchmarks/stream_targets.py route, and update the docs."
     luts, ffs, brams = route.area
     row = f"| {distance} | {rig.config.max_events} | {route.fmax_mhz:.1f} | {luts:,} | {ffs:,} | {brams} |"
     assert row in (ROOT / "docs/stream.md").read_text()
