@@ -34,7 +34,9 @@ from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.stream.sampling import SampledRun
 from detmatch.workloads.stream.workload import StreamWorkload
 
-PART, SYCAMORE, STREAM = "LFE5UM5G-85F-8", "sycamore-d5-r25", load_config("stream")
+PART = "LFE5UM5G-85F-8"
+SYCAMORE = "sycamore-d5-r25"
+STREAM = load_config("stream")
 #: Of the runs that go through the RTL, so many also go through the reference and the model.
 ALL_LEVELS = 200
 #: Each model of the data set, and how many of its runs are decoded. None is all.
@@ -120,11 +122,14 @@ def response(options: argparse.Namespace) -> Checks:
 def sliding(options: argparse.Namespace) -> Checks:
     """Once the window has slid twice, with the last round equally often at each place in the stride."""
     for distance in options.distances or (5, 9, 13):
-        plan = rig_at_its_clock(distance)[0].plan
-        shortest, count = plan.history + 2 * plan.stride, {13: 2_000}.get(distance, 8_000) // plan.stride
+        rig, _ = rig_at_its_clock(distance)
+        plan = rig.plan
+        shortest = plan.history + 2 * plan.stride
+        count = (2_000 if distance == 13 else 8_000) // plan.stride
         phases = [_response_times(distance, shortest + phase, count) for phase in range(plan.stride)]
         each, clocks, sound = zip(*phases, strict=True)
-        times, peer = np.concatenate(each), MICRO_BLOSSOM[distance].stream_mean_ns
+        times = np.concatenate(each)
+        peer = MICRO_BLOSSOM[distance].stream_mean_ns
         met = all(sound) and clocks[0].part is not None and times.mean() < peer
         yield met, f"d={distance} (Micro Blossom {peer} ns) {_times_in_words(times, clocks[0], all(sound))}"
 
@@ -132,9 +137,10 @@ def sliding(options: argparse.Namespace) -> Checks:
 def area(options: argparse.Namespace) -> Checks:
     for distance in options.distances or (13, 21):
         found = detmatch.synthesise(distance=distance, config="stream")
-        fits = (
-            (found.luts <= 20_000 and found.brams <= 100) if distance <= 13 else any("ZU28DR" in d for d in found.fits)
-        )
+        if distance <= 13:
+            fits = found.luts <= 20_000 and found.brams <= 100
+        else:
+            fits = any("ZU28DR" in device for device in found.fits)
         yield fits, f"d={distance}: {found.luts:,} LUTs, {found.ffs:,} flip-flops, {found.brams:g} block RAMs"
 
 
@@ -147,7 +153,8 @@ def _pace(rig: StreamRig, clock: StreamClock, workload: StreamWorkload, rounds: 
 
 def long(options: argparse.Namespace) -> Checks:
     """Each core is the one that is built for d rounds. The first run sets the peak memory, which must then stay."""
-    peaks, rig_for = [], functools.cache(rig_at_its_clock)
+    peaks = []
+    rig_for = functools.cache(rig_at_its_clock)
     for distance, p, rounds in ((5, 0.001, 10_000), (5, 0.001, 100_000), (9, 0.003, 10_000)):
         if distance in (options.distances or (5, 9)):
             rig, clock = rig_for(distance, p)
@@ -156,11 +163,12 @@ def long(options: argparse.Namespace) -> Checks:
             peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10)
             early, late = (int(np.median(half)) for half in np.array_split(run.backlog, 2))
             steady = late <= early + 1 and (rounds != 100_000 or peaks[-1] <= peaks[0] + 2)
-            yield agree and rtl.status == "ok" and steady, (
+            text = (
                 f"{workload.name} at {clock}: {'no mismatch' if agree else 'MISMATCH'}, {rtl and rtl.status}; the "
                 f"backlog of a typical stretch is {early} rounds in the first half and {late} in the second, and at "
                 f"most {max(run.backlog)}; peak memory {peaks[-1]} MB"
-            )  # fmt: skip
+            )
+            yield agree and rtl.status == "ok" and steady, text
             if (distance, rounds) != (5, 10_000):
                 yield _pace(rig, clock, workload, rounds)
 
@@ -175,10 +183,14 @@ def accuracy(options: argparse.Namespace) -> Checks:
     """At p = 0.003, where errors can be counted, on the core built for that and on the routed one for p = 0.001."""
     for distance in options.distances or (5, 7, 9):
         workload = StreamWorkload.generated(distance, 4 * distance, 0.003)
-        configs = StreamRig(workload.graph, STREAM).config, rig_at_its_clock(distance)[0].config
+        routed, _ = rig_at_its_clock(distance)
+        configs = StreamRig(workload.graph, STREAM).config, routed.config
         cores = {config.max_events: StreamRig(workload.graph, config).software for config in configs}
-        baseline, theirs, runs = Baseline(workload.model), 0, 0
-        ours, failed = collections.Counter[int](), collections.Counter[int]()
+        baseline = Baseline(workload.model)
+        theirs = runs = 0
+        # Each by the core's slots.
+        ours = collections.Counter[int]()
+        failed = collections.Counter[int]()
         for shots, actual in workload.sample(10**9, 2):
             predicted, they_decoded = baseline.predict(shots)
             theirs += is_mistake(~they_decoded, predicted, actual).sum()
@@ -190,10 +202,11 @@ def accuracy(options: argparse.Namespace) -> Checks:
             if theirs >= 2000:
                 break
         for slots, core in cores.items():
-            yield ours[slots] <= 1.03 * theirs, (
+            text = (
                 f"d={distance}, history {core.plan.history}, {slots} slots, {runs:,} runs: {ours[slots]:,} logical "
                 f"errors with {failed[slots]} failed runs, PyMatching {theirs:,}, {ours[slots] / theirs - 1:+.1%}"
-            )  # fmt: skip
+            )
+            yield ours[slots] <= 1.03 * theirs, text
 
 
 def sycamore(options: argparse.Namespace) -> Checks:
@@ -201,20 +214,24 @@ def sycamore(options: argparse.Namespace) -> Checks:
     actual = np.loadtxt(data / "obs_flips_actual.01", int)
     for name, count in SYCAMORE_RUNS.items():
         workload = on_sycamore(options, name)
-        shots = np.concatenate(
-            [chunk.events for chunk in workload.recorded(str(data / "measurements.b8"), "b8", limit=count)]
-        )
-        (rig, clock), truth = at_its_clock(workload.graph, workload.graph), actual[: len(shots)]
+        chunks = workload.recorded(str(data / "measurements.b8"), "b8", limit=count)
+        shots = np.concatenate([chunk.events for chunk in chunks])
+        truth = actual[: len(shots)]
+        rig, clock = at_its_clock(workload.graph, workload.graph)
         cycles, flips, sound = through_the_rtl(rig, shots)
-        theirs = np.count_nonzero(Baseline(workload.model).predict(workload.detection_events(shots))[0][:, 0] != truth)
-        each = np.mean([rig.model(shot.tobytes(), flat_out=True).elapsed for shot in shots[:100]]) / rig.prepared.rounds
+        predicted, _ = Baseline(workload.model).predict(workload.detection_events(shots))
+        theirs = np.count_nonzero(predicted[:, 0] != truth)
+        run_cycles = [rig.model(shot.tobytes(), flat_out=True).elapsed for shot in shots[:100]]
+        round_cycles = np.mean(run_cycles) / rig.prepared.rounds
         mistakes = np.count_nonzero(flips != truth)
-        yield sound and mistakes <= 1.01 * theirs and each < clock.mhz, (
+        text = (
             f"{name}, {len(shots):,} runs in RTL at {clock}, "
             f"{'all' if sound else 'NOT ALL'} right: {mistakes:,} mistakes, PyMatching {theirs:,}; response mean "
             f"{cycles.mean():.0f} cycles, p99 {np.percentile(cycles, 99):.0f}, largest {cycles.max():,}; a round takes "
-            f"{each:.0f} cycles"
-        )  # fmt: skip
+            f"{round_cycles:.0f} cycles"
+        )
+        # A round comes each microsecond, which has as many cycles as the clock has MHz.
+        yield sound and mistakes <= 1.01 * theirs and round_cycles < clock.mhz, text
 
 
 def main() -> int:
@@ -223,7 +240,8 @@ def main() -> int:
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--distances", type=lambda text: [int(word) for word in text.split(",")])
     parser.add_argument("--data", default="../shared/data")
-    options, missed = parser.parse_args(), 0
+    options = parser.parse_args()
+    missed = 0
     for name in options.parts:
         for met, text in parts[name](options):
             print(f"{name}: {'met' if met else 'MISSED'}: {text}", flush=True)
