@@ -9,7 +9,7 @@ from pathlib import Path
 
 import stim
 
-from detmatch.decoder.stream.reference import Fired, Pair, SlidingWindow
+from detmatch.decoder.stream.reference import Fired, MatchedPair, SlidingWindow
 from detmatch.registry.configs import load_config
 from detmatch.workloads.stream.plan import prepared
 from detmatch.workloads.workload import Workload
@@ -62,7 +62,7 @@ def grid(arrived: int) -> Iterator[str]:
             yield f'<circle cx="{x_of(round):g}" cy="{y_of(check):g}" r="2.5" fill="{PALE}"/>'
 
 
-def path(pair: Pair, arrived: int, style: str) -> str:
+def path(pair: MatchedPair, arrived: int, style: str) -> str:
     round, check = pair.earlier.round, pair.earlier.node
     if pair.in_future:
         return line((round, check), (arrived - 0.2, check), style)
@@ -76,7 +76,7 @@ def dot(event: Fired) -> str:
     return f'<circle cx="{x:g}" cy="{y:g}" r="12" fill="{INK}"/>' + text(x, y + 4.5, NAMES[event.number], "white")
 
 
-def picture(regions: list[str], arrived: int, committed: list[Pair], provisional: list[Pair]) -> str:
+def picture(regions: list[str], arrived: int, committed: list[MatchedPair], provisional: list[MatchedPair]) -> str:
     width, height = x_of(ROUNDS - 0.3), y_of(CHECKS + 0.4)
     events = {event for pair in [*committed, *provisional] for event in (pair.earlier, pair.later)}
     shapes = [
@@ -103,7 +103,7 @@ def repetition_code_window() -> SlidingWindow:
 def pictures() -> Iterator[str]:
     """One for each solve."""
     window = repetition_code_window()
-    committed: list[Pair] = []
+    committed: list[MatchedPair] = []
     oldest = 0
     for round in range(ROUNDS):
         last = round == ROUNDS - 1

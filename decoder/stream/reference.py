@@ -18,7 +18,7 @@ class Fired(NamedTuple):
     node: int
 
 
-class Pair(NamedTuple):
+class MatchedPair(NamedTuple):
     """Two events that are matched. One that is paired with itself goes to the boundary, or else is `in_future`."""
 
     earlier: Fired
@@ -44,7 +44,7 @@ class SlidingWindow:
         # The newest round's kinds in the wiring and in the band.
         self._wired = self._kind = LAST
         self.window: list[Fired] = []
-        self.matching: list[Pair] = []
+        self.matching: list[MatchedPair] = []
         self._oldest = 0
         self._future_weights = future_weights(settings, plan.history + plan.stride)
         self.status = Status.OK
@@ -65,7 +65,7 @@ class SlidingWindow:
         first, second = sorted((first, second))
         return self._plan.band.between(second.kind, second.round - first.round, first.node, second.node)
 
-    def _match(self, future_open: bool) -> list[Pair]:
+    def _match(self, future_open: bool) -> list[MatchedPair]:
         """The lightest matching of the window, or none if that fails."""
         window = self.window
         distances = [[self._path(first, second)[0] for second in window] for first in window]
@@ -77,10 +77,10 @@ class SlidingWindow:
             # Vertex k + i is the boundary of event i.
             alone = j >= len(window)
             in_future = alone and exits is not None and exits[i] < distances[i][i]
-            pairs.append(Pair(window[i], window[i if alone else j], in_future))
+            pairs.append(MatchedPair(window[i], window[i if alone else j], in_future))
         return pairs
 
-    def _commit(self, before: int) -> list[Pair]:
+    def _commit(self, before: int) -> list[MatchedPair]:
         """Commit the events of the rounds `before` one, with their partners."""
         committed = [pair for pair in self.matching if pair.earlier.round < before]
         for earlier, later, in_future in committed:
@@ -101,7 +101,7 @@ class SlidingWindow:
             event._replace(kind=band.kind_at_end(ending, newest - event.round, event.kind)) for event in self.window
         ]
 
-    def push(self, bits: int, last: bool) -> list[Pair]:
+    def push(self, bits: int, last: bool) -> list[MatchedPair]:
         """Take a round, and return the pairs that it commits."""
         plan = self._plan
         ending = plan.band.endings[self._kind]
