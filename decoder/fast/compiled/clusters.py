@@ -3,7 +3,7 @@
 import numpy as np
 
 from detmatch.decoder.fast.compiled.events import NONE, Work, boundary_cost, folded_cost, new_stamp, path_cost
-from detmatch.decoder.fast.compiled.heap import pop, push
+from detmatch.decoder.fast.compiled.heap import clear, is_empty, pop, push
 from detmatch.decoder.fast.compiled.near import WHOLE, Near, lengthen
 from detmatch.decoder.fast.compiled.pfaffian import search_cluster
 from detmatch.decoder.fast.compiled.search import FLOOD, search_from_odd_set
@@ -79,7 +79,7 @@ def _within_reach(work: Work, near: Near, first: int, narrowing: int) -> None:
     cluster.group = 0
     cluster.members = 0
     cluster.excess = marks[first].excess
-    work.pending[0] = 0
+    clear(work.pending)
     stamp = flooded = new_stamp(work)
     _join(work, first, stamp)
     head = _lowest_unflooded(work, flooded)
@@ -94,7 +94,7 @@ def _within_reach(work: Work, near: Near, first: int, narrowing: int) -> None:
             cluster.excess = total
             flooded = new_stamp(work)
         head = _lowest_unflooded(work, flooded)
-    while work.pending[0]:
+    while not is_empty(work.pending):
         i = pop(work.pending)
         # An event whose partner is out of reach must keep that partner.
         if marks[work.events[i].partner].reached == stamp:

@@ -8,6 +8,16 @@ class WorkspaceFull(Exception):
 
 
 @inner_inline
+def clear(heap: Array) -> None:
+    heap[0] = 0
+
+
+@inner_inline
+def is_empty(heap: Array) -> bool:
+    return heap[0] == 0
+
+
+@inner_inline
 def push(heap: Array, key: int) -> None:
     place = heap[0] + 1
     if place == len(heap):

@@ -1,7 +1,7 @@
 """Alternating walks: they link the odd sets, and open them into a matching."""
 
 from detmatch.decoder.fast.compiled.events import NONE, Work, folded_cost, new_stamp
-from detmatch.decoder.fast.compiled.heap import pop, push
+from detmatch.decoder.fast.compiled.heap import clear, is_empty, pop, push
 from detmatch.decoder.fast.compiled.near import Near
 from detmatch.decoder.fast.compiled.search import BID, LAST_BID, TRACE, search_from_odd_set
 from detmatch.decoder.graph import NO_PATH
@@ -66,9 +66,9 @@ def link_odd_sets(work: Work, near: Near) -> None:
     pending = work.pending
     for index in range(work.state[0].odd_sets):
         newest = work.heads[index]
-        pending[0] = 0
+        clear(pending)
         push(pending, newest)
-        while pending[0]:
+        while not is_empty(pending):
             head = pop(pending)
             # A higher head has its turn still to come.
             if work.marks[head].link == NONE and head <= newest:
@@ -96,7 +96,7 @@ def _follow_link(work: Work, near: Near, head: int) -> int:
     """Shift the pairs along a link's walk, from its far end back, and open its odd sets. Returns what that costs."""
     marks = work.marks
     state = work.state[0]
-    moved = state.moved
+    moved = state.moved  # The stamp on the events that this pass has moved.
     search_from_odd_set(work, near, TRACE, head, NO_PATH)
     found = state.end_step != NONE
     outer = state.end_step if found else head
