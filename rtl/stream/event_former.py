@@ -97,6 +97,8 @@ def round_sequence(
     Latency: 1. Throughput: one frame a cycle.
     """
     nodes = len(formed.nodes)
+    fits_at = nodes  # Above its events, `chosen` says whether the frame has the right length.
+    spare_flags_at = PATIENT_FLAG + 1
     # A run starts as if a last round had just gone.
     first_kind = following[0]
     first_network = following_network[0]
@@ -129,7 +131,7 @@ def round_sequence(
             broken.next = begun
             if loaded.whole:
                 formed.fault.next = TABLES_LOADED
-        elif chosen[nodes] and in_turn and frame.data[FLAG_BITS:2] == 0 and not broken:
+        elif chosen[fits_at] and in_turn and frame.data[FLAG_BITS:spare_flags_at] == 0 and not broken:
             formed.fault.next = OK
         if rst or (frame.valid and last):
             upcoming.next = first_kind

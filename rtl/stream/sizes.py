@@ -75,7 +75,7 @@ def frame_words(round_bits: int) -> int:
 
 
 class Depths(NamedTuple):
-    """Of each memory that a table frame can name."""
+    """The depth of each memory that a table frame can name."""
 
     succession: int
     pointers: int

@@ -71,8 +71,8 @@ def window_control(
             failed.next = True
 
         if phase == Phase.TAKING:
-            # Wait for a round. These follow the offer in every cycle, and so keep what came with the round that is
-            # taken.
+            # Wait for a round. The registers below copy the offered round in every cycle, and so keep what came
+            # with the one that is taken.
             last.next = offered.last
             run_end.solved.next = False
             commit.ending.next = succession[ending_top:ending_at]

@@ -10,6 +10,8 @@ from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 
 #: `reading` shows a probe this many cycles before its answer.
 READING_LEAD = 3
+#: Where an entry has its detour flag and its weight. Its flips are above those.
+_DETOUR_AT, _WEIGHT_AT = 0, 1
 
 
 @block
@@ -25,7 +27,7 @@ def path_cost(
     Parameters: `cap`, the highest greedy potential.
     Latency: `table_latency + 3` to `answer`, and 5 more to `drained`. Throughput: one probe a cycle.
     """
-    flips_from = 1 + len(answer.weight)
+    flips_from = _WEIGHT_AT + len(answer.weight)
     entry_bits = len(entry)
     unreachable = (1 << len(answer.weight)) - 1
     no_path = (1 << len(answer.cost)) - 1
@@ -37,7 +39,7 @@ def path_cost(
     ordered = like(probe)  # With the lower event first, if it makes a pair.
     adding = like(probe)
     subtracting = like(probe)
-    late_entry = like(entry)  # From bit 0: the detour flag, the weight and the flips.
+    late_entry = like(entry)
     term_i = like(potential_i)  # What each end takes off the path's doubled weight.
     term_j = like(potential_i)
     reduction = like(potential_i)  # Their sum.
@@ -68,6 +70,7 @@ def path_cost(
             remaining.next = 0
             drained.next = True
         elif probe.valid and probe.kind >= SUM:
+            # The kinds from SUM on change a total or the matching. The others only read.
             remaining.next = drain_cycles
             drained.next = False
         elif remaining != 0:
@@ -95,20 +98,20 @@ def path_cost(
         answer.kind.next = subtracting.kind
         answer.i.next = subtracting.i
         answer.j.next = subtracting.j
-        answer.detour.next = late_entry[0]
-        answer.weight.next = late_entry[flips_from:1]
+        answer.detour.next = late_entry[_DETOUR_AT]
+        answer.weight.next = late_entry[flips_from:_WEIGHT_AT]
         answer.flips.next = late_entry[entry_bits:flips_from]
         # One event has all of a path to the boundary, and two have half each of a path between them.
         answer.potential_limit.next = cap
-        if to_boundary and late_entry[flips_from:1] < half_cap:
-            answer.potential_limit.next = concat(late_entry[flips_from:1], False)
-        elif not to_boundary and not late_entry[0] and late_entry[flips_from:1] < cap:
-            answer.potential_limit.next = late_entry[flips_from:1]
-        answer.missing.next = late_entry[flips_from:1] == unreachable
-        if late_entry[flips_from:1] == unreachable:
+        if to_boundary and late_entry[flips_from:_WEIGHT_AT] < half_cap:
+            answer.potential_limit.next = concat(late_entry[flips_from:_WEIGHT_AT], False)
+        elif not to_boundary and not late_entry[_DETOUR_AT] and late_entry[flips_from:_WEIGHT_AT] < cap:
+            answer.potential_limit.next = late_entry[flips_from:_WEIGHT_AT]
+        answer.missing.next = late_entry[flips_from:_WEIGHT_AT] == unreachable
+        if late_entry[flips_from:_WEIGHT_AT] == unreachable:
             answer.cost.next = no_path
         else:
-            answer.cost.next = concat(late_entry[flips_from:1], False) - reduction
+            answer.cost.next = concat(late_entry[flips_from:_WEIGHT_AT], False) - reduction
 
     return (
         sort,

@@ -46,7 +46,7 @@ def search_control(
     improved = bit()  # A set has beaten the known matching.
     best_bank = bit()  # Where that set's pairs are.
     empty = bit()  # The cluster has no members.
-    index = bits(index_bits)  # Counts the cycles of the read-out.
+    index = bits(index_bits)  # Counts the cycles of the read-out. Each pair takes two, which bit 0 tells apart.
 
     @always_comb
     def connect() -> None:

@@ -200,6 +200,7 @@ def cluster_finder(
             cluster.known.next = costs.total
             if unmatched:
                 cluster.known.next = no_matching
+            # Bit 0 of the count says that the cluster is odd.
             cluster.stranded.next = unmatched and cluster.count[0] and not costs.any_path
             change.action.next = DROP_MARKED
             if drained and not probe.valid:
