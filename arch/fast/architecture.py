@@ -4,6 +4,7 @@ from typing import Self
 
 from detmatch.arch.architecture import Architecture, processor_budget_of
 from detmatch.arch.area import Capacity, Memory, Terms, bank_depths, path_table, shifter_terms
+from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate
 from detmatch.arch.fast.model import fast_cycle_bound
 from detmatch.arch.fast.pfaffian.model import time_set
@@ -16,6 +17,13 @@ _RTL_EVENTS = 256
 _RTL_WORD_BITS = 1024
 #: The keys that switch a step of the reduction off. The hardware has every step.
 _STEPS = ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")
+#: The width of a word of the detector table.
+_DETECTOR_WORD_BITS = 49
+
+
+def path_weight_bits(config: Config) -> int:
+    """The width of a path's weight in the table, which leaves room for 32 of the heaviest edges."""
+    return config.high_precision + 5
 
 
 class FastArchitecture(Architecture):
@@ -108,18 +116,20 @@ class FastArchitecture(Architecture):
         lanes = self.config.max_vertices
         bits = self.config.word_bits
         rows = 1 << (lanes - 1).bit_length()
-        edges = Memory(1, rows * rows, self.config.high_precision + 9 + bits.bit_length())
+        cost_bits = self.config.high_precision + 9
+        edges = Memory(1, rows * rows, cost_bits + bits.bit_length())
         exponents = Memory(lanes, rows, bits.bit_length())
         ring_words = Memory(1, rows, bits)
         return [edges, exponents, ring_words]
 
     def _banks(self, capacity: Capacity) -> list[Memory]:
         """The path table, cut into banks."""
-        table = path_table(1 + self.config.high_precision + 5 + capacity.observables, capacity.nodes)
+        entry_bits = 1 + path_weight_bits(self.config) + capacity.observables  # A detour flag, a weight and flips.
+        table = path_table(entry_bits, capacity.nodes)
         return [table._replace(depth=depth) for depth in bank_depths(table.depth)]
 
     def table_memories(self, capacity: Capacity) -> list[Memory]:
-        detector_table = Memory(1, capacity.detectors, 49)
+        detector_table = Memory(1, capacity.detectors, _DETECTOR_WORD_BITS)
         return [*self._banks(capacity), detector_table]
 
     def _sized_for(self, vertices: int) -> Self:

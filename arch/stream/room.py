@@ -1,6 +1,7 @@
 """What a `stream` core is built for, beside its configuration. The model and the RTL both follow it."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -42,7 +43,8 @@ class Room:
 
         What the memories' shapes leave over is more room for another calibration.
         """
-        (kinds, width), nodes = plan.band.blocks.shape, plan.band.weights.shape[1]
+        kinds, pointers_per_kind = plan.band.blocks.shape
+        nodes = plan.band.weights.shape[1]
         blocks = plan.band.whole_blocks
         if config.table_kinds != "auto":
             kinds = max(kinds, config.table_kinds)
@@ -52,7 +54,16 @@ class Room:
         if blocks < per_bank:
             blocks = min(per_bank, _power_of_two(blocks * nodes**2) // nodes**2)
         kinds = _power_of_two(max(_FEWEST_KINDS, kinds))
-        return cls(plan.wiring, nodes, width - 1, kinds, blocks, plan.history, plan.stride, plan.slots)
+        return cls(
+            wiring=plan.wiring,
+            nodes=nodes,
+            band=pointers_per_kind - 1,
+            kinds=kinds,
+            blocks=blocks,
+            history=plan.history,
+            stride=plan.stride,
+            slots=plan.slots,
+        )
 
     @property
     def bank_blocks(self) -> int:
@@ -67,7 +78,9 @@ class Room:
     @property
     def table_latency(self) -> int:
         """The slots' words, the block's pointer, the address, the memory and its register; and the banks' wiring."""
-        return 5 + (len(self.banks) > 1) + (len(self.banks) > _NEAR_BANKS)
+        merge_cycles = 1 if len(self.banks) > 1 else 0
+        carry_cycles = 1 if len(self.banks) > _NEAR_BANKS else 0
+        return 5 + merge_cycles + carry_cycles
 
     @property
     def encode_latency(self) -> int:
@@ -102,4 +115,4 @@ def tap_position(tap: tuple[int, int], width: int, held_at: int) -> int:
 def due_cycles(config: Config) -> Iterator[int]:
     """For each round, the first cycle that does not start before it is due."""
     period = Fraction(str(config.round_ns)) * Fraction(str(config.clock_mhz)) / 1000
-    return (-(-round * period.numerator // period.denominator) for round in itertools.count())
+    return (math.ceil(round_number * period) for round_number in itertools.count())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from detmatch.arch.area import bank_depths
 from detmatch.arch.config import Config, InputError
-from detmatch.arch.fast.architecture import FastArchitecture
+from detmatch.arch.fast.architecture import FastArchitecture, path_weight_bits
 from detmatch.arch.shell import StoredTables
 from detmatch.fpga.hardware import SheetText
 from detmatch.fpga.shell import SHOT_JOB, ShellHardware
@@ -47,7 +47,7 @@ class FastHardware(ShellHardware):
         assert self.capacity is not None
         return EventSizes(
             events=self.architecture.event_limit,
-            high_bits=self.config.high_precision + 5,
+            high_bits=path_weight_bits(self.config),
             observables=self.capacity.observables,
             first_potential=self.config.first_potential,
             table_latency=path_table.LATENCY,

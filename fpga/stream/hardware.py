@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from detmatch.arch.config import InputError
+from detmatch.arch.fast.architecture import path_weight_bits
 from detmatch.arch.stream.architecture import StreamArchitecture
 from detmatch.arch.stream.room import Plan, Room, Wiring, future_weights, room_of, tap_position
 from detmatch.fpga.fast.hardware import pfaffian_sizes
@@ -88,7 +89,7 @@ class StreamHardware(Hardware):
         """A weight holds a path of 42 typical edges."""
         assert self.capacity is not None
         room = self.room
-        high_bits = self.config.high_precision + 5
+        high_bits = path_weight_bits(self.config)
         observables = self.capacity.observables
         signature = signature_of((self.former, room.wiring.granted_flips, room.band, high_bits, observables))
         offset_bits = width_for(room.bank_blocks * room.nodes**2 - 1)

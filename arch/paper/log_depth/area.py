@@ -112,7 +112,7 @@ def pool_memories(pool: Pool, config: Config) -> list[Memory]:
 
 
 class OperationCounts(NamedTuple):
-    """Of one set."""
+    """The ring operations of one set."""
 
     multiplications: int
     additions: int

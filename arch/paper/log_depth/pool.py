@@ -48,7 +48,7 @@ class Pool:
 
     @property
     def banks(self) -> int:
-        """Of one mesh. Word `a` is in bank `a mod banks`."""
+        """The banks of one mesh. Word `a` is in bank `a mod banks`."""
         return 1 << (self.rows - 1).bit_length()
 
     @property
