@@ -38,7 +38,7 @@ class RoundStream:
 
     @property
     def status(self) -> Status:
-        """That of the run's first failure, which stays until the run ends."""
+        """The status of the run's first failure, which stays until the run ends."""
         return Status(self._run.so_far.status[0])
 
     def width(self, *, last: bool = False) -> int:

@@ -50,7 +50,7 @@ def figure(value: float) -> str:
 
 
 def microseconds(times: Times, case: Case) -> str:
-    """Of one shot, after twenty batches."""
+    """The time of one shot, after twenty batches."""
     each = 1e6 * times.mean(LATER) / (len(case.events) // BATCHES)
     return figure(each) if each >= 1 else f"{each:.3f}"
 

@@ -49,7 +49,7 @@ def single_faults(model: stim.DetectorErrorModel) -> Iterator[tuple[np.ndarray, 
 
 
 def miscorrected_faults(model: stim.DetectorErrorModel, stream: detmatch.Decoder) -> int:
-    """Of those that `fast` corrects."""
+    """How many of the single faults that `fast` corrects `stream` gets wrong."""
     fast = detmatch.Decoder(model, "fast")
     return sum(np.sum(is_wrong(stream, *batch)[0] & ~is_wrong(fast, *batch)[0]) for batch in single_faults(model))
 

@@ -20,7 +20,7 @@ POINTS = list(PLACES.values())
 
 INK = "#1f2933"
 DISC = 'fill="#dbe9f6" stroke="#5b8db8"'
-BAND = 'fill="#fde3c0"'
+MOAT = 'fill="#fde3c0"'
 TIGHT = 'stroke="#1f5f99" stroke-width="4"'
 FORMER = 'stroke="#7b8794" stroke-width="2" stroke-dasharray="5 4"'
 LOOP = 'stroke="#c2570c" stroke-width="4"'
@@ -70,8 +70,8 @@ def discs(events: Events) -> list[str]:
 
 
 def bands(events: Events) -> list[str]:
-    """An odd set's dual is a band round the discs of all its events."""
-    return [circle(i, (events.potential[i] + odd_set.dual) / 2, BAND) for i, odd_set in events.odd_set.items()]
+    """An odd set's dual is a moat round the discs of all its events."""
+    return [circle(i, (events.potential[i] + odd_set.dual) / 2, MOAT) for i, odd_set in events.odd_set.items()]
 
 
 def pairs(events: Events) -> list[tuple[int, int]]:

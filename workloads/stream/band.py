@@ -185,7 +185,7 @@ def band_of(model: RoundModel, band: int, *, likely: float, cap: int, heaviest_e
 
     Args:
         likely: The weight above which a path is too rare for its exact weight to matter.
-        cap: That of a greedy potential.
+        cap: The highest greedy potential.
         heaviest_exit: The heaviest path to the boundary that a core can store. One that is heavier, and unlikely,
             is left out. Such are the paths from deep in a run to a boundary in time.
         first_version: Make the tables of `table_version = 1`.
