@@ -139,6 +139,9 @@ def _with_literal_ranges(text: str) -> str:
 
     def subtracted(found: re.Match[str]) -> str:
         opening, count = found.groups()
+        if count == "0" and opening.startswith("for"):
+            # An empty loop would end at -1, which is no literal either.
+            return f"{opening.partition(' in ')[0]} in 1 to 0"
         return f"{opening}{int(count) - 1}"
 
     return re.sub(r"(\bfor \w+ in (?:\d+ to )?|array\(0 to )(\d+)-1\b", subtracted, text)
