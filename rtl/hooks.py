@@ -82,6 +82,9 @@ def _quicken() -> None:
     quick = {"stack": _bare_stack, "getsourcelines": _source_lines, "getsource": _source}
     for name in ("_block", "_instance", "_util", "_Waiter"):
         vars(sys.modules[f"myhdl.{name}"])["inspect"] = types.SimpleNamespace(**vars(inspect) | quick)
+    # It also tokenises a process's source for every instance, to take off the indent.
+    utilities = vars(sys.modules["myhdl._util"])
+    utilities["_dedent"] = functools.cache(utilities["_dedent"])
 
 
 _quicken()
