@@ -15,13 +15,13 @@ from detmatch.reports.sweep.study_file import read_study
 
 STUDY = """
 title = "<i>=1+1 $x^$"
-shots = 300
+shots = 120
 device = "artix-7 200t"
 
 [grid]
 distance = [3, 5]
 max_vertices = [4, 7, 28]
-processors = [2, 8, 32, 64]
+processors = [8, 16, 32, 64]
 word_bits = [256, 512]
 """
 
