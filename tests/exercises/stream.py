@@ -40,6 +40,23 @@ def _knotted_band(rig, density, boundaries):
     return other
 
 
+def _with_an_ending(rig):
+    """The same core with a table in which the boundary comes nearer at the end of time."""
+    band, other = rig.plan.band, copy.copy(rig)
+    kinds, ages = band.blocks.shape
+    ending = np.arange(ages) % kinds
+    ended = dataclasses.replace(
+        band,
+        endings=(kinds,) * len(band.endings),
+        blocks=np.concatenate([band.blocks, band.blocks[ending]]),
+        boundary=np.concatenate([band.boundary, np.minimum(band.boundary[ending], 90)]),
+        boundary_flips=np.concatenate([band.boundary_flips, band.boundary_flips[ending]]),
+        reach=ages,
+    )
+    other.plan = rig.plan._replace(band=ended)
+    return other
+
+
 def stream_exercises(count):
     """Runs that are light, heavy and more than the core keeps up with."""
     settings = config("stream", **CORES["fast"] | {"max_events": 24}, history=2, stride=2, fifo_rounds=3, round_ns=600)
@@ -68,8 +85,8 @@ def stream_exercises(count):
     script.answered(Frame((0,), tables=True), "bad_frame")
     script.answered(Frame(tables.words[:-1], tables=True), "bad_frame")
     script.shot(dataclasses.replace(trials[0], reference=Result("no_tables"), cycles=0))
-    for density, boundaries in ((0.15, 0), (0.15, 0.3), (0.4, 0.1)):
-        other = _knotted_band(rig, density, boundaries)
+    knotted = [_knotted_band(rig, density, boundaries) for density, boundaries in ((0.15, 0), (0.15, 0.3), (0.4, 0.1))]
+    for other in (*knotted, _with_an_ending(rig)):
         script.answered(rig.hardware.table_frame(rig.hardware.pack_tables(other.plan)), "tables_loaded")
         _patient_runs(script, other, dense[: 3 * count])
     script.answered(tables, "tables_loaded", gaps=(0, 0, 1))
