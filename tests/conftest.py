@@ -30,6 +30,16 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
         os.environ["DETMATCH_VERILATOR_OPT"] = QUICK_BUILD_LEVEL
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Spread the longest tests evenly. Each worker is dealt a run of neighbours, and so starts with one of them."""
+    longest = [item for item in items if item.get_closest_marker("longest")]
+    total = len(items)
+    items[:] = [item for item in items if item not in longest]
+    for number, item in enumerate(longest):
+        items.insert(number * total // len(longest), item)
+
+
 def _forbid_skip(report: pytest.TestReport | pytest.CollectReport, path: Path) -> None:
     """Where outside data is required, turn a skip in a file that uses it into a failure, whatever its reason."""
     if not report.skipped or hasattr(report, "wasxfail") or not outside_data_is_required():

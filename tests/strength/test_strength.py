@@ -66,6 +66,7 @@ def fate_of(core, mutants, mutant):
     return fate
 
 
+@pytest.mark.longest
 def test_mutants_are_caught_or_cannot_matter(core, design, tmp_path):
     """MUTANT_SEED draws others."""
     need("berkeley-abc")
