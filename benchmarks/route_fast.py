@@ -2,7 +2,7 @@
 
     python benchmarks/route_fast.py [DISTANCE...]
 
-Each distance takes up to ten minutes. Run it after any change to the core's HDL.
+Each distance takes up to a quarter of an hour. Run it after any change to the core's HDL.
 """
 
 import argparse
