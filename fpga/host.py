@@ -101,7 +101,12 @@ class Host:
             if not allowed:
                 break
             kind = kinds[0 if last else kind["following"]]
-            flags = (_LAST if last else 0) | (_PATIENT if patient else 0)
+            # A round's frame opens with a byte of flags.
+            flags = 0
+            if last:
+                flags |= _LAST
+            if patient:
+                flags |= _PATIENT
             frames.append(bytes([flags]) + _checked(bits, kind["bits"], f"round {number}"))
         if not frames or len(frames) < len(rounds):
             raise ValueError(f"this core takes no run of {len(rounds)} rounds. Export it for that circuit.")
