@@ -67,10 +67,11 @@ def _cached(jit: Callable[..., Any], function: Function) -> Any:
         return jit()(function)
     # Numba would keep a cached function when only a file that it calls into has changed.
     index: Any = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
-    if not hasattr(index, "_source_stamp"):
+    if not hasattr(index, "_version"):
         _warn_of_no_cache(f"Numba {numba.__version__} could keep stale ones. Upgrade detmatch, or use an older Numba")
         return jit()(function)
-    index._source_stamp = _SOURCE_STAMP
+    # It compares versions before it unpickles the rest of an index, which may name classes that are gone.
+    index._version = index._version, _SOURCE_STAMP
     return dispatcher
 
 
@@ -137,6 +138,7 @@ def record(*, wide: str = "", narrow: str = "") -> np.dtype[Any]:
     """A type for arrays of records with integers of 64 and 32 bits, read as attributes even without the compiler."""
     fields: list[tuple[str, type]] = [(name, np.int64) for name in wide.split()]
     fields += [(name, np.int32) for name in narrow.split()]
+    assert not any(hasattr(np.record, name) for name, _ in fields), "a record's own attribute would hide a field"
     return np.dtype((np.record, fields), align=True)
 
 
@@ -165,6 +167,18 @@ def trailing_zeros(typing: Any, value: Any) -> Any:
 @_instruction(lambda value: int(value).bit_count())
 def count_ones(typing: Any, value: Any) -> Any:
     return value(value), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+@_instruction(lambda condition, chosen, otherwise: widen(chosen if condition else otherwise))
+def choose(typing: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
+    """One of two integers, by a mask and not by a branch, for a condition that no processor could foresee."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        condition, chosen, otherwise = values
+        difference = builder.and_(builder.xor(chosen, otherwise), builder.sext(condition, _LIMB))
+        return builder.xor(otherwise, difference)
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), generate
 
 
 def _halves(context: Any, builder: Any, product: Any) -> Any:
