@@ -5,6 +5,7 @@ and `registry.configs.load_config` asks it.
 """
 
 import dataclasses
+import functools
 import json
 import os
 import tomllib
@@ -73,7 +74,7 @@ class Config(Settings):
         return type(self)(**(known | changes))
 
     def as_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
     def as_toml(self) -> str:
         """A file that `load_config` reads back as this configuration."""
@@ -100,10 +101,16 @@ def read_toml(path: str | os.PathLike[str], *, version: int) -> dict[str, Any]:
     return table
 
 
+@functools.cache
+def _config_of(*pairs: tuple[str, Any]) -> Config:
+    """To check every key takes as long as to make a small decoder."""
+    return Config(**dict(pairs))
+
+
 def _preset(name: object) -> Config:
     if not isinstance(name, str) or name not in PRESETS:
         raise InputError(f"'{name}' is neither a preset nor a file. {suggest(str(name), PRESETS)}")
-    return Config(**PRESETS[name])
+    return _config_of(*PRESETS[name].items())
 
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config

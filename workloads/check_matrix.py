@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,7 @@ from scipy.sparse import csc_array, issparse
 from scipy.special import expit
 
 from detmatch.decoder.errors import InputError, suggest
-from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.detector_graph import DetectorGraph, first_appearances
 from detmatch.workloads.stim_files import MAX_DETECTORS
 
 #: A dense or sparse matrix of zeros and ones.
@@ -49,21 +49,49 @@ def is_matrix(value: object) -> bool:
     return issparse(value) or isinstance(value, np.ndarray | list | tuple)
 
 
-def _binary(matrix: Matrix, name: str) -> csc_array:
+class _Columns(NamedTuple):
+    """A matrix of zeros and ones. Column c has its ones in `rows[starts[c] : starts[c + 1]]`, in order."""
+
+    height: int
+    starts: NDArray[np.integer]
+    rows: NDArray[np.integer]
+
+    @property
+    def width(self) -> int:
+        return len(self.starts) - 1
+
+
+def _dense_columns(matrix: NDArray[Any]) -> tuple[_Columns, NDArray[Any]]:
+    """The places of the entries that are not 0, and their values."""
+    height, width = matrix.shape
+    columns, rows = np.nonzero(matrix.T)
+    return _Columns(height, np.searchsorted(columns, np.arange(width + 1)), rows), matrix[rows, columns]
+
+
+def _sparse_columns(matrix: Matrix) -> tuple[_Columns, NDArray[Any]]:
+    is_tidy = matrix.format == "csc" and matrix.has_canonical_format and matrix.data.all()
+    if not is_tidy:
+        matrix = csc_array(matrix, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    return _Columns(matrix.shape[0], matrix.indptr, matrix.indices), matrix.data
+
+
+def _binary(matrix: Matrix, name: str) -> _Columns:
     try:
-        columns = csc_array(matrix if issparse(matrix) else np.asarray(matrix, float), copy=True)
+        columns, values = _sparse_columns(matrix) if issparse(matrix) else _dense_columns(np.asarray(matrix, float))
     except (TypeError, ValueError):
         raise InputError(f"{name} is no matrix. Give a two-dimensional array, dense or sparse.") from None
-    columns.sum_duplicates()
-    columns.eliminate_zeros()
-    if np.any(columns.data != 1):
-        raise InputError(f"{name} holds {columns.data[columns.data != 1][0]}. Use zeros and ones.")
+    if np.any(values != 1):
+        raise InputError(f"{name} holds {values[values != 1][0]}. Use zeros and ones.")
     return columns
 
 
 def _numbers(values: ArrayLike | None, count: int, name: str, each: str) -> NDArray[np.float64]:
+    if values is None:
+        return np.ones(count)
     try:
-        numbers = np.broadcast_to(np.asarray(1 if values is None else values, float), count)
+        numbers = np.broadcast_to(np.asarray(values, float), count)
     except (TypeError, ValueError):
         raise InputError(f"{name} does not fit. Give one number, or one for each of the {count:,} {each}.") from None
     if not np.isfinite(numbers).all():
@@ -71,31 +99,44 @@ def _numbers(values: ArrayLike | None, count: int, name: str, each: str) -> NDAr
     return numbers
 
 
-def _edges(checks: csc_array, weights: NDArray[np.float64], strategy: str) -> dict[tuple[int, int], _Edge]:
-    """One round's edges by their ends, with -1 for the boundary."""
+def _column_ends(checks: _Columns) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The columns that are not empty, and the two checks of each, with -1 for the boundary."""
+    ones = np.diff(checks.starts)
+    if np.any(ones > 2):
+        column = np.argmax(ones > 2)
+        raise InputError(
+            f"column {column} of check_matrix has {ones[column]} ones, and an edge has two ends. Use a decoder "
+            "for hypergraphs."
+        )
+    columns = np.flatnonzero(ones)
+    ends = np.empty((len(columns), 2), np.int64)
+    ends[:, 0] = checks.rows[checks.starts[columns]]
+    ends[:, 1] = np.where(ones[columns] == 2, checks.rows[checks.starts[columns + 1] - 1], -1)
+    return columns, ends
+
+
+def _edges(
+    checks: _Columns, weights: NDArray[np.float64], strategy: str
+) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.int64]]:
+    """One round's edges: their ends, their weights, and the columns whose faults go with them."""
     if strategy not in _MERGES:
         raise InputError(f"merge_strategy = {strategy!r} is unknown. {suggest(str(strategy), _MERGES)}")
-    edges: dict[tuple[int, int], _Edge] = {}
-    for column, weight in enumerate(weights.tolist()):
-        rows = checks.indices[checks.indptr[column] : checks.indptr[column + 1]].tolist()
-        if len(rows) > 2:
-            raise InputError(
-                f"column {column} of check_matrix has {len(rows)} ones, and an edge has two ends. Use a decoder "
-                "for hypergraphs."
-            )
-        if rows:
-            ends = rows[0], (rows[1] if len(rows) == 2 else -1)
-            edge = weight, column
-            edges[ends] = _MERGES[strategy](edges[ends], edge) if ends in edges else edge
-    return edges
+    columns, ends = _column_ends(checks)
+    edge_numbers, firsts = first_appearances(ends[:, 0] * (checks.height + 1) + ends[:, 1])
+    edge_columns = columns[firsts]
+    edge_weights = weights[edge_columns]
+    for repeat in np.flatnonzero(edge_columns[edge_numbers] != columns):
+        edge, column = edge_numbers[repeat], columns[repeat]
+        merged = _MERGES[strategy]((edge_weights[edge], edge_columns[edge]), (weights[column], column))
+        edge_weights[edge], edge_columns[edge] = merged
+    return ends.take(firsts, axis=0), edge_weights, edge_columns
 
 
-def _packed_columns(faults: csc_array) -> NDArray[np.uint8]:
+def _packed_columns(faults: _Columns) -> NDArray[np.uint8]:
     """A bit-packed row for each column."""
-    fault_count, column_count = faults.shape
-    rows, columns = faults.tocoo().coords
-    packed = np.zeros((column_count, (fault_count + 7) // 8), np.uint8)
-    np.bitwise_or.at(packed, (columns, rows // 8), (1 << rows % 8).astype(np.uint8))
+    columns = np.repeat(np.arange(faults.width), np.diff(faults.starts))
+    packed = np.zeros((faults.width, (faults.height + 7) // 8), np.uint8)
+    np.bitwise_or.at(packed, (columns, faults.rows // 8), (1 << faults.rows % 8).astype(np.uint8))
     return packed
 
 
@@ -127,13 +168,13 @@ def _round_count(repetitions: int | None) -> int:
     return int(repetitions)
 
 
-def _faults(faults_matrix: Matrix, columns: int) -> csc_array:
+def _faults(faults_matrix: Matrix, columns: int) -> _Columns:
     """Without a matrix, each column is an observable of its own."""
     if faults_matrix is None:
-        return csc_array((np.ones(columns), np.arange(columns), np.arange(columns + 1)), shape=(columns, columns))
+        return _Columns(columns, np.arange(columns + 1), np.arange(columns))
     faults = _binary(faults_matrix, "faults_matrix")
-    if faults.shape[1] != columns:
-        raise InputError(f"faults_matrix has {faults.shape[1]:,} columns. Give it the {columns:,} of check_matrix.")
+    if faults.width != columns:
+        raise InputError(f"faults_matrix has {faults.width:,} columns. Give it the {columns:,} of check_matrix.")
     return faults
 
 
@@ -171,6 +212,14 @@ def _graph(
     )
 
 
+def _either(**spellings: ArrayLike | None) -> ArrayLike | None:
+    """The value of an argument that has an older name too."""
+    given = [value for value in spellings.values() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(spellings)} are two names of one argument. Give only the first.")
+    return given[0] if given else None
+
+
 def graph_of_checks(
     check_matrix: Matrix,
     weights: ArrayLike | None = None,
@@ -182,26 +231,33 @@ def graph_of_checks(
     faults_matrix: Matrix = None,
     merge_strategy: str = "smallest-weight",
     use_virtual_boundary_node: bool = False,
+    spacelike_weights: ArrayLike | None = None,
+    measurement_error_probability: ArrayLike | None = None,
 ) -> DetectorGraph:
     """`Decoder.from_check_matrix` explains the arguments."""
+    weights = _either(weights=weights, spacelike_weights=spacelike_weights)
+    measurement_error_probabilities = _either(
+        measurement_error_probabilities=measurement_error_probabilities,
+        measurement_error_probability=measurement_error_probability,
+    )
     checks = _binary(check_matrix, "check_matrix")
-    rows, columns = checks.shape
+    rows, columns = checks.height, checks.width
     rounds = _round_count(repetitions)
     faults = _faults(faults_matrix, columns)
     detectors = rows * rounds
-    observables = faults.shape[0]
+    observables = faults.height
     _check_size(detectors, (columns + rows) * rounds, observables)
     # As in PyMatching, the probabilities do not change the decoding. They are only checked.
     _numbers(error_probabilities, columns, "error_probabilities", "columns")
     _numbers(measurement_error_probabilities, rows, "measurement_error_probabilities", "rows")
 
     # Every round has the same spacelike edges.
-    edges = _edges(checks, _numbers(weights, columns, "weights", "columns"), merge_strategy)
-    one_round = np.array(list(edges), np.int64).reshape(-1, 2)
+    column_weights = _numbers(weights, columns, "weights", "columns")
+    one_round, edge_weights, edge_columns = _edges(checks, column_weights, merge_strategy)
     first_detectors = rows * np.arange(rounds)[:, None, None]
     space_ends = np.where(one_round < 0, detectors, one_round + first_detectors).reshape(-1, 2)
-    space_weights = np.tile([weight for weight, _ in edges.values()], rounds)
-    space_flips = _packed_columns(faults)[[column for _, column in edges.values()] * rounds]
+    space_weights = np.tile(edge_weights, rounds)
+    space_flips = _packed_columns(faults).take(np.tile(edge_columns, rounds), axis=0)
 
     # A timelike edge joins a check to itself in the next round, and flips nothing.
     time_ends = np.arange(detectors - rows)[:, None] + [0, rows]
@@ -212,5 +268,5 @@ def graph_of_checks(
         observables,
         ends=np.concatenate([space_ends, time_ends]),
         weights=np.concatenate([space_weights, time_weights]),
-        flips=np.pad(space_flips, ((0, len(time_ends)), (0, 0))),
+        flips=np.concatenate([space_flips, np.zeros((len(time_ends), space_flips.shape[1]), np.uint8)]),
     )

@@ -12,24 +12,43 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from detmatch.decoder.errors import InputWarning
-from detmatch.workloads.model_parts import NOWHERE, read_parts
+from detmatch.decoder.kernels.model_text import NOWHERE, number_keys
+from detmatch.workloads.model_parts import read_parts
 from detmatch.workloads.stim_files import check_size
 
 _IMPROBABLE = math.log(1e6)
 
 
+def first_appearances(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Number the distinct keys as they first appear. Returns each key's number, and the first place of each number."""
+    # A hash table is much quicker than sorting.
+    slots = np.zeros(2 << len(keys).bit_length(), np.int32)
+    numbers, firsts = np.empty((2, len(keys)), np.int64)
+    return numbers, firsts[: number_keys(keys, slots, numbers, firsts)]
+
+
 def _merge(keys: NDArray[np.int64], p: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """For each distinct key, its first row and the chance that an odd number of its errors happen."""
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    """For each distinct key in order, its first row and the chance that an odd number of its errors happen."""
+    group, first = first_appearances(keys)
     with np.errstate(divide="ignore"):
         bias = np.bincount(group, weights=np.log1p(-2 * p), minlength=len(first))
-    return first, -np.expm1(bias) / 2
+    order = np.argsort(keys[first])
+    return first[order], -np.expm1(bias[order]) / 2
 
 
 def odd_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """The rows that appear an odd number of times, sorted."""
+    if not len(rows):
+        return rows
     distinct, counts = np.unique(rows, axis=0, return_counts=True)
     return distinct[counts % 2 == 1]
+
+
+def in_parts_of(part: NDArray[np.int32], detectors: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """For each detector, whether it has the same part as one of these."""
+    chosen = np.zeros(len(part), np.bool_)
+    chosen[part[detectors]] = True
+    return chosen[part]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +90,13 @@ class DetectorGraph:
             parts[end][parts[end] == NOWHERE] = detectors
 
         # An error that is likelier than not is taken for granted. Its edge then stands for its not happening.
-        likely = parts[parts["p"] > 0.5]
+        likely = parts.compress(parts["p"] > 0.5)
         touched = np.bincount(np.concatenate([likely["u"], likely["v"]]), minlength=detectors + 1)
         granted_events = np.packbits(touched[:detectors] % 2, bitorder="little")
         granted_flips = np.bitwise_xor.reduce(flips[likely["flips"]], axis=0)
         granted_edges = odd_rows(np.column_stack([likely["u"], likely["v"]])[likely["u"] != detectors])
         parts["p"] = np.minimum(parts["p"], 1 - parts["p"])
-        parts = parts[(parts["p"] > 0) & (parts["u"] != detectors)]
+        parts = parts.compress((parts["p"] > 0) & (parts["u"] != detectors))
 
         # Merge errors that agree in everything, then parallel edges, likeliest observables first.
         ends = parts["u"] * (detectors + 1) + parts["v"]
@@ -92,7 +111,7 @@ class DetectorGraph:
                 InputWarning,
                 stacklevel=2,
             )
-        edges = parts[variants[winners]]
+        edges = parts.take(variants[winners])
         return cls(
             detectors=detectors,
             observables=model.num_observables,
@@ -108,7 +127,9 @@ class DetectorGraph:
 
     def is_granted(self) -> NDArray[np.bool_]:
         """Which edges are taken for granted, so that using one takes it away."""
-        ends = np.zeros((0, 2), np.int64) if self.granted_edges is None else self.granted_edges
+        ends = self.granted_edges
+        if ends is None or not len(ends):
+            return np.zeros(len(self.u), np.bool_)
         return np.isin(self.u * (self.detectors + 1) + self.v, ends[:, 0] * (self.detectors + 1) + ends[:, 1])
 
     @property
@@ -146,22 +167,26 @@ class DetectorGraph:
         typical = odds[(odds >= 1) & (odds <= lightest + _IMPROBABLE)]
         return 0.75 * 2**precision / (float(np.median(typical)) if len(typical) else 1)
 
+    def scaled_odds(self, scale: float) -> NDArray[np.int64]:
+        return np.rint(scale * self.odds()).astype(np.int64)
+
     def odds_weights(self, precision: int) -> NDArray[np.int64]:
         """Each edge's weight for `fast`: its log-odds, scaled and rounded. It may be 0."""
-        return np.rint(self.odds_scale(precision) * self.odds()).astype(np.int64)
+        return self.scaled_odds(self.odds_scale(precision))
 
     def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
         """Each detector's connected part, and whether that has a boundary."""
         inner = self.v != self.detectors
         links = csr_array((np.ones(inner.sum()), (self.u[inner], self.v[inner])), shape=(self.detectors,) * 2)
         _, part = connected_components(links, directed=False)
-        return part, np.isin(part, part[self.u[~inner]])
+        return part, in_parts_of(part, self.u[~inner])
 
     def kept(self, drop: bool) -> NDArray[np.bool_]:
         """Which detectors are decoded. With `drop`, those in a part that flips no observable are not.
 
         A part with no boundary stays, so that an odd number of events in it is still reported.
         """
+        if not drop or not np.any(self.v == self.detectors):
+            return np.ones(self.detectors, np.bool_)
         part, has_boundary = self.parts()
-        flipping_parts = part[self.u[self.flips.any(axis=1)]]
-        return np.isin(part, flipping_parts) | ~has_boundary | (not drop)
+        return in_parts_of(part, self.u[self.flips.any(axis=1)]) | ~has_boundary

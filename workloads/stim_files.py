@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 256 << 20
 Program = TypeVar("Program", stim.Circuit, stim.DetectorErrorModel)
 _COMMENTS_AND_TAGS = re.compile(r"\[[^\]\n]*\]|#.*")
 _REPEAT = re.compile(r"repeat\s+(\d+)", re.IGNORECASE)
+_REPEAT_AT_END = re.compile(r"\n *repeat (\d+) $", re.IGNORECASE)
 _ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
 
 
@@ -51,8 +52,19 @@ def _unrolled_words(text: str) -> int:
     return total
 
 
+def _is_plainly_small(text: str) -> bool:
+    """Whether a text would be within the limits even if all of it lay within all of its `repeat` blocks."""
+    *openings, rest = text.split("{", MAX_NESTING)
+    counts = [_REPEAT_AT_END.search(opening[-40:]) for opening in openings]
+    if "{" in rest or None in counts:
+        return False
+    return len(text) * math.prod(max(1, int(count[1])) for count in counts if count) <= MAX_TARGETS
+
+
 def _check_unrolled_size(text: str, limited: bool = True) -> None:
     """Refuse deep `repeat` blocks, and if `limited` long ones, from the text alone, before anything unrolls them."""
+    if _is_plainly_small(text):
+        return
     words = _unrolled_words(text)
     if limited:
         _refuse_over(MAX_TARGETS, words, "instructions and targets once repeat blocks are unrolled")
