@@ -6,7 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.kernels.bits import pack_row
 from detmatch.workloads.shot_files import Bits, pack
+
+_BYTES = {np.dtype(np.bool_), np.dtype(np.uint8), np.dtype(np.int8)}
 
 
 def _refuse(bad: NDArray[Any], cause: str) -> NoReturn:
@@ -62,4 +65,8 @@ def packed_syndrome(syndrome: ArrayLike, detectors: int) -> Bits:
             f"the syndrome has shape {array.shape}, and a shot of this model is {detectors} bits. For several "
             "shots, or packed ones, use decode_batch."
         )
+    if array.ndim == 1 and array.dtype in _BYTES:
+        packed = np.empty((1, (detectors + 7) // 8), np.uint8)
+        if pack_row(array.tobytes(), packed):
+            return packed
     return _packed_bits(array.T.reshape(1, detectors))
