@@ -3,7 +3,7 @@
 import functools
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -18,12 +18,13 @@ from detmatch.registry.configs import load_config
 from detmatch.registry.cores import architecture_of, core_of, software_of, streaming
 from detmatch.round_stream import RoundStream
 from detmatch.software.base import Software
-from detmatch.software.corrections import Corrections
+from detmatch.software.corrections import ends_of
+from detmatch.software.exact.software import exact_software
 from detmatch.software.tally import Tally
 from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_arrays import packed_shots, packed_syndrome
-from detmatch.workloads.shot_files import unpack
+from detmatch.workloads.shot_files import Bits, unpack
 from detmatch.workloads.stim_files import exact_text
 from detmatch.workloads.workload import Workload
 
@@ -74,6 +75,20 @@ def _argument(wanted: str, **spellings: Any) -> Any:
 def _refuse_correlations(enabled: bool) -> None:
     if enabled:
         raise InputError(NO_CORRELATIONS)
+
+
+def _decode(
+    software: Software, shots: Bits, reweights: Iterable[Any] | None, with_gaps: bool, threads: int
+) -> tuple[Decoded, Any]:
+    """The decoded shots, and their gaps or None."""
+    if reweights is None and not with_gaps:
+        return software.decode(shots, threads=threads), None
+    exact = exact_software(software, "return_gaps" if with_gaps else "edge_reweights")
+    if with_gaps:
+        exact.require_gaps()
+    changes = exact.changes(reweights, len(shots))
+    decoded = exact.decode_changed(shots, changes, threads=threads)
+    return decoded, exact.gaps(shots, decoded, changes, threads=threads) if with_gaps else None
 
 
 class Decoder:
@@ -196,6 +211,8 @@ class Decoder:
         faults_matrix: Matrix = None,
         merge_strategy: str = "smallest-weight",
         use_virtual_boundary_node: bool = False,
+        spacelike_weights: ArrayLike | None = None,
+        measurement_error_probability: ArrayLike | None = None,
         config: ConfigSource = "fast",
         enable_correlations: bool = False,
     ) -> Self:
@@ -209,6 +226,8 @@ class Decoder:
             faults_matrix: The observables, a row each. By default the prediction is the correction itself.
             merge_strategy: For columns that join the same checks: `smallest-weight`, `independent`,
                 `keep-original`, `replace` or `disallow`.
+            spacelike_weights, measurement_error_probability: PyMatching's older names of `weights` and
+                `measurement_error_probabilities`.
         """
         _refuse_correlations(enable_correlations)
         graph = graph_of_checks(
@@ -220,6 +239,8 @@ class Decoder:
             measurement_error_probabilities,
             faults_matrix=faults_matrix,
             merge_strategy=merge_strategy,
+            spacelike_weights=spacelike_weights,
+            measurement_error_probability=measurement_error_probability,
         )
         return cls(graph, decoder_config(config))
 
@@ -255,10 +276,6 @@ class Decoder:
             warnings.warn(message, InputWarning, stacklevel=5)
         return int(self._thorough.edge_weights[self._graph.is_granted()].sum())
 
-    @functools.cached_property
-    def _corrections(self) -> Corrections:
-        return Corrections(self._graph, self._thorough.edge_weights)
-
     def _weights(self, status: ArrayLike, weight: NDArray[np.int64] | int) -> NDArray[np.float64]:
         scale = self._thorough.scale * self._graph.unit
         return np.where(status, np.nan, (weight - self._granted_weight) / scale)
@@ -275,6 +292,8 @@ class Decoder:
         return_weights: bool = False,
         return_statuses: bool = False,
         return_proved: bool = False,
+        return_gaps: bool = False,
+        edge_reweights: Iterable[ArrayLike | None] | None = None,
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         threads: int | None = 1,
@@ -286,6 +305,10 @@ class Decoder:
             return_weights: Also return each matching's weight, in units of log-likelihood.
             return_statuses: Also return each shot's `Status` code. Without it, failed shots raise a warning.
             return_proved: Also return whether each matching was proved the lightest. Only `fast` proves any.
+            return_gaps: Also return the complementary gap of each shot and observable: how much heavier the lightest
+                correction is that flips it the other way. It is infinite if none does, and NaN if the shot failed.
+            edge_reweights: For each shot, None or rows of (detector, detector or -1, weight), which give edges
+                other weights for that shot alone. A weight may be 0, negative, or infinite to take the edge away.
             threads: How many cores to use; None for all.
 
         Returns:
@@ -296,7 +319,7 @@ class Decoder:
             raise InputError(f"threads = {threads!r} is not allowed. Use 1 or more, or None for all cores.")
         decoder = self._thorough if return_weights else self._quick
         packed = packed_shots(shots, self.num_detectors, bit_packed_shots)
-        decoded = decoder.decode(packed, threads=int(threads or os.cpu_count() or 1))
+        decoded, gaps = _decode(decoder, packed, edge_reweights, return_gaps, int(threads or os.cpu_count() or 1))
         if not return_statuses and decoded.status.any():
             self._warn(decoded.status, "return_statuses")
         results: list[Any] = [decoded.flips if bit_packed_predictions else unpack(decoded.flips, self.num_observables)]
@@ -306,6 +329,8 @@ class Decoder:
             results.append(decoded.status)
         if return_proved:
             results.append(decoded.proved)
+        if return_gaps:
+            results.append(gaps)
         return tuple(results) if len(results) > 1 else results[0]
 
     def decode(
@@ -314,24 +339,33 @@ class Decoder:
         *,
         return_weight: bool = False,
         return_status: bool = False,
+        return_gaps: bool = False,
+        edge_reweights: ArrayLike | None = None,
         enable_correlations: bool = False,
     ) -> Any:
         """Predict the observables of one shot: a vector, a column, or a matrix with a column for each round.
 
-        The options are those of `decode_batch`.
+        The options are those of `decode_batch`, and `edge_reweights` is this shot's rows.
         """
         _refuse_correlations(enable_correlations)
         decoder = self._thorough if return_weight else self._quick
-        prediction, status, weight = decoder.predict(packed_syndrome(syndrome, self._graph.detectors))
+        shot = packed_syndrome(syndrome, self._graph.detectors)
+        if edge_reweights is None and not return_gaps:
+            prediction, status, weight = decoder.predict(shot)
+        else:
+            decoded, gaps = _decode(decoder, shot, None if edge_reweights is None else [edge_reweights], return_gaps, 1)
+            prediction, status, weight = decoder.outcome(decoded)
         if status and not return_status:
             self._warn(np.array([status], np.uint8), "return_status")
-        if not (return_weight or return_status):
+        if not (return_weight or return_status or return_gaps):
             return prediction
         results: list[Any] = [prediction]
         if return_weight:
             results.append(float(self._weights(status, weight)))
         if return_status:
             results.append(Status(status))
+        if return_gaps:
+            results.append(gaps[0])
         return tuple(results)
 
     def stream(self, *, measurements: stim.Circuit | FilePath | None = None) -> RoundStream:
@@ -349,13 +383,14 @@ class Decoder:
         remedy = architecture_of(config).too_large_remedy()
         return RoundStream(software.open_run(), self.num_observables, remedy, FailedShotsWarning)
 
-    def _match(self, syndrome: ArrayLike) -> tuple[NDArray[np.int64], Decoded]:
+    def _matchable(self, syndrome: ArrayLike) -> Bits:
+        """One shot, bit-packed. It is refused unless it is `ok`."""
         shots = packed_syndrome(syndrome, self.num_detectors)
         decoded = self._thorough.decode(shots)
         if status := Status(decoded.status[0]):
             remedy = f" {architecture_of(self._config).too_large_remedy()}" if status == Status.TOO_LARGE else ""
             raise ValueError(f"the shot has no matching: its status is {status}.{remedy}")
-        return self._thorough.pairs(shots[0]), decoded
+        return shots[0]
 
     def decode_to_matched_dets_array(self, syndrome: ArrayLike) -> NDArray[np.int64]:
         """The matched pairs of detectors, one a row, with -1 for the boundary.
@@ -368,8 +403,7 @@ class Decoder:
                 "the model has errors likelier than not (negative weights), so what is matched is not the detectors "
                 "that fired. Use decode_to_edges_array."
             )
-        pairs, _ = self._match(syndrome)
-        return pairs
+        return self._thorough.pairs(self._matchable(syndrome))
 
     def decode_to_matched_dets_dict(self, syndrome: ArrayLike) -> dict[int, int | None]:
         """Each fired detector's partner, or None for the boundary. It raises as `decode_to_matched_dets_array`."""
@@ -382,5 +416,4 @@ class Decoder:
         Raises:
             ValueError: If the shot is not `ok`.
         """
-        pairs, decoded = self._match(syndrome)
-        return self._corrections.edges(pairs, decoded.flips[0], int(decoded.weight[0]))
+        return ends_of(self._graph, self._thorough.correction(self._matchable(syndrome)))

@@ -52,6 +52,10 @@ class Architecture(ABC):
         """With the limits of the hardware, if the core has others in software."""
         return self
 
+    def in_studies(self) -> Self:
+        """As a study decodes it: like its hardware, as far as it has any."""
+        return self if self.why_no_model() else self.on_hardware()
+
     def too_large_remedy(self, *, on_core: bool = False) -> str:
         """The keys to raise when shots are `too_large`, in software or `on_core`, as a sentence."""
         vertices = self.config.max_vertices

@@ -44,7 +44,7 @@ class Rig(ABC):
     def __init__(self, graph: DetectorGraph, config: Config, *, roomy: bool = False) -> None:
         self.graph, self._roomy = graph, roomy
         architecture = self.hardware_type.architecture_type(config)
-        self.config = config if architecture.why_no_model() else architecture.on_hardware().config
+        self.config = architecture.in_studies().config
         self.trial = functools.lru_cache(maxsize=4096)(self._trial)
 
     @property
@@ -77,7 +77,7 @@ class Rig(ABC):
 
     @functools.cached_property
     def software(self) -> Software:
-        return self.software_type(self.graph, self.config)
+        return self.software_type.of(self.graph, self.config)
 
     @functools.cached_property
     def hardware(self) -> Hardware:

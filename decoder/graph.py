@@ -16,6 +16,16 @@ FARTHEST = 1 << 30
 HOP_BITS = 18
 
 
+def with_exits(distances: Distances, exits: Sequence[int] | None) -> Distances:
+    """Let each event reach the boundary by its exit, where that is nearer."""
+    if exits is None:
+        return distances
+    rows = [list(row) for row in distances]
+    for i, exit_distance in enumerate(exits):
+        rows[i][i] = min(rows[i][i], exit_distance)
+    return rows
+
+
 class Edge(NamedTuple):
     """An edge with `i < j`. Candidates are found with `low` and compared by `high`."""
 

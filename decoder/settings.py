@@ -79,6 +79,7 @@ class Settings:
     perturbation_seed: int = setting(1, span=(0, (1 << 32) - 1))
 
     reduce: bool = setting(False)
+    finish: str = setting("auto", words=("auto", "exact", "pfaffian", "none"))
     max_events: int | Auto = setting("auto", span=(2, 1 << 14), words=("auto",))
     patience: int = setting(12, span=(1, MAX_SETS))
     drop: bool = setting(True)
@@ -128,6 +129,11 @@ class Settings:
         keys = dict(state)
         check_format(keys.pop("format", 1), _PICKLE_FORMAT)
         type(self).__init__(self, **keys)
+
+    @property
+    def exact(self) -> bool:
+        """Whether `fast` and `stream` use the exact matcher. For a core, `auto` has been replaced by `pfaffian`."""
+        return self.finish in ("auto", "exact")
 
     def wmax(self, vertices: int) -> int:
         """The largest perturbation of an edge in a graph of this size."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from detmatch.arch.config import Config, ConfigSource, read_config
 from detmatch.arch.paper.schedules import SCHEDULES, schedule_of
+from detmatch.decoder.errors import InputError
 from detmatch.registry.cores import architecture_of
 
 
@@ -16,11 +17,15 @@ def schedule_names() -> list[str]:
 def check_config(config: Config) -> None:
     """Refuse keys that cannot go together, or that name no core or schedule."""
     schedule_of(config)
+    if not config.reduce and config.finish in ("exact", "none"):
+        raise InputError(f"finish = {config.finish} goes with reduce = true. Use --config fast, or leave finish out.")
     architecture_of(config).check()
 
 
 def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
     """Resolve a preset's name, a TOML file, a dict of such a file's keys or a `Config`, then apply `overrides`."""
-    config = read_config(source, check_config).replace(**(overrides or {}))
+    config = read_config(source, check_config)
+    if overrides:
+        config = config.replace(**overrides)
     check_config(config)
     return config

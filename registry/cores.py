@@ -87,7 +87,7 @@ def architecture_of(config: Config) -> Architecture:
 
 
 def software_of(graph: DetectorGraph, config: Config) -> Software:
-    return core_of(config).software(graph, config)
+    return core_of(config).software.of(graph, config)
 
 
 def hardware_of(config: Config, capacity: Capacity | None = None) -> Hardware:

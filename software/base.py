@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import PathGraph, Solution
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.kernels.bits import unpack_row
 from detmatch.decoder.settings import Settings
+from detmatch.software.corrections import Corrections
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
 from detmatch.workloads.workload import Workload
@@ -63,6 +65,11 @@ class Software(ABC):
         self.graph, self.settings = graph, settings
         self.edge_weights, self.scale = self._weigh()
 
+    @classmethod
+    def of(cls, graph: DetectorGraph, settings: Settings) -> "Software":
+        """The core's software for these settings, which may be of another class."""
+        return cls(graph, settings)
+
     @functools.cached_property
     def _keep(self) -> NDArray[np.bool_]:
         return self.keeps(self.graph, self.settings)
@@ -103,13 +110,15 @@ class Software(ABC):
     def decode(self, shots: Bits, *, threads: int = 1) -> Decoded:
         """Bit-packed shots, by the compiled decoder."""
 
-    def _outcome(self, decoded: Decoded) -> tuple[NDArray[np.uint8], int, int]:
-        flips = np.unpackbits(decoded.flips, count=self.graph.observables, bitorder="little")
+    def outcome(self, decoded: Decoded) -> tuple[NDArray[np.uint8], int, int]:
+        """The unpacked flips, status and weight in a batch of one shot."""
+        flips = np.empty(self.graph.observables, np.uint8)
+        unpack_row(decoded.flips, flips)
         return flips, decoded.status.item(), decoded.weight.item()
 
     def predict(self, shot: Bits) -> tuple[NDArray[np.uint8], int, int]:
-        """The unpacked flips, status and weight of a batch of one shot, in an array of its own."""
-        return self._outcome(self.decode(shot))
+        """The `outcome` of a batch of one shot, which is an array of its own."""
+        return self.outcome(self.decode(shot))
 
     @abstractmethod
     def solve(self, shot: Bits) -> Solution:
@@ -122,6 +131,15 @@ class Software(ABC):
         # The vertices after the events are their boundary copies.
         pairs = [(fired[i], fired[j] if j < len(fired) else -1) for i, j in matching if i < len(fired)]
         return np.array(pairs, np.int64).reshape(-1, 2)
+
+    @functools.cached_property
+    def _corrections(self) -> Corrections:
+        return Corrections(self.graph, self.edge_weights)
+
+    def correction(self, shot: Bits) -> NDArray[np.int64]:
+        """The edges of the matched paths of one shot that is `ok`, by their numbers. They give its prediction."""
+        decoded = self.decode(shot[None])
+        return self._corrections.edges(self.pairs(shot), decoded.flips[0], int(decoded.weight[0]))
 
     def marks(self, shot: Bits) -> list[Mark]:
         """What the reference finds on its way to one shot's matching."""

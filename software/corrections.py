@@ -16,11 +16,6 @@ class Corrections:
     """Shortest paths over a decoder's edge weights. One may start at the boundary, and none crosses it."""
 
     def __init__(self, graph: DetectorGraph, weights: Indices) -> None:
-        if graph.lost_granted_edges:
-            raise InputError(
-                "this decoder's pickle does not say which errors are likelier than not, and they belong among the "
-                "edges. Make the decoder again from its model."
-            )
         self._graph, self._weights = graph, weights
         # Every edge is an arc from v to u. Only an inner one is also an arc back, so none leads into the boundary.
         inner = np.flatnonzero(graph.v != graph.detectors)
@@ -86,9 +81,9 @@ class Corrections:
         return edges[found.x[: len(edges)] > 0.5]
 
     def edges(self, pairs: Indices, prediction: Bits, weight: int) -> Indices:
-        """The edges that join `pairs` and give the bit-packed `prediction`, with those taken for granted.
+        """The edges that join `pairs` and give the bit-packed `prediction`, by their numbers.
 
-        `weight` is that of the matching. In `pairs` and in the result, -1 is the boundary.
+        `weight` is that of the matching. In `pairs`, -1 is the boundary.
         """
         graph = self._graph
         flips = prediction ^ graph.granted_flips
@@ -96,6 +91,16 @@ class Corrections:
         edges = np.array([edge for start, end in routes for edge in self._path(start, end, weight)], np.int64)
         if np.any(np.bitwise_xor.reduce(graph.flips[edges], axis=0) != flips):
             edges = self._break_ties(routes, flips, weight)
-        ends = np.column_stack([graph.u[edges], graph.v[edges]])
-        ends = odd_rows(ends if graph.granted_edges is None else np.concatenate([ends, graph.granted_edges]))
-        return np.where(ends == graph.detectors, -1, ends)
+        return edges
+
+
+def ends_of(graph: DetectorGraph, edges: Indices) -> Indices:
+    """A whole correction, with the edges that are taken for granted, as pairs of detectors with -1 for the boundary."""
+    if graph.lost_granted_edges:
+        raise InputError(
+            "this decoder's pickle does not say which errors are likelier than not, and they belong among the "
+            "edges. Make the decoder again from its model."
+        )
+    ends = np.column_stack([graph.u[edges], graph.v[edges]])
+    ends = odd_rows(ends if graph.granted_edges is None else np.concatenate([ends, graph.granted_edges]))
+    return np.where(ends == graph.detectors, -1, ends)

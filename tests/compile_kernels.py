@@ -13,6 +13,9 @@ def compile_kernels() -> None:
     shots = circuit.compile_detector_sampler(seed=1).sample(20)
     for name in CORES:
         detmatch.Decoder(circuit, name).decode_batch(shots)
+    for name in ("fast", "stream"):
+        detmatch.Decoder(circuit, {"preset": name, "finish": "pfaffian"}).decode_batch(shots)
+    detmatch.Decoder(circuit).decode(shots[0], return_gaps=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Enumeration, random inputs and tool checks that the tests share."""
 
 import csv
+import functools
 import itertools
 import json
 import os
@@ -148,3 +149,14 @@ def knots(dice, density, boundaries):
         for i, j in itertools.combinations(group, 2):
             table[i][j] = table[j][i] = dice.choice([0, 50, 50, 70, dice.randrange(100)])
     return groups, table
+
+
+def least_weight(distances):
+    @functools.cache
+    def best(events):
+        if not events:
+            return 0
+        first = events[0]
+        return min(distances[first][other] + best(tuple(e for e in events[1:] if e != other)) for other in events)
+
+    return best(tuple(range(len(distances))))

@@ -27,6 +27,12 @@ _SNIFFED_BYTES = 4096
 _CHECK_FORMAT = "Check the format flag, and that the file belongs to this model."
 
 
+def as_words(bits: Bits) -> NDArray[np.uint64]:
+    """Packed bits as 64-bit words, in a writable array."""
+    padded = bits.tobytes() + bytes(-bits.size % 8)
+    return np.frombuffer(bytearray(padded), "<u8").astype(np.uint64)
+
+
 def unpack(shots: Bits, width: int) -> Bits:
     return np.unpackbits(shots, axis=1, count=width, bitorder="little")
 

@@ -15,8 +15,10 @@ from detmatch.decoder.settings import SHORT_WORD_VERTICES
 _HARDWARE_EVENTS = 64
 _RTL_EVENTS = 256
 _RTL_WORD_BITS = 1024
+#: The steps that lead to a matching before any Pfaffian.
+_MATCHING_STEPS = ("potentials", "assignment", "walks")
 #: The keys that switch a step of the reduction off. The hardware has every step.
-_STEPS = ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")
+_STEPS = (*_MATCHING_STEPS, "split", "fold", "rescale", "early_stop")
 #: The width of a word of the detector table.
 _DETECTOR_WORD_BITS = 49
 
@@ -49,11 +51,19 @@ class FastArchitecture(Architecture):
         events = _HARDWARE_EVENTS if self.config.max_events == "auto" else self.config.max_events
         # A cluster has an even size, and needs a processor for each vertex.
         largest_cluster = max(2, self.lanes // 2 * 2)
-        return self.replace(max_vertices=largest_cluster, max_events=events)
+        return self._with_cores_finish().replace(max_vertices=largest_cluster, max_events=events)
+
+    def _with_cores_finish(self) -> Self:
+        return self.replace(finish="pfaffian") if self.config.finish == "auto" else self
+
+    def in_studies(self) -> Self:
+        return super().in_studies()._with_cores_finish()
 
     def too_large_remedy(self, *, on_core: bool = False) -> str:
-        cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
         events = "" if self.config.max_events == "auto" else f" if a shot has over {self.event_limit:,} events"
+        if self.config.exact and not on_core:
+            return f"For too_large, raise max_events{events}, or lower high_precision if some weights are enormous."
+        cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
         return (
             f"For too_large, raise max_events{events}, or {cluster} if a cluster has over {self.config.max_vertices}."
         )
@@ -61,10 +71,17 @@ class FastArchitecture(Architecture):
     def check(self) -> None:
         if self.config.amplify or self.config.arithmetic != "ring":
             raise InputError("reduce = true works in the ring, without amplification. Use --config fast.")
+        if self.config.finish == "none" and not all(getattr(self.config, step) for step in _MATCHING_STEPS):
+            raise InputError(
+                f"finish = none keeps the matching of the walks, so it needs {', '.join(_MATCHING_STEPS)}. Set them to "
+                "true, or use finish = pfaffian."
+            )
         super().check()
 
     def why_no_model(self) -> str | None:
         config = self.config
+        if config.finish not in ("auto", "pfaffian"):
+            return f"finish = {config.finish} is software only. Use --set finish=pfaffian."
         if off := [step for step in _STEPS if not getattr(config, step)]:
             return f"{off[0]} = false is software only. Use --set {off[0]}=true."
         if config.schedule != "work_saving" or config.parallel_sets not in ("auto", 1):

@@ -158,7 +158,7 @@ class StreamRig(Rig):
             yield run
 
     def whole_run_software(self) -> Software:
-        return FastSoftware(self.graph, Config(**PRESETS["fast"], high_precision=self.config.high_precision))
+        return FastSoftware.of(self.graph, Config(**PRESETS["fast"], high_precision=self.config.high_precision))
 
     def input_notes(self) -> Runs:
         circuit = self.graph.measured_by

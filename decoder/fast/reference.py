@@ -7,16 +7,8 @@ from detmatch.decoder.fast.events import Events, Failure
 from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.potentials import set_greedy_potentials, set_optimal_potentials
 from detmatch.decoder.fast.walks import link_odd_sets, open_odd_sets
-from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status
+from detmatch.decoder.graph import NO_PATH, Distances, Solution, Status, with_exits
 from detmatch.decoder.settings import Settings
-
-
-def _add_exits(events: Events, exits: Sequence[int]) -> None:
-    """Let each event reach the boundary by its exit, where that is nearer."""
-    distances = [list(row) for row in events.distances]
-    for i, exit_distance in zip(events.all, exits, strict=True):
-        distances[i][i] = min(distances[i][i], exit_distance)
-    events.distances = distances
 
 
 def _remove_excess(events: Events, settings: Settings) -> bool:
@@ -34,12 +26,19 @@ def _remove_excess(events: Events, settings: Settings) -> bool:
     return proved
 
 
+def _keep_excess(events: Events) -> bool:
+    """Leave the matching as the walks made it, and say whether it has no excess."""
+    excesses = [odd_set.excess for odd_set in events.odd_sets()]
+    if NO_PATH in excesses:
+        raise Failure(Status.NO_CANDIDATE)
+    return not any(excesses)
+
+
 def match_events(events: Events, settings: Settings, exits: Sequence[int] | None = None) -> bool:
     """Give every event a partner, and say whether the matching is proved to be the lightest."""
     if settings.potentials:
         set_greedy_potentials(events, settings.first_potential)
-    if exits is not None:
-        _add_exits(events, exits)
+    events.distances = with_exits(events.distances, exits)
     if settings.potentials and settings.assignment:
         set_optimal_potentials(events)
     any_loose = None in events.mate
@@ -50,7 +49,7 @@ def match_events(events: Events, settings: Settings, exits: Sequence[int] | None
         return solve_cluster(events, list(events.all), NO_PATH, settings)
     link_odd_sets(events)
     open_odd_sets(events)
-    return _remove_excess(events, settings)
+    return _keep_excess(events) if settings.finish == "none" else _remove_excess(events, settings)
 
 
 def solve_distances(distances: Distances, settings: Settings, exits: Sequence[int] | None = None) -> Solution:

@@ -6,7 +6,7 @@ import numpy as np
 
 from detmatch.decoder.kernels.parameters import OK
 from detmatch.decoder.kernels.paths import Paths
-from detmatch.decoder.kernels.words import Array, inline_kernel, lean_kernel, trailing_zeros
+from detmatch.decoder.kernels.words import ZERO, Array, inline_kernel, inner_inline, lean_kernel, trailing_zeros
 
 
 class Decoded(NamedTuple):
@@ -25,6 +25,24 @@ class Decoded(NamedTuple):
     weight: Array
     proved: Array
     statistics: Array
+
+    def rows(self, part: slice) -> "Decoded":
+        """A view of some of the shots."""
+        return Decoded(*(column[part] for column in self))
+
+
+@inner_inline
+def shot_word(shots: Array, shot: int, index: int) -> np.uint64:
+    """Sixty-four bits of a shot. The compiler makes one load of the first loop."""
+    word = ZERO
+    first = 8 * index
+    if first + 8 <= shots.shape[1]:
+        for byte in range(8):
+            word |= np.uint64(shots[shot, np.uint64(first + byte)]) << np.uint64(8 * byte)
+    else:
+        for byte in range(shots.shape[1] - first):
+            word |= np.uint64(shots[shot, np.uint64(first + byte)]) << np.uint64(8 * byte)
+    return word
 
 
 @inline_kernel

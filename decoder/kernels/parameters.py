@@ -36,6 +36,7 @@ class Parameters(NamedTuple):
     fold: bool
     rescale: bool
     early_stop: bool
+    pfaffians: bool
 
     @classmethod
     def of(cls, settings: Settings, event_limit: int) -> Self:
@@ -62,4 +63,5 @@ class Parameters(NamedTuple):
             fold=settings.fold,
             rescale=settings.rescale,
             early_stop=settings.early_stop,
+            pfaffians=settings.finish != "none",
         )

@@ -3,8 +3,9 @@
 from collections import deque
 from typing import NamedTuple
 
+from detmatch.decoder.exact.reference import match_distances
 from detmatch.decoder.fast.reference import solve_distances
-from detmatch.decoder.graph import Status
+from detmatch.decoder.graph import Status, with_exits
 from detmatch.decoder.settings import Settings
 from detmatch.decoder.stream.tables import FIRST_ROUND, LAST, Plan, future_weights
 
@@ -70,7 +71,10 @@ class SlidingWindow:
         window = self.window
         distances = [[self._path(first, second)[0] for second in window] for first in window]
         exits = [self._future_weights[event.round - self._oldest] for event in window] if future_open else None
-        solution = solve_distances(distances, self._settings, exits)
+        if self._settings.exact:
+            solution = match_distances(with_exits(distances, exits))
+        else:
+            solution = solve_distances(distances, self._settings, exits)
         self.status = solution.status
         pairs = []
         for i, j in solution.matching or ():

@@ -11,7 +11,7 @@ from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Solution
 from detmatch.reports.measuring.flips import flips_number, flips_text
 from detmatch.software.base import Mark
-from detmatch.software.corrections import Corrections
+from detmatch.software.corrections import Corrections, ends_of
 from detmatch.software.oracle import Baseline, LeastWeight
 from detmatch.workloads.workload import Workload
 
@@ -67,9 +67,10 @@ def _along_paths(rig: Rig, pairs: list[Ends], flips: int) -> list[Ends]:
     packed = np.frombuffer(flips.to_bytes(len(rig.graph.granted_flips), "little"), np.uint8)
     paths = Corrections(rig.graph, rig.software.edge_weights)
     try:
-        return _ends(paths.edges(np.array(pairs, np.int64), packed, int(rig.software.edge_weights.sum())))
+        edges = paths.edges(np.array(pairs, np.int64), packed, int(rig.software.edge_weights.sum()))
     except RuntimeError:
         return pairs
+    return _ends(ends_of(rig.graph, edges))
 
 
 def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) -> ShotStory:

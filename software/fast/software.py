@@ -1,20 +1,17 @@
-"""The `fast` decoder on an error model: its weights, the detectors that it drops, and its statistics."""
-
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+"""The `fast` decoder on an error model, as its core decodes."""
 
 from detmatch.decoder.errors import InputError
+from detmatch.decoder.exact.reference import match_distances
 from detmatch.decoder.fast.limits import event_limit
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import PathGraph, Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
-from detmatch.software.base import Mark
+from detmatch.software.base import Mark, Software
+from detmatch.software.exact.software import ExactSoftware
 from detmatch.software.fast.marks import marks_of
 from detmatch.software.fast.workspace import Workspace, local_model
+from detmatch.software.reduced import ReducedDecoder
 from detmatch.software.table_decoder import TableDecoder
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.path_tables import CACHE_BYTES
@@ -25,10 +22,10 @@ NO_PLAIN_PASS = "--no_perturb is one pass of the paper's decoder. Use it with --
 _GRAPH_VERTICES = 2048
 
 
-class FastSoftware(TableDecoder):
+class FastSoftware(TableDecoder, ReducedDecoder):
+    """Potentials and walks, and then Pfaffians unless `finish` is `none`. `of` heeds `finish = exact` too."""
+
     proves = True
-    #: The vertices of a shot's largest cluster graph, or 0 if it needed none; its Pfaffians; and its odd sets.
-    statistics = ("largest", "pfaffians", "cycles")
 
     def __init__(self, graph: DetectorGraph, settings: Settings, *, cache_bytes: int = CACHE_BYTES) -> None:
         super().__init__(
@@ -43,12 +40,10 @@ class FastSoftware(TableDecoder):
         self._cache_bytes = cache_bytes
 
     @classmethod
-    def keeps(cls, graph: DetectorGraph, settings: Settings) -> NDArray[np.bool_]:
-        return graph.kept(settings.drop)
-
-    def _weigh(self) -> tuple[NDArray[np.int64], float]:
-        precision = self.settings.high_precision
-        return self.graph.odds_weights(precision), self.graph.odds_scale(precision)
+    def of(cls, graph: DetectorGraph, settings: Settings) -> Software:
+        if settings.exact:
+            return ExactSoftware(graph, settings, event_limit=event_limit(settings))
+        return cls(graph, settings)
 
     def _new_workspace(self) -> Workspace:
         return Workspace(self._model, self._kept_graph, self._parameters, self._cache_bytes)
@@ -62,10 +57,10 @@ class FastSoftware(TableDecoder):
     def _match(self, events: list[int]) -> Solution:
         settings = self.settings
         solution = solve_distances(self.tables.distances(events), settings)
-        # One graph that spans several parts cannot tell an odd part from an overflow.
+        # Only the Pfaffian of a cluster within one part can tell an odd part from another failure.
         split = settings.potentials and settings.assignment and settings.walks and settings.split
-        whole = not split and solution.status != Status.TOO_LARGE
-        return Solution(Status.UNMATCHABLE) if whole and self.tables.is_unmatchable(events) else solution
+        unsure = (not split or settings.finish == "none") and solution.status != Status.TOO_LARGE
+        return Solution(Status.UNMATCHABLE) if unsure and self.tables.is_unmatchable(events) else solution
 
     def marks(self, shot: Bits) -> list[Mark]:
         events = self.events(shot)
@@ -78,16 +73,5 @@ class FastSoftware(TableDecoder):
         most_vertices = _GRAPH_VERTICES if settings.max_events == "auto" else settings.max_events
         if graph.vertices > most_vertices:
             return Solution(Status.TOO_LARGE)
-        return solve_distances(graph.distances(), settings)
-
-    @classmethod
-    def columns(cls, histograms: Mapping[str, Mapping[int, int]], shots: int) -> dict[str, Any]:
-        def mean(statistic: str) -> float:
-            return sum(value * count for value, count in histograms[statistic].items()) / shots
-
-        return {
-            "pfaffians_per_shot": mean("pfaffians"),
-            "largest_cluster": max(histograms["largest"]),
-            "shots_with_pfaffians": shots - histograms["pfaffians"].get(0, 0),
-            "odd_cycles_per_shot": mean("cycles"),
-        }
+        distances = graph.distances()
+        return match_distances(distances) if settings.exact else solve_distances(distances, settings)

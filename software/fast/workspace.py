@@ -6,24 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detmatch.decoder.fast.compiled.events import Work
-from detmatch.decoder.fast.compiled.heap import WorkspaceFull
 from detmatch.decoder.fast.compiled.near import ARC, Graph, Near, OutOfEntries
 from detmatch.decoder.fast.compiled.shots import FIRST_BOUNDARY_ROW, Model, decode_shots
 from detmatch.decoder.graph import NO_PATH
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.kernels.heap import WorkspaceFull
 from detmatch.decoder.kernels.parameters import Parameters
 from detmatch.decoder.kernels.words import unchecked_entry
 from detmatch.workloads.model_parts import distinct_rows
 from detmatch.workloads.path_tables import UNREACHABLE, PathTables
-from detmatch.workloads.shot_files import Bits
+from detmatch.workloads.shot_files import Bits, as_words
 
 _FIRST_ROOM = 1 << 12
-
-
-def _words(bits: Bits) -> NDArray[np.uint64]:
-    """Packed bits as 64-bit words, in a writable array."""
-    padded = bits.tobytes() + bytes(-len(bits) % 8)
-    return np.frombuffer(bytearray(padded), "<u8").astype(np.uint64)
 
 
 def _flip_table(tables: PathTables, edges: NDArray[np.int64]) -> tuple[Bits, NDArray[np.int64]]:
@@ -66,7 +60,7 @@ def local_model(tables: PathTables, weights: NDArray[np.int64]) -> tuple[Model, 
     flips, flip_rows = _flip_table(tables, inner_edges)
     # For each 64-bit word of a shot, the nodes that come before it.
     first_node = np.searchsorted(tables.kept, np.arange(0, graph.detectors, 64))
-    model = Model(_words(graph.granted_events), _words(tables.kept_mask), first_node, tables.closed_part, flips)
+    model = Model(as_words(graph.granted_events), as_words(tables.kept_mask), first_node, tables.closed_part, flips)
     return model, _arc_graph(tables, inner_edges, weights, flip_rows)
 
 
@@ -113,4 +107,4 @@ class Workspace:
                     self.near = Near.empty(self.near.graph, room)
                     emptied = True
             shots = shots[done:]
-            decoded = Decoded(*(column[done:] for column in decoded))
+            decoded = decoded.rows(slice(done, None))

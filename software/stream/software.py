@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,24 +9,21 @@ from numpy.typing import NDArray
 from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.kernels.parameters import Parameters
-from detmatch.decoder.kernels.words import unchecked_entry
 from detmatch.decoder.settings import Settings
-from detmatch.decoder.stream.compiled import Arrays, RunState, decode_rounds
+from detmatch.decoder.stream.compiled.state import Arrays
 from detmatch.decoder.stream.reference import SlidingWindow
-from detmatch.software.batch_decoder import BatchDecoder
-from detmatch.software.fast.software import FastSoftware
+from detmatch.software.reduced import ReducedDecoder
 from detmatch.software.stream.open_run import WindowRun
+from detmatch.software.stream.runner import Runner
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
 from detmatch.workloads.stream.plan import prepared, shortfalls
 from detmatch.workloads.stream.workload import StreamWorkload, converted
 
 
-class StreamSoftware(BatchDecoder):
-    statistics = FastSoftware.statistics
+class StreamSoftware(ReducedDecoder):
     workloads = StreamWorkload
     streams = True
-    _kernel: ClassVar[Any] = None
 
     def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
         self.prepared = prepared(graph, settings)
@@ -55,25 +51,18 @@ class StreamSoftware(BatchDecoder):
         return super().events(shot)
 
     def open_run(self) -> WindowRun:
-        return WindowRun(self.plan, self._advance, self._blank(1))
+        return WindowRun(self.plan, self._new_workspace(), self._blank(1))
 
     def _weigh(self) -> tuple[NDArray[np.int64], float]:
         scale = self.prepared.model.scale
-        return np.rint(scale * self.graph.odds()).astype(np.int64), scale
+        return self.graph.scaled_odds(scale), scale
 
-    def _new_workspace(self) -> RunState:
-        return RunState.empty(self.plan)
+    def _new_workspace(self, events: int = 0) -> Runner:
+        return Runner(self.plan, self._arrays, self._parameters, exact=self.settings.exact, events=events)
 
-    def _advance(self, state: RunState, records: Bits, decoded: Decoded, rounds: int, ends: bool) -> None:
-        """The kernel, on a writable array of bytes in C's order."""
-        arguments = state, self._arrays, self._parameters, records, decoded, rounds, ends
-        if StreamSoftware._kernel is None:
-            StreamSoftware._kernel = unchecked_entry(decode_rounds, arguments)
-        StreamSoftware._kernel(*arguments)
-
-    def _run(self, shots: Bits, workspace: RunState, decoded: Decoded) -> None:
+    def _run(self, shots: Bits, workspace: Runner, decoded: Decoded) -> None:
         records = np.ascontiguousarray(self.prepared.arriving(shots))
-        self._advance(workspace, records, decoded, self.prepared.rounds, ends=True)
+        workspace.advance(records, decoded, self.prepared.rounds, ends=True)
 
     def _solution(self, shot: Bits, status: int, weight: int, mates: Mapping[int, int]) -> Solution:
         """The window numbers events by round and node, and a solution by detector."""
@@ -98,11 +87,7 @@ class StreamSoftware(BatchDecoder):
 
     def solve(self, shot: Bits) -> Solution:
         decoded = self._blank(1)
-        mates = np.zeros(len(self.events(shot)), np.int64)
-        self._run(np.array(shot[None]), self._new_workspace()._replace(mates=mates), decoded)
-        pairs = {i: j for i, j in enumerate(mates.tolist()) if i <= j}
+        runner = self._new_workspace(len(self.events(shot)))
+        self._run(np.array(shot[None]), runner, decoded)
+        pairs = {i: j for i, j in enumerate(runner.state.mates.tolist()) if i <= j}
         return self._solution(shot, decoded.status.item(), decoded.weight.item(), pairs)
-
-    @classmethod
-    def columns(cls, histograms: Mapping[str, Mapping[int, int]], shots: int) -> dict[str, Any]:
-        return FastSoftware.columns(histograms, shots)

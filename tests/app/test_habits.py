@@ -12,7 +12,7 @@ from scipy import sparse
 from support import FAULTS, awkward_model
 
 from detmatch import Decoder, InputError, InputWarning
-from detmatch.software.corrections import Corrections
+from detmatch.software.corrections import Corrections, ends_of
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.stim_files import surface_code
 
@@ -201,7 +201,8 @@ def test_a_tie_between_paths_is_broken_as_the_decoder_broke_it(p):
     graph = DetectorGraph.from_model(stim.DetectorErrorModel(square))
     corrections = Corrections(graph, graph.odds_weights(8))
     for flip, edges in ((1, [[0, 1], [1, 3], [3, 4]]), (0, [[0, 2], [2, 3], [3, 4]])):
-        assert corrections.edges(np.array([[0, 4]]), np.array([flip], np.uint8), 576).tolist() == edges
+        found = corrections.edges(np.array([[0, 4]]), np.array([flip], np.uint8), 576)
+        assert ends_of(graph, found).tolist() == edges
 
 
 @pytest.mark.parametrize(

@@ -90,3 +90,35 @@ def test_with_the_compiler_switched_off_stream_predicts_the_same(cli, tmp_path):
     )
     assert (done.returncode, done.stdout, done.stderr) == cli(command)
     assert set(done.stdout.split()) == {"0", "1"}
+
+
+EXACT = """
+import numpy as np, detmatch
+from detmatch.workloads.stim_files import surface_code
+circuit = surface_code(5, 3, 0.02)
+shots = circuit.compile_detector_sampler(seed=1).sample(25)
+reweights = [[(1, -1, weight), (1, 3, np.inf)] for weight in np.linspace(-3, 3, 25)]
+results = detmatch.Decoder(circuit).decode_batch(shots, return_weights=True, return_gaps=True, edge_reweights=reweights)
+print([each.tolist() for each in results])
+"""
+
+
+def test_with_the_compiler_switched_off_no_index_of_the_exact_matcher_is_out_of_range():
+    compiled, plain = (
+        subprocess.run([sys.executable, "-c", EXACT], env=os.environ | {"NUMBA_DISABLE_JIT": off}, capture_output=True)
+        for off in "01"
+    )
+    assert (plain.returncode, plain.stderr) == (0, b"")
+    assert plain.stdout == compiled.stdout
+
+
+def test_kernels_kept_from_an_older_release_are_ignored_even_if_their_classes_are_gone(tmp_path):
+    shutil.copytree(ROOT / "decoder", tmp_path / "decoder", ignore=shutil.ignore_patterns("__pycache__"))
+    for name, factor in (("Old", 7), ("New", 10)):
+        (tmp_path / "decoder/sample.py").write_text(
+            "import collections\nfrom detmatch.decoder.kernels.words import lean_kernel\n"
+            f"{name} = collections.namedtuple('{name}', 'value')\n"
+            f"@lean_kernel\ndef scaled(given): return {factor} * given.value\n"
+        )
+        program = f"import detmatch; detmatch.__path__ = [{str(tmp_path)!r}]; from detmatch.decoder import sample"
+        run(f"{program}; print(sample.scaled(sample.{name}({70 // factor})))", PYTHONDONTWRITEBYTECODE="1")

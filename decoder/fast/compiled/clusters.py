@@ -3,11 +3,11 @@
 import numpy as np
 
 from detmatch.decoder.fast.compiled.events import NONE, Work, boundary_cost, folded_cost, new_stamp, path_cost
-from detmatch.decoder.fast.compiled.heap import clear, is_empty, pop, push
 from detmatch.decoder.fast.compiled.near import WHOLE, Near, lengthen
 from detmatch.decoder.fast.compiled.pfaffian import search_cluster
 from detmatch.decoder.fast.compiled.search import FLOOD, search_from_odd_set
 from detmatch.decoder.graph import NO_PATH
+from detmatch.decoder.kernels.heap import clear, is_empty, pop, push
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
 from detmatch.decoder.kernels.words import Array, inner_inline, inner_kernel, kernel, pasted, widen
 from detmatch.decoder.settings import MAX_NARROWING

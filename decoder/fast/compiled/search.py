@@ -10,10 +10,10 @@ left there, as `dual_left`. A walk that is longer than the best end by more than
 """
 
 from detmatch.decoder.fast.compiled.events import EVENT_BITS, NONE, Work, boundary_cost, new_stamp, path_cost
-from detmatch.decoder.fast.compiled.heap import WorkspaceFull, pop, push
 from detmatch.decoder.fast.compiled.near import WHOLE, Near, lengthen
 from detmatch.decoder.fast.search import BOUNDARY, FREE, LAST_RESORT
 from detmatch.decoder.graph import NO_PATH
+from detmatch.decoder.kernels.heap import WorkspaceFull, pop, push
 from detmatch.decoder.kernels.words import inner_inline, inner_kernel, pasted
 
 #: The goals of a search, as in the reference.

@@ -2,19 +2,16 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from detmatch.decoder.fast.compiled.clusters import find_cluster, solve_cluster
 from detmatch.decoder.fast.compiled.events import NONE, Work, add_event, find_entry
 from detmatch.decoder.fast.compiled.near import Near
 from detmatch.decoder.fast.compiled.potentials import set_greedy_potentials, set_optimal_potentials
 from detmatch.decoder.fast.compiled.walks import link_odd_sets, list_odd_sets, open_odd_sets
 from detmatch.decoder.graph import NO_PATH
-from detmatch.decoder.kernels.batch import Decoded
-from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
+from detmatch.decoder.kernels.batch import Decoded, shot_word
+from detmatch.decoder.kernels.parameters import NO_CANDIDATE, OK, TOO_LARGE, UNMATCHABLE, Parameters
 from detmatch.decoder.kernels.words import (
     ONE,
-    ZERO,
     Array,
     count_ones,
     inner_inline,
@@ -46,20 +43,6 @@ FIRST_BOUNDARY_ROW = 2
 
 
 @inner_inline
-def _word(shots: Array, shot: int, index: int) -> np.uint64:
-    """Sixty-four bits of a shot. The compiler makes one load of the first loop."""
-    word = ZERO
-    first = 8 * index
-    if first + 8 <= shots.shape[1]:
-        for byte in range(8):
-            word |= np.uint64(shots[shot, np.uint64(first + byte)]) << np.uint64(8 * byte)
-    else:
-        for byte in range(shots.shape[1] - first):
-            word |= np.uint64(shots[shot, np.uint64(first + byte)]) << np.uint64(8 * byte)
-    return word
-
-
-@inner_inline
 def _list_events(work: Work, near: Near, model: Model, shots: Array, shot: int) -> int:
     """Put a shot's events in the place of the last shot's, and return their number."""
     state = work.state[0]
@@ -67,7 +50,7 @@ def _list_events(work: Work, near: Near, model: Model, shots: Array, shot: int) 
     for i in range(state.events):
         work.slot[work.events[i].node] = NONE
     for index in range(len(model.kept_mask)):
-        word = (_word(shots, shot, index) ^ model.granted_events[index]) & model.kept_mask[index]
+        word = (shot_word(shots, shot, index) ^ model.granted_events[index]) & model.kept_mask[index]
         while word:
             # Nodes are the kept detectors, so count those below the word's lowest set bit.
             below = ~word & (word - ONE)
@@ -135,6 +118,14 @@ def _any_excess(work: Work) -> bool:
     return found
 
 
+@inner_inline
+def _keep_excess(work: Work, model: Model, count: int) -> int:
+    """The status of a matching that stays as the walks made it. A link of endless excess has no path."""
+    if _total_excess(work) < NO_PATH:
+        return OK
+    return UNMATCHABLE if _has_odd_part(work, model, count) else NO_CANDIDATE
+
+
 @pasted
 def _remove_excess(work: Work, near: Near, parameters: Parameters) -> tuple[int, bool]:
     """Search the cluster of each link that missed its bound. Returns the status, and whether no excess is left."""
@@ -170,6 +161,8 @@ def match_loose(work: Work, near: Near, model: Model, parameters: Parameters, co
         open_odd_sets(work, near)
         if not _any_excess(work):
             return OK, True
+        if not parameters.pfaffians:
+            return _keep_excess(work, model, count), False
         if parameters.split:
             return _remove_excess(work, near, parameters)
         excess = _total_excess(work)

@@ -1,10 +1,10 @@
 """Alternating walks: they link the odd sets, and open them into a matching."""
 
 from detmatch.decoder.fast.compiled.events import NONE, Work, folded_cost, new_stamp
-from detmatch.decoder.fast.compiled.heap import clear, is_empty, pop, push
 from detmatch.decoder.fast.compiled.near import Near
 from detmatch.decoder.fast.compiled.search import BID, LAST_BID, TRACE, search_from_odd_set
 from detmatch.decoder.graph import NO_PATH
+from detmatch.decoder.kernels.heap import clear, is_empty, pop, push
 from detmatch.decoder.kernels.words import inner_inline, inner_kernel, pasted
 from detmatch.decoder.settings import MAX_BIDS
 

@@ -1,11 +1,10 @@
 """The readable reference against enumeration."""
 
 import collections
-import functools
 import random
 
 import pytest
-from support import config, matching_weights, random_distances, random_graph
+from support import config, least_weight, matching_weights, random_distances, random_graph
 
 from detmatch.decoder.fast.reference import solve_distances
 from detmatch.decoder.graph import NO_PATH, Status
@@ -15,17 +14,6 @@ STEPS_OFF = [
     {},
     *({step: False} for step in ("potentials", "assignment", "walks", "split", "fold", "rescale", "early_stop")),
 ]
-
-
-def least_weight(distances):
-    @functools.cache
-    def best(events):
-        if not events:
-            return 0
-        first = events[0]
-        return min(distances[first][other] + best(tuple(e for e in events[1:] if e != other)) for other in events)
-
-    return best(tuple(range(len(distances))))
 
 
 def random_events(dice):

@@ -18,15 +18,21 @@ def is_empty(heap: Array) -> bool:
 
 
 @inner_inline
-def push(heap: Array, key: int) -> None:
+def insert(heap: Array, key: int) -> None:
+    """For a heap that is known to have room."""
     place = heap[0] + 1
-    if place == len(heap):
-        raise WorkspaceFull
     heap[0] = place
     while place > 1 and heap[place >> 1] > key:
         heap[place] = heap[place >> 1]
         place >>= 1
     heap[place] = key
+
+
+@inner_inline
+def push(heap: Array, key: int) -> None:
+    if heap[0] + 1 == len(heap):
+        raise WorkspaceFull
+    insert(heap, key)
 
 
 @inner_inline
@@ -39,10 +45,12 @@ def pop(heap: Array) -> int:
     heap[0] = size - 1
     while 2 * place < size:
         # The lesser of the two children, without a branch.
-        child = 2 * place + (heap[2 * place + 1] < heap[2 * place])
-        if heap[child] >= key:
+        left = heap[2 * place]
+        right = heap[2 * place + 1]
+        lesser = min(left, right)
+        if lesser >= key:
             break
-        heap[place] = heap[child]
-        place = child
+        heap[place] = lesser
+        place = 2 * place + (right < left)
     heap[place] = key
     return least

@@ -1,0 +1,1 @@
+"""The sliding window as a kernel. `reference.py` is its readable twin."""
