@@ -58,14 +58,19 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-def sinter_decoders(config: "ConfigSource | None" = None) -> dict[str, Any]:
+def sinter_decoders(config: "ConfigSource | None" = None, *, gaps: bool = False) -> dict[str, Any]:
     """The decoders for `sinter collect --custom_decoders_module_function detmatch:sinter_decoders`.
 
     With a `config`, as `Decoder` takes it, there is one decoder, named after its preset and the keys that differ.
+    With `gaps` there is one too, which counts its shots and errors by their complementary gap.
     """
     from detmatch.sinter_plugin import SinterDecoder
 
-    if config is not None:
-        decoder = SinterDecoder(config)
+    if config is not None or gaps:
+        decoder = SinterDecoder("fast" if config is None else config, gaps)
         return {decoder.name: decoder}
-    return {"detmatch": SinterDecoder("fast"), "detmatch-paper": SinterDecoder("paper")}
+    return {
+        "detmatch": SinterDecoder("fast"),
+        "detmatch-paper": SinterDecoder("paper"),
+        "detmatch-gaps": SinterDecoder("fast", gaps=True),
+    }

@@ -115,7 +115,11 @@ def refuse_overwriting(arguments: argparse.Namespace) -> None:
     given = {name: path for name, path in vars(arguments).items() if isinstance(path, str) and path != "-"}
     inputs = ("input", "obs_in", "dem", "circuit", "graph", "study", "config", "measurements", "sweep")
     taken = {os.path.realpath(given[name]) for name in inputs if name in given and os.path.isfile(given[name])}
-    outputs = [name for name in ("out", "status_out", "proved_out", "json", "vcd") if getattr(arguments, name, None)]
+    outputs = [
+        name
+        for name in ("out", "status_out", "proved_out", "gaps_out", "json", "vcd")
+        if getattr(arguments, name, None)
+    ]
     if arguments.command == "count_mistakes" and arguments.json == arguments.out == "-":
         outputs.remove("out")
     if sum(getattr(arguments, name) == "-" for name in outputs) > 1:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detmatch.api import NO_CORRELATIONS
 from detmatch.arguments import add_config, add_json, add_measurements, add_sweep, config_of, whole_number
@@ -18,12 +19,19 @@ from detmatch.registry.cores import architecture_of, core_of, software_of
 from detmatch.reports.common.defaults import FORMATS
 from detmatch.reports.common.progress import progress
 from detmatch.software.base import Software
+from detmatch.software.exact.software import exact_software
 from detmatch.software.tally import Tally
-from detmatch.terminal import note
+from detmatch.terminal import note, noting_compilation
 from detmatch.workloads.output import open_output
 from detmatch.workloads.workload import Shots
 
 _LINES = np.array([f"{status}\n".encode() for status in Status], object)
+
+
+def _gap_lines(gaps: NDArray[np.float64]) -> bytes:
+    shots, observables = gaps.shape
+    line = " ".join(["%.6g"] * observables) + "\n"
+    return (line * shots % tuple(gaps.ravel().tolist())).encode()
 
 
 def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
@@ -39,6 +47,7 @@ def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
     parser.add_argument("--out", default="-", metavar="FILE", help="(default: standard output)")
     parser.add_argument("--status_out", metavar="FILE", help="write each shot's status, one a line")
     parser.add_argument("--proved_out", metavar="FILE", help="write 1 for each shot proved optimal and 0 for the rest")
+    parser.add_argument("--gaps_out", metavar="FILE", help="write each shot's complementary gaps, one an observable")
     parser.add_argument("--strict", action="store_true", help="exit 3 if any shot is not ok")
     parser.add_argument("--shots", type=whole_number(1), metavar="N", help="stop after the first N")
     parser.add_argument("--threads", type=whole_number(0, 4096), default=1, help="cores to use; 0 is all (default 1)")
@@ -91,9 +100,14 @@ class Decoding:
         arguments = self._arguments
         software = software_of(self.workload.graph, self.config)
         threads = arguments.threads or os.cpu_count() or 1
+        exact = exact_software(software, "--gaps_out") if arguments.gaps_out else None
+        if exact:
+            exact.require_gaps()
         with contextlib.ExitStack() as stack:
             statuses = stack.enter_context(open_output(arguments.status_out)) if arguments.status_out else None
             proofs = stack.enter_context(open_output(arguments.proved_out)) if arguments.proved_out else None
+            gaps = stack.enter_context(open_output(arguments.gaps_out)) if exact else None
+            stack.enter_context(noting_compilation())
             advance = stack.enter_context(progress("decoding", arguments.shots))
 
             def decode() -> Iterator[tuple[Shots, Decoded]]:
@@ -103,6 +117,8 @@ class Decoding:
                         statuses.write(b"".join(_LINES[decoded.status]))
                     if proofs:
                         proofs.write(np.where(decoded.proved, b"1\n", b"0\n").tobytes())
+                    if exact and gaps:
+                        gaps.write(_gap_lines(exact.gaps(shots.events, decoded, threads=threads)))
                     yield shots, decoded
                     advance(len(shots.events))
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
+from numba.core.event import Event, Listener, install_listener
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -19,6 +20,26 @@ from detmatch.workloads.output import open_output
 
 def note(message: str) -> None:
     print(f"detmatch: {message}", file=sys.stderr)
+
+
+class _CompilationNote(Listener):
+    """Says once why a command is silent. A kernel that is loaded from disk does not come here."""
+
+    def __init__(self) -> None:
+        self._said = False
+
+    def on_start(self, event: Event) -> None:
+        if not self._said:
+            note("compiling the decoder for this processor. That takes under a minute, and is kept for later runs.")
+        self._said = True
+
+    def on_end(self, event: Event) -> None:
+        pass
+
+
+def noting_compilation() -> contextlib.AbstractContextManager[None]:
+    """If Numba compiles anything within this, the user is told what the wait is for."""
+    return install_listener("numba:compile", _CompilationNote())
 
 
 class Output:

@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from collections.abc import Generator
 from pathlib import Path
@@ -80,7 +81,9 @@ def cli(capfd, tmp_path, monkeypatch):
     def run(words, *arguments):
         capfd.readouterr()
         code = main([*words.split(), *map(str, arguments)])
-        return Outcome(code, *capfd.readouterr())
+        out, err = capfd.readouterr()
+        # Whether a command has to compile depends on what ran before it.
+        return Outcome(code, out, re.sub(r"^detmatch: compiling the decoder.*\n", "", err))
 
     return run
 
