@@ -5,6 +5,7 @@ python benchmarks/accuracy.py data FOLDER                  the outside data sets
 python benchmarks/accuracy.py proofs                       1e6 shots of mixed kinds, in software
 python benchmarks/accuracy.py pfaffians FOLDER             recorded shots, with and without the Pfaffian step
 
+`fast` has the cores' `finish = pfaffian` throughout.
 `data` and `proofs` exit 1 if a proved matching is not the lightest, or under 99% of a Sycamore set is proved.
 """
 
@@ -18,7 +19,6 @@ import numpy as np
 import stim
 from cases import Case, heading, quietly, row
 
-from detmatch.arch.config import Config
 from detmatch.registry.configs import load_config
 from detmatch.registry.cores import architecture_of, software_of
 from detmatch.reports.measuring.shots import Totals, chunk_tasks
@@ -33,13 +33,6 @@ COLUMNS = (
     "Shots", "Not ok", "Missed the least weight", "Proved optimal", "Reach a Pfaffian", "Logical errors",
     "PyMatching's", "Largest cluster",
 )  # fmt: skip
-
-
-class WithoutPfaffians(Config):
-    """No set is tried on any cluster, so `fast` keeps the matching that its walks left."""
-
-    def set_count(self, vertices: int) -> int:
-        return 0
 
 
 def show(name: object, totals: Totals) -> None:
@@ -71,7 +64,7 @@ def generated(preset: str, shots: int, distances: list[int]) -> None:
 
 
 def measure(case: Case, totals: Totals) -> None:
-    software = software_of(case.workload.graph, load_config("fast"))
+    software = software_of(case.workload.graph, load_config("fast", {"finish": "pfaffian"}))
     decoded = software.decode(case.events)
     theirs, they_decoded = Baseline(case.workload.model).predict(case.events)
     missed = (decoded.status == 0) & (decoded.weight != LeastWeight(software).weights(case.events))
@@ -145,9 +138,9 @@ def in_software(source: Iterator[Case]) -> None:
 
 def with_and_without_pfaffians(case: Case) -> dict[str, int]:
     """Counts of shots, by the headings of their columns."""
-    graph, config = case.workload.graph, load_config("fast")
-    whole = software_of(graph, config).decode(case.events)
-    software = software_of(graph, WithoutPfaffians(**config.as_dict()))
+    graph = case.workload.graph
+    whole = software_of(graph, load_config("fast", {"finish": "pfaffian"})).decode(case.events)
+    software = software_of(graph, load_config("fast", {"finish": "none"}))
     without = software.decode(case.events)
     assert not software.statistics_of(without)["pfaffians"].any()
     wrong, wrong_without = (is_mistake(each.status, each.flips, case.actual) for each in (whole, without))

@@ -23,6 +23,9 @@ class Case(NamedTuple):
     events: Bits
     actual: Bits
 
+    def first(self, shots: int) -> "Case":
+        return self._replace(events=self.events[:shots], actual=self.actual[:shots])
+
 
 def sampled(name: str, workload: Workload, shots: int) -> Case:
     """Stim draws just these shots, as a whole chunk of a long experiment would take gigabytes."""

@@ -1,7 +1,7 @@
 """Times decoders only on shots that they have not met.
 
-`fast` builds its neighbour lists as shots need them. A shot that is decoded a second time finds all its lists made,
-which no shot of an experiment can count on. So each decoder is given a series of distinct batches, once.
+A shot that is decoded a second time finds the processor's caches and branch predictors ready for it, which no shot of
+an experiment can count on. So each decoder is given a series of distinct batches, once.
 """
 
 import time
@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-BATCHES = 25
-#: The batches that are reported: the first, the next five, and the five after the twentieth.
-FIRST, NEXT_FIVE, LATER = slice(0, 1), slice(1, 6), slice(20, BATCHES)
+BATCHES = 6
+#: The batches that are reported: the first, and the next five.
+FIRST, NEXT_FIVE = slice(0, 1), slice(1, BATCHES)
 #: How many new decoders of each kind go through the series.
-REPEATS = 3
+REPEATS = 5
 
 
 class Contender(NamedTuple):

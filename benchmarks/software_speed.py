@@ -1,6 +1,6 @@
 """Time the compiled decoders beside PyMatching and fusion-blossom, in one run. Exits 1 if `fast` misses a target.
 
-    python benchmarks/software_speed.py [--data FOLDER] [fast] [growth] [call] [paper] [memory]
+    python benchmarks/software_speed.py [--data FOLDER] [fast] [toric] [growth] [call] [install] [paper] [memory]
 
 Times are CPU times on one core, with kernels loaded, and only of shots that the decoder has not met before.
 """
@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -20,8 +21,9 @@ import cases
 import fusion_blossom
 import numpy as np
 import pymatching
+import toric
 from cases import Case, heading, row
-from fresh_shots import BATCHES, FIRST, LATER, NEXT_FIVE, REPEATS, Contender, Times, race, split, timed
+from fresh_shots import BATCHES, FIRST, NEXT_FIVE, REPEATS, Contender, Times, race, split, timed
 
 import detmatch
 from detmatch.software.tally import is_mistake
@@ -30,8 +32,12 @@ from detmatch.workloads.workload import Workload
 
 PACKED = {"bit_packed_shots": True, "bit_packed_predictions": True}
 #: The highest ratios allowed: to PyMatching's set-up and single call, and to `fast` on a tenth of the rounds.
-SET_UP, CALL, GROWTH = 5, 2, 12
-STAGES = "First batch", "Next five", "After twenty"
+SET_UP, CALL, GROWTH = 1.5, 1, 12
+#: The same for the first batch and for the next five.
+Limits = tuple[float, float]
+LOW_NOISE, SYCAMORE, HARD, UNLIMITED = (0.7, 0.3), (0.3, 0.3), (1.5, 1.5), (np.inf, np.inf)
+FIRST_PREDICT_SECONDS = 20
+STAGES = "First batch", "Next five"
 _FUSION_EVENTS = 5000
 missed: list[str] = []
 
@@ -49,16 +55,16 @@ def figure(value: float) -> str:
     return f"{value:.1f}" if value >= 10 else f"{value:.2f}"
 
 
-def microseconds(times: Times, case: Case) -> str:
-    """The time of one shot, after twenty batches."""
-    each = 1e6 * times.mean(LATER) / (len(case.events) // BATCHES)
+def microseconds(times: Times, case: Case | toric.Toric) -> str:
+    """The time of one shot in the next five batches."""
+    each = 1e6 * times.mean(NEXT_FIVE) / (len(case.events) // BATCHES)
     return figure(each) if each >= 1 else f"{each:.3f}"
 
 
-def ratios(name: str, ours: Times, theirs: Times, most: float = float("inf")) -> list[str]:
-    """A cell for each of `STAGES`. The target is for the last."""
-    first, next_five, later = (ours.mean(stage) / theirs.mean(stage) for stage in (FIRST, NEXT_FIVE, LATER))
-    return [figure(first), figure(next_five), f"**{judged(name, later, most)}**"]
+def ratios(name: str, ours: Times, theirs: Times, most: Limits = UNLIMITED) -> list[str]:
+    """A cell for each of `STAGES`."""
+    stages = zip(STAGES, (FIRST, NEXT_FIVE), most, strict=True)
+    return [judged(f"{name}, {title}", ours.mean(stage) / theirs.mean(stage), limit) for title, stage, limit in stages]
 
 
 def started(kind: Any, case: Case, *config: str) -> Any:
@@ -118,7 +124,7 @@ def mistakes(case: Case) -> str:
     return f"{ours:,} / {theirs:,}"
 
 
-def compare(case: Case, most: float, *, fusion: bool = False) -> None:
+def compare(case: Case, most: Limits, *, fusion: bool = False) -> None:
     kept = kept_events(case)
     ours, theirs, on_all_events = race(
         our_batches(case, kept), pymatchings_batches(case, kept), pymatchings_batches(case, case.events)
@@ -127,45 +133,81 @@ def compare(case: Case, most: float, *, fusion: bool = False) -> None:
         case.name,
         f"{len(kept) // BATCHES:,}",
         *ratios(case.name, ours, theirs, most),
-        most,
+        "; ".join(map(str, most)),
         microseconds(ours, case),
         microseconds(theirs, case),
-        figure(ours.mean(LATER) / on_all_events.mean(LATER)),
+        figure(ours.mean(NEXT_FIVE) / on_all_events.mean(NEXT_FIVE)),
         judged(f"{case.name}, set-up", ours.set_up / theirs.set_up, SET_UP),
         mistakes(case),
         fusion_microseconds(case.workload, kept) if fusion else "",
     )
 
 
-def targets(data: Path) -> Iterator[tuple[Case, float, bool]]:
+def targets(data: Path) -> Iterator[tuple[Case, Limits, bool]]:
     """Each workload with the shots of all its batches, its target, and whether fusion-blossom runs too."""
-    for p, most in ((0.001, 0.5), (0.003, 1)):
+    for p in (0.001, 0.003):
         for distance in (5, 7, 9, 13, 17, 21):
             # Every batch has about as many events.
             batch = int(round(12_000 / p / distance**3, -2))
-            yield cases.surface(distance, p, BATCHES * batch), most, True
+            yield cases.surface(distance, p, BATCHES * batch), LOW_NOISE, True
     for rounds in (1000, 8000):
-        yield cases.surface(5, 0.003, BATCHES * 240_000 // rounds, rounds), 1, False
-    yield cases.surface(13, 0.005, BATCHES * 2000), 2, True
-    yield cases.repetition(BATCHES * 40), 5, False
-    yield cases.kept_file("outer_parity.stim", BATCHES * 1000), 5, False
-    yield cases.kept_file("erased.dem", BATCHES * 4000), 5, False
-    yield cases.independent_flips(BATCHES * 5000), 5, True
+        yield cases.surface(5, 0.003, BATCHES * 240_000 // rounds, rounds), (1, 1), False
+    yield cases.surface(13, 0.005, BATCHES * 2000), HARD, True
+    yield cases.repetition(BATCHES * 40), HARD, False
+    yield cases.kept_file("outer_parity.stim", BATCHES * 1000), HARD, False
+    yield cases.kept_file("erased.dem", BATCHES * 4000), HARD, False
+    yield cases.independent_flips(BATCHES * 5000), HARD, True
     if not data.is_dir():
         print(f"{data} is missing, so the outside data sets are left out.", file=sys.stderr)
         return
-    for name in ("sycamore-d5-r05", "sycamore-d5-r25"):
-        yield cases.sycamore(data / name), 1.5, True
-    yield cases.pymatching_sample(data / "pymatching", cases.NEAR_THRESHOLD), 50, True
+    for name, batch in (("sycamore-d5-r05", 2000), ("sycamore-d5-r25", 400)):
+        yield cases.sycamore(data / name).first(BATCHES * batch), SYCAMORE, True
+    yield cases.pymatching_sample(data / "pymatching", cases.NEAR_THRESHOLD).first(BATCHES * 40), HARD, True
 
 
 def fast(data: Path) -> None:
     heading(
-        "Workload", "Shots a batch", *STAGES, "Target", "`fast`, µs", "PyMatching, µs", "All events", "Set-up",
+        "Workload", "Shots a batch", *STAGES, "Targets", "`fast`, µs", "PyMatching, µs", "All events", "Set-up",
         "Mistakes", "fusion-blossom, µs (shots)",
     )  # fmt: skip
     for case, most, fusion in targets(data):
         compare(case, most, fusion=fusion)
+
+
+def toric_codes() -> None:
+    heading("Check matrix", "Shots a batch", *STAGES, "`fast`, µs", "PyMatching, µs", "Set-up", "Mistakes")
+    for case in toric.hard_cases(BATCHES):
+
+        def start(kind: Any, case: toric.Toric = case) -> Callable[[Bits], Any]:
+            decoder = kind.from_check_matrix(case.checks, case.weights, faults_matrix=case.logicals)
+            decoder.decode_batch(np.zeros_like(case.events[:1]), **PACKED)
+            return functools.partial(decoder.decode_batch, **PACKED)
+
+        kinds = detmatch.Decoder, pymatching.Matching
+        ours, theirs = race(*(Contender(functools.partial(start, kind), split(case.events)) for kind in kinds))
+        wrong = (np.any(start(kind)(case.events) != case.actual, axis=1).sum() for kind in kinds)
+        row(
+            case.name,
+            f"{len(case.events) // BATCHES:,}",
+            *ratios(case.name, ours, theirs, HARD),
+            microseconds(ours, case),
+            microseconds(theirs, case),
+            judged(f"{case.name}, set-up", ours.set_up / theirs.set_up, SET_UP),
+            " / ".join(f"{count:,}" for count in wrong),
+        )
+
+
+def install() -> None:
+    """The wall time of a `predict` that finds no compiled kernel."""
+    with tempfile.TemporaryDirectory() as folder:
+        Workload.generated(5).model.to_file(model := Path(folder, "m.dem"))
+        for preset in ("fast", "stream"):
+            command = sys.executable, "-m", "detmatch", "predict", f"--dem={model}", f"--config={preset}"
+            environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, preset))}
+            began = time.perf_counter()
+            subprocess.run(command, input=bytes(15), env=environment, capture_output=True, check=True)
+            seconds = judged(f"a first predict by {preset}", time.perf_counter() - began, FIRST_PREDICT_SECONDS)
+            print(f"A first predict by {preset} on a new install, in seconds: {seconds}")
 
 
 def peak_mebibytes(contender: Contender) -> float:
@@ -195,7 +237,9 @@ def growth() -> None:
         our_growth = their_growth = memory_growth = ""
         if now:
             # A batch has a tenth of the shots of the row before.
-            our_factor, their_factor = (10 * own[now].mean(LATER) / own[now - 1].mean(LATER) for own in (ours, theirs))
+            our_factor, their_factor = (
+                10 * own[now].mean(NEXT_FIVE) / own[now - 1].mean(NEXT_FIVE) for own in (ours, theirs)
+            )
             our_growth, their_growth = judged(f"time at {name} rounds", our_factor, GROWTH), figure(their_factor)
             memory_growth = judged(f"memory at {name} rounds", peaks[now] / peaks[now - 1], GROWTH)
         stages, each = ratios(name, ours[now], theirs[now]), microseconds(ours[now], runs[now])
@@ -216,7 +260,7 @@ def call() -> None:
     case = cases.surface(5, 0.001, BATCHES * 2000)
     for dtype in ("bool", "uint8"):
         ours, theirs = race(*(single_calls(kind, case, dtype) for kind in (detmatch.Decoder, pymatching.Matching)))
-        stages = ratios(f"one call, {dtype}", ours, theirs, CALL)
+        stages = ratios(f"one call, {dtype}", ours, theirs, (CALL, CALL))
         row(f"An array of `{dtype}`", *stages, microseconds(ours, case), microseconds(theirs, case))
 
 
@@ -255,11 +299,12 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=cases.DATA, help="the folder of outside data sets")
     parser.add_argument("parts", nargs="*", help="(default: all)")
     arguments = parser.parse_args()
-    parts = {"fast": lambda: fast(arguments.data), "growth": growth, "call": call, "paper": paper, "memory": memory}
+    parts = {"fast": lambda: fast(arguments.data), "toric": toric_codes, "growth": growth, "call": call}
+    parts |= {"install": install, "paper": paper, "memory": memory}
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"no part is named {unknown.pop()}. Choose from: {', '.join(parts)}.")
     # The first decoder of a process loads the kernels, which is no part of any figure.
-    started(detmatch.Decoder, cases.surface(3, 0.001, 1))
+    started(detmatch.Decoder, cases.surface(3, 0.001, 1)).decode(np.zeros(24, np.uint8))
     for name in arguments.parts or parts:
         parts[name]()
     sys.exit("\n".join(["Missed:", *missed]) if missed else 0)

@@ -21,10 +21,10 @@ def test_no_timed_decoder_meets_a_shot_twice(script):
         met.append(own := [])
         return own.extend
 
-    contender = fresh_shots.Contender(start, fresh_shots.split(np.arange(103)))
+    contender = fresh_shots.Contender(start, fresh_shots.split(np.arange(63)))
     times = fresh_shots.race(contender, contender)
-    assert met == [list(range(100))] * 2 * fresh_shots.REPEATS
-    assert [len(each.batches) for each in times] == [25, 25]
+    assert met == [list(range(60))] * 2 * fresh_shots.REPEATS
+    assert [len(each.batches) for each in times] == [6, 6]
 
 
 def test_without_pfaffians_only_the_shots_that_reach_one_change(script):
