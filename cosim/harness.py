@@ -8,6 +8,7 @@ from detmatch.cosim.simulators import Reply, Simulator
 from detmatch.cosim.trials import Trial
 from detmatch.fpga.bench import actions, cycle_cap_for
 from detmatch.fpga.frames import Result
+from detmatch.fpga.hardware import Hardware
 
 _LEAST_BATCH = 200
 #: Loading the tables takes time for each entry, in every batch, so larger tables get larger batches.
@@ -38,13 +39,14 @@ class Comparison:
         return self.outputs_agree and self.cycles_agree
 
 
-def _compare(simulator: Simulator, trial: Trial, reply: Reply | None, cap: int) -> Comparison:
+def comparison_of(hardware: Hardware, trial: Trial, reply: Reply | None, cap: int) -> Comparison:
+    """`reply` is None if none came within `cap` cycles."""
     if reply is None:
         return Comparison(trial, None, None, f"no answer within the cap of {cap:,} cycles")
     if reply.word is None:
         return Comparison(trial, None, reply.cycles, "the answer has unknown bits")
-    result = simulator.hardware.unpack_result(reply.word)
-    fault = None if simulator.hardware.pack_result(result) == reply.word else "a reserved bit is set"
+    result = hardware.unpack_result(reply.word)
+    fault = None if hardware.pack_result(result) == reply.word else "a reserved bit is set"
     return Comparison(trial, result, reply.cycles, fault)
 
 
@@ -77,7 +79,7 @@ def cross_check(simulator: Simulator, trials: Iterable[Trial]) -> Iterator[Compa
             replies = wait()[len(preface) :]
         # If the replies end early, None goes with the trial that hung.
         for trial, reply in zip(batch, [*replies, None], strict=False):
-            yield _compare(simulator, trial, reply, cap)
+            yield comparison_of(simulator.hardware, trial, reply, cap)
         if len(replies) < len(batch):
             return
         batch = following
