@@ -1,0 +1,1 @@
+"""A board in place of a simulator: the host's side of its serial link, and the board itself in Verilator."""
