@@ -8,8 +8,13 @@ from typing import Any
 from rich.text import Text
 
 from detmatch.arguments import add_config, add_json, add_shots, add_workload, keywords_of
-from detmatch.cosim.simulators import SIMULATORS
-from detmatch.reports.cosimulate.study import DIFFERENCES_HEADER, MAX_WAVEFORM_SHOTS, choose_simulator, cosimulate
+from detmatch.reports.cosimulate.study import (
+    DIFFERENCES_HEADER,
+    MAX_WAVEFORM_SHOTS,
+    SIM_CHOICES,
+    choose_simulator,
+    cosimulate,
+)
 from detmatch.terminal import note, output_of
 
 
@@ -17,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workload(parser).add_argument("--graph", metavar="GRAPH.json", help="one graph, in place of a workload")
     add_shots(parser)
     parser.add_argument("--no_perturb", action="store_true", help="with --graph: one pass on the weights as given")
-    parser.add_argument("--sim", choices=SIMULATORS, help="(default verilator, or myhdl without a C++ compiler)")
+    parser.add_argument("--sim", choices=SIM_CHOICES, help="(default verilator, or myhdl without a C++ compiler)")
+    parser.add_argument("--port", metavar="DEVICE", help="with --sim board: its serial port")
     parser.add_argument("--exact", action="store_true", help="run the very files that export writes")
     parser.add_argument("--vcd", metavar="FILE", help=f"write a waveform, of at most {MAX_WAVEFORM_SHOTS} shots")
     parser.add_argument("--strict", action="store_true", help="exit 3 if any shot is not ok")

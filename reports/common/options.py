@@ -96,6 +96,12 @@ def config_from(shared: DesignKeywords) -> Config:
     return load_config(shared["config"], _overrides(shared["set"]))
 
 
+def stated_clock(config: Config, shared: DesignKeywords) -> float | None:
+    """`clock_mhz`, if the user has chosen it. Every saved configuration has the default, so only `set` chooses that."""
+    stated = config.clock_mhz != Config().clock_mhz or "clock_mhz" in _overrides(shared["set"])
+    return config.clock_mhz if stated else None
+
+
 def design_name(shared: DesignKeywords) -> str:
     source = shared["config"]
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "the given configuration"

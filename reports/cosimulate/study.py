@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from detmatch.arch.config import Config
+from detmatch.cosim.board.connection import BoardConnection
 from detmatch.cosim.findings import Findings, differences, save_replay
 from detmatch.cosim.harness import Comparison, cross_check
-from detmatch.cosim.simulators import SIMULATORS, Simulator, prepare, why_unavailable
+from detmatch.cosim.simulators import SIMULATORS, prepare, why_unavailable
 from detmatch.cosim.trials import Trial
 from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.graph import PathGraph
@@ -24,6 +25,7 @@ from detmatch.reports.common.keywords import FilePath, ShotKeywords, WorkloadSou
 from detmatch.reports.common.progress import progress
 from detmatch.reports.common.provenance import provenance
 from detmatch.reports.common.results import Facts, StudyResult, beside_json
+from detmatch.reports.cosimulate.on_board import BOARD, at_board_clock, board_for, check_board_flags
 from detmatch.reports.cosimulate.shot_entries import ShotRun, entry_of
 from detmatch.reports.drawing.page import Page, plain
 from detmatch.reports.explain.measure import story_of
@@ -35,6 +37,8 @@ from detmatch.workloads.output import write_files
 from detmatch.workloads.workload import Workload
 
 MAX_WAVEFORM_SHOTS = 200
+#: What can run the RTL.
+SIM_CHOICES = (*SIMULATORS, BOARD)
 DIFFERENCES_HEADER = ("", "reference", "model", "RTL")
 
 
@@ -55,11 +59,16 @@ def _verdict(mismatches: int, shots: int, claim: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class CosimResult(StudyResult):
-    """The outputs are the RTL's. `mismatches` has the first few, and `seconds` leaves out the build."""
+    """The outputs are the RTL's. `mismatches` has the first few, and `seconds` leaves out the build.
+
+    On a board, `board_clock_mhz` is the core's clock as the board at `port` counts it against its oscillator.
+    """
 
     workload: dict[str, Any]
     simulator: str
     exact: bool
+    port: str | None = None
+    board_clock_mhz: int | None = None
     shots: int
     output_mismatches: int
     cycle_mismatches: int
@@ -75,7 +84,9 @@ class CosimResult(StudyResult):
     _hardware: Hardware = beside_json()
 
     def _mean_time(self, mean_cycles: float) -> str:
-        """At the routed clock if there is one, and at the assumed clock if that is another."""
+        """At the routed clock if there is one, and at the assumed clock if that is another. A board has its own."""
+        if self.board_clock_mhz:
+            return f"{1000 * mean_cycles / self.board_clock_mhz:,.0f} ns mean at the board's {self.board_clock_mhz} MHz"
         assumed_mhz = self._hardware.config.clock_mhz
         assumed = f"{1000 * mean_cycles / assumed_mhz:,.0f} ns mean at an assumed {assumed_mhz:g} MHz"
         clock = self._clock
@@ -93,7 +104,8 @@ class CosimResult(StudyResult):
         marks = {"median": percentile(cycles, "50", failed), "p99": percentile(cycles, "99", failed)}
         spread = "".join(f", {name} {value:,.0f}" for name, value in marks.items() if value and value < math.inf)
         in_cycles = f"mean {average:,.1f} cycles{spread}, largest {max(cycles):,}"
-        scope = "simulated in RTL" + (f"; leaves out the {failed:,} not ok" if failed else "")
+        origin = f"counted by the core at {self.port}" if self.port else "simulated in RTL"
+        scope = origin + (f"; leaves out the {failed:,} not ok" if failed else "")
         return [("Latency", f"{in_cycles}\n{self._mean_time(average)} ({scope})")]
 
     def facts(self) -> Facts:
@@ -138,7 +150,7 @@ def choose_simulator(name: str | None, say: Callable[[str], None] = _warn) -> st
     if name is None and (reason := why_unavailable("verilator")):
         say(f"falling back to MyHDL's simulator, which runs only tens of cycles a second: {reason}")
         return "myhdl"
-    return options.one_of("sim", name or "verilator", SIMULATORS)
+    return options.one_of("sim", name or "verilator", SIM_CHOICES)
 
 
 def _draw(mismatch: Mismatch, run: ShotRun, shot: bytes, true_flips: int | None) -> None:
@@ -193,14 +205,23 @@ def _shots_job(design: Config, source: Workload, shots: int | None, shared: Shot
     return _Job(rig.hardware, rig.tables, run.trials(), total=total, subject=run)
 
 
+def _on_board(job: _Job, board: BoardConnection) -> Iterator[Comparison]:
+    board.expect(job.hardware, job.tables)
+    return board.cross_check(job.hardware, job.trials)
+
+
 def _compare(
-    job: _Job, simulator: Simulator, take: Callable[[dict[str, Any]], object] | None, *, with_determinant: bool
+    job: _Job,
+    comparisons: Iterator[Comparison],
+    take: Callable[[dict[str, Any]], object] | None,
+    *,
+    with_determinant: bool,
 ) -> tuple[Findings, dict[int, int | None]]:
     """Run the trials, and hand each one's entry to `take`. Also returns the true flips of the first mismatches."""
     findings = Findings()
     truths: dict[int, int | None] = {}
     with progress("co-simulating", job.total) as advance:
-        for number, comparison in enumerate(cross_check(simulator, job.trials)):
+        for number, comparison in enumerate(comparisons):
             findings.add(comparison)
             entry = entry_of(comparison, job.hardware, with_determinant)
             if isinstance(job.subject, ShotRun):
@@ -239,6 +260,7 @@ def cosimulate(
     shots: int | None = None,
     no_perturb: bool = False,
     sim: str | None = None,
+    port: FilePath | None = None,
     exact: bool = False,
     vcd: FilePath | None = None,
     per_shot: bool | Callable[[dict[str, Any]], object] = True,
@@ -252,6 +274,7 @@ def cosimulate(
         workload: A Stim circuit or error model, or its file. `graph` can stand in its place.
         shots: How many; by default 100, or all of `in_`.
         sim, vcd: The simulator, and a file for the waveform.
+        port: With `sim="board"`, the serial port of a board that holds this core, as `export` built it.
         exact: Run the very files that `export` writes. Otherwise Verilator runs a roomier core, whose build serves
             many workloads, and loads its tables at run time.
         per_shot: False keeps no entry for each shot, and a function is given each in turn. Memory then does not
@@ -273,15 +296,9 @@ def cosimulate(
         vcd = _waveform_path(vcd, workload, graph, *shared.values())
         shots = _waveform_shots(shots, recorded=in_ is not None)
     name = choose_simulator(sim)
+    check_board_flags(name, source, port=port, vcd=vcd)
+    exact = exact or name == BOARD
     roomy = name == "verilator" and not exact
-
-    with progress(f"building for {name} (once for each design)"):
-        if source is None:
-            graph = options.path_from("graph", graph)
-            job = _graph_job(design, graph, perturb=not no_perturb, roomy=roomy)
-        else:
-            job = _shots_job(design, source, shots, shared, roomy=roomy)
-        simulator = prepare(name, job.hardware, job.tables, vcd=str(vcd) if vcd else None, exact=exact)
 
     entries: list[dict[str, Any]] = []
     take: Callable[[dict[str, Any]], object] | None = None
@@ -289,17 +306,33 @@ def cosimulate(
         take = per_shot
     elif per_shot:
         take = entries.append
-    start = time.monotonic()
-    findings, truths = _compare(job, simulator, take, with_determinant=no_perturb)
-    seconds = time.monotonic() - start
+    with board_for(port) as board:
+        if board:
+            design = at_board_clock(design, shared, board)
+        with progress(f"building for {name} (once for each design)"):
+            if source is None:
+                graph = options.path_from("graph", graph)
+                job = _graph_job(design, graph, perturb=not no_perturb, roomy=roomy)
+            else:
+                job = _shots_job(design, source, shots, shared, roomy=roomy)
+            if board:
+                comparisons = _on_board(job, board)
+            else:
+                simulator = prepare(name, job.hardware, job.tables, vcd=str(vcd) if vcd else None, exact=exact)
+                comparisons = cross_check(simulator, job.trials)
+        start = time.monotonic()
+        findings, truths = _compare(job, comparisons, take, with_determinant=no_perturb)
+        seconds = time.monotonic() - start
     if not findings.shots:
         raise InputError(f"{in_}: holds no shot, so nothing was checked. Give a file with shots.")
 
     shot_run = job.subject if isinstance(job.subject, ShotRun) else None
     switches = [flag for flag, given in (("--no_perturb", no_perturb), ("--exact", exact)) if given]
+    # A board gives no waveform. A replay in Verilator does, and shows whether the fault is the RTL's or the board's.
+    replayed_on = "verilator" if board else name
     mismatches = []
     for number, comparison in findings.first_mismatches:
-        mismatch = _save_mismatch(job, design, ["--sim", name, *switches], number, comparison)
+        mismatch = _save_mismatch(job, design, ["--sim", replayed_on, *switches], number, comparison)
         if shot_run:
             _draw(mismatch, shot_run, comparison.trial.shot or b"", truths[number])
         mismatches.append(mismatch)
@@ -309,6 +342,8 @@ def cosimulate(
         workload=source.source if source else {"graph": graph},
         simulator=name,
         exact=bool(exact),
+        port=board.port if board else None,
+        board_clock_mhz=board.clock_mhz if board else None,
         shots=findings.shots,
         output_mismatches=findings.output_mismatches,
         cycle_mismatches=findings.cycle_mismatches,
@@ -317,7 +352,7 @@ def cosimulate(
         per_shot=entries or None,
         mismatches=mismatches,
         seconds=seconds,
-        _clock=_clock_of(design, source, job.hardware),
+        _clock=None if board else _clock_of(design, source, job.hardware),
         _findings=findings,
         _hardware=job.hardware,
         **provenance("cosim", job.hardware.config, seed if in_ is None else None),
