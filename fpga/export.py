@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,6 +28,17 @@ class Vector(NamedTuple):
     cycles: int
 
 
+class BoardFiles(NamedTuple):
+    """What a board adds to an export: its files by relative path, and its entry in the manifest."""
+
+    files: Mapping[str, str | bytes]
+    manifest: dict[str, Any]
+
+
+def _sha256(content: str | bytes) -> str:
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+
+
 def _bench_files(design: Design, bench_name: str, bench_text: str, vectors: Sequence[Vector]) -> dict[str, str]:
     """The bench, what it plays and expects, and the script that runs it."""
     hardware = design.hardware
@@ -43,7 +54,9 @@ def _bench_files(design: Design, bench_name: str, bench_text: str, vectors: Sequ
     }
 
 
-def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures: SheetFigures) -> dict[str, str]:
+def export_files(
+    design: Design, tables: Any, vectors: Sequence[Vector], figures: SheetFigures, board: BoardFiles | None = None
+) -> dict[str, str | bytes]:
     """Every file, by relative path. Nothing in them depends on the time, the machine or the folder."""
     hardware = design.hardware
     wrapped = block_design(design)
@@ -55,7 +68,7 @@ def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures
     manifest = manifest_of(design, with_axi=bool(wrapped))
     if figures.built_for:
         manifest |= figures.built_for.manifest() | {"table_bytes": table_bytes}
-    files = {
+    files: dict[str, str | bytes] = {
         **{f"hdl/{name}": text for name, text in (wrapped or design).files.items()},
         **_bench_files(design, bench_name, bench_text, vectors),
         **project_files(design, wrapped, bench_name),
@@ -68,5 +81,8 @@ def export_files(design: Design, tables: Any, vectors: Sequence[Vector], figures
         files["host/detmatch_host.py"] = Path(__file__).with_name("host.py").read_text(encoding="utf-8")
     if tables is not None:
         files["tables.hex"] = "".join(f"{word:016x}\n" for word in table_words)
-    manifest["sha256"] = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in sorted(files.items())}
+    if board:
+        files |= board.files
+        manifest["board"] = board.manifest
+    manifest["sha256"] = {name: _sha256(content) for name, content in sorted(files.items())}
     return files | {MANIFEST: json.dumps(manifest, indent=1) + "\n"}

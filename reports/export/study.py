@@ -14,6 +14,7 @@ from detmatch.cosim.cache import cached_design
 from detmatch.cosim.vectors import plan_export
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
+from detmatch.fpga.board.boards import BOARDS
 from detmatch.fpga.export import MANIFEST, export_files
 from detmatch.registry.cores import core_of
 from detmatch.reports.common import options
@@ -21,11 +22,12 @@ from detmatch.reports.common.keywords import FilePath, WorkloadKeywords, Workloa
 from detmatch.reports.common.progress import progress
 from detmatch.reports.common.provenance import provenance
 from detmatch.reports.common.results import Facts, StudyResult, beside_json
+from detmatch.reports.export.bitstream import board_order, build_bitstream
 from detmatch.reports.measuring.clocks import RoutedClock, clock_of, recorded_clock
 from detmatch.reports.measuring.failure_rate import rate_columns, rate_in_words, sampled_failures
 from detmatch.reports.synthesise.study import synthesise
 from detmatch.software.tally import Tally, remedies
-from detmatch.workloads.output import make_folder, write_files
+from detmatch.workloads.output import make_folder, open_output, write_files
 from detmatch.workloads.workload import Workload
 
 LANGUAGES = ("vhdl", "verilog")
@@ -40,6 +42,7 @@ class ExportResult(StudyResult):
     """`files` are relative to `folder`. With a workload, `failures` counts by status those of `shots` that fail.
 
     For a core with a window, `excess_errors` is its `window_errors` less the `whole_run_errors` of `fast`.
+    For a `board`, `fmax_mhz` and the area are nextpnr's for the whole design, which runs at `board_clock_mhz`.
     """
 
     workload: dict[str, Any] | None
@@ -58,6 +61,11 @@ class ExportResult(StudyResult):
     excess_rate_high: float | None = None
     fmax_mhz: float | None = None
     part: str | None = None
+    board: str | None = None
+    board_clock_mhz: int | None = None
+    luts: int | None = None
+    ffs: int | None = None
+    brams: int | None = None
     folder: Path = beside_json()
     _facts: Facts = beside_json()
 
@@ -82,10 +90,16 @@ def _failures(tally: Tally, architecture: Architecture) -> str:
     return " ".join([rate_in_words(tally) + (f": {kinds}." if kinds else "."), *keys])
 
 
-def _replace_files(folder: Path, files: Mapping[str, Any]) -> None:
+def _replace_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
     # The old manifest lists the leftovers, so it is read before it is overwritten.
     stale = _leftovers(folder, files)
-    write_files(folder, files)
+    for name, content in files.items():
+        if isinstance(content, bytes):
+            make_folder((folder / name).parent)
+            with open_output(folder / name) as file:
+                file.write(content)
+        else:
+            write_files(folder, {name: content})
     for path in stale:
         path.unlink()
 
@@ -109,6 +123,7 @@ def export(
     hdl: str = "vhdl",
     route: bool = False,
     part: str | None = None,
+    board: str | None = None,
     **shared: Unpack[WorkloadKeywords],
 ) -> ExportResult:
     """Write a core as VHDL or Verilog, with its bench, its project files and its data sheet.
@@ -118,22 +133,45 @@ def export(
         out, hdl: The folder to write, and `vhdl` or `verilog`.
         route, part: Route the core as `synthesise` does, and give the data sheet's times at that clock. Without
             `route`, it has a routed clock only if the package has one on record for this core.
+        board: Also build `board/detmatch.bit` for the board of this name, which takes minutes. It runs at
+            `clock_mhz` if that is set, and otherwise as fast as its route allows.
     """
     chosen = options.config_from(shared)
     source = options.workload_from(chosen, workload, shared)
     out, hdl = options.path_from("out", out), options.one_of("hdl", hdl, LANGUAGES)
     if part and not route:
         raise InputError("--part names what to route for. Add --route, or leave it out.")
+    if board is not None and route:
+        raise InputError("--board routes the core for the board's own part. Leave out --route.")
+    order = None
+    if board is not None:
+        order = board_order(
+            BOARDS[options.one_of("board", board, BOARDS)], source, options.stated_clock(chosen, shared)
+        )
     graph = source.graph if source else None
     with progress("planning"):
-        hardware, tables, vectors, figures = plan_export(core_of(chosen).rig, source, chosen)
+        plan = plan_export(core_of(chosen).rig, source, chosen)
         folder = make_folder(out)
+    bitstream = build_bitstream(order, plan) if order else None
+    if bitstream and bitstream.clock_mhz != chosen.clock_mhz:
+        # The rest of the bundle is for the board's clock too, and the cycles of timed frames depend on that.
+        chosen = chosen.replace(clock_mhz=float(bitstream.clock_mhz))
+        plan = plan_export(core_of(chosen).rig, source, chosen)
+    hardware, tables, vectors, figures = plan
 
     # Each figure goes to three places: the data sheet's `figures`, the JSON's `found`, and the summary's `measured`.
     found: dict[str, Any] = {}
     measured: Facts = []
-    # Never the cache's clock, since the same configuration must give the same bytes on every machine.
-    clock = _newly_routed_clock(chosen, source, part) if route else recorded_clock(chosen, graph)
+    clock: RoutedClock | None
+    if bitstream:
+        clock = bitstream.clock
+        found |= bitstream.columns()
+        measured += bitstream.facts(folder)
+    elif route:
+        clock = _newly_routed_clock(chosen, source, part)
+    else:
+        # Never the cache's clock, since the same configuration must give the same bytes on every machine.
+        clock = recorded_clock(chosen, graph)
     if clock and clock.mhz:
         figures = figures._replace(routed=(clock.mhz, str(clock)))
         found |= {"fmax_mhz": clock.fmax_mhz, "part": clock.part}
@@ -155,7 +193,7 @@ def export(
             measured.append(("Excess errors", excess.in_words()))
     with progress("converting"):
         design = cached_design(hardware, hdl, tables)
-        files = export_files(design, tables, vectors, figures)
+        files = export_files(design, tables, vectors, figures, bitstream.exported() if bitstream else None)
     _replace_files(folder, files)
     tops = "detmatch_top, or detmatch_axi in a block design" if hardware.top().whole else "detmatch_top"
     facts = [
@@ -163,7 +201,7 @@ def export(
         ("Bench", f"{folder / 'run_sim.sh'}: {len(vectors)} vectors"),
         ("Data sheet", f"{folder / 'DATASHEET.md'}"),
         *measured,
-        ("Status", "no vendor tool has been run on this design"),
+        ("Status", "no vendor tool has been run on this design" + (", and no board has run it" if bitstream else "")),
     ]
     return ExportResult(
         title=f"{options.design_name(shared)}, {source.name if source else 'path-graph core'}",
