@@ -8,11 +8,10 @@ from typing import Self
 import numpy as np
 import stim
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from detmatch.decoder.errors import InputWarning
-from detmatch.decoder.kernels.model_text import NOWHERE, number_keys
+from detmatch.decoder.kernels.grouping import number_keys, number_parts
+from detmatch.decoder.kernels.model_text import NOWHERE
 from detmatch.workloads.model_parts import read_parts
 from detmatch.workloads.stim_files import check_size
 
@@ -36,12 +35,27 @@ def _merge(keys: NDArray[np.int64], p: NDArray[np.float64]) -> tuple[NDArray[np.
     return first[order], -np.expm1(bias[order]) / 2
 
 
+def _median(values: NDArray[np.float64]) -> float:
+    """As `np.median`, which takes ten times as long on a small model."""
+    middle = [(len(values) - 1) // 2, len(values) // 2]
+    low, high = np.partition(values, middle)[middle].tolist()
+    return (low + high) / 2
+
+
 def odd_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """The rows that appear an odd number of times, sorted."""
     if not len(rows):
         return rows
     distinct, counts = np.unique(rows, axis=0, return_counts=True)
     return distinct[counts % 2 == 1]
+
+
+def connected_parts(nodes: int, u: NDArray[np.int64], v: NDArray[np.int64]) -> NDArray[np.int32]:
+    """Each node's part. An edge whose `v` is `nodes` leads to the boundary, and joins nothing."""
+    part = np.empty(nodes, np.int32)
+    # Any other layout would be another type to Numba, and be compiled again.
+    number_parts(np.require(u, np.int64, "CW"), np.require(v, np.int64, "CW"), part)
+    return part
 
 
 def in_parts_of(part: NDArray[np.int32], detectors: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -165,7 +179,7 @@ class DetectorGraph:
         odds = self.odds()
         lightest = max(1, odds[odds > 0].min(initial=np.inf))
         typical = odds[(odds >= 1) & (odds <= lightest + _IMPROBABLE)]
-        return 0.75 * 2**precision / (float(np.median(typical)) if len(typical) else 1)
+        return 0.75 * 2**precision / (_median(typical) if len(typical) else 1)
 
     def scaled_odds(self, scale: float) -> NDArray[np.int64]:
         return np.rint(scale * self.odds()).astype(np.int64)
@@ -176,10 +190,8 @@ class DetectorGraph:
 
     def parts(self) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
         """Each detector's connected part, and whether that has a boundary."""
-        inner = self.v != self.detectors
-        links = csr_array((np.ones(inner.sum()), (self.u[inner], self.v[inner])), shape=(self.detectors,) * 2)
-        _, part = connected_components(links, directed=False)
-        return part, in_parts_of(part, self.u[~inner])
+        part = connected_parts(self.detectors, self.u, self.v)
+        return part, in_parts_of(part, self.u[self.v == self.detectors])
 
     def kept(self, drop: bool) -> NDArray[np.bool_]:
         """Which detectors are decoded. With `drop`, those in a part that flips no observable are not.

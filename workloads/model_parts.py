@@ -28,9 +28,11 @@ def _flip_sets(
     part: NDArray[np.int64], observable: NDArray[np.int64], parts: Parts, flip_bytes: int
 ) -> NDArray[np.uint8]:
     """Give each part the number of its observables among the distinct sets, and return those, bit-packed."""
-    flipping, row = np.unique(part, return_inverse=True)
+    # The parts come in order. Each has a row, after one of zeros for those that flip nothing.
+    is_first = np.diff(part, prepend=-1) > 0
+    flipping = part[is_first]
     rows = np.zeros((len(flipping) + 1, flip_bytes), np.uint8)
-    np.bitwise_xor.at(rows, (row + 1, observable >> 3), (1 << (observable & 7)).astype(np.uint8))
+    np.bitwise_xor.at(rows, (np.cumsum(is_first), observable >> 3), (1 << (observable & 7)).astype(np.uint8))
     sets, number = distinct_rows(rows)
     parts["flips"][flipping] = number[1:]
     return sets
@@ -40,7 +42,8 @@ def distinct_rows(rows: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], NDArray[n
     """The distinct rows in order, so that one of zeros comes first, and each row's number among them."""
     if not rows.size:
         return rows[:1], np.zeros(len(rows), np.int64)
-    strings = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}")[:, 0]
+    # Single bytes sort much sooner as numbers.
+    strings = rows[:, 0] if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{rows.shape[1]}")[:, 0]
     _, first, number = np.unique(strings, return_index=True, return_inverse=True)
     return rows[first], number
 
@@ -53,6 +56,8 @@ def _shifted(parts: Parts, shift: int | NDArray[np.int64]) -> Parts:
 
 def _unrolled(parts: Parts, braces: list[tuple[int, int, int]]) -> Parts:
     """Tile the repeat blocks. A block's own parts come before those of the blocks within it."""
+    if not braces:
+        return parts
     whole_model = _Block(repeats=1, shift=0, own=[], nested=[])
     blocks = [whole_model]
     done = 0  # The parts that are in a block by now.

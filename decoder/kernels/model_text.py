@@ -1,4 +1,4 @@
-"""Scans Stim's own text of an error model, and numbers equal keys. `workloads` makes the graph of what they find."""
+"""Scans Stim's own text of an error model. `workloads` makes the graph of what it finds."""
 
 from typing import NamedTuple, Self
 
@@ -14,8 +14,6 @@ END = -1
 _NEWLINE, _SPACE, _OPEN, _CLOSE, _OPEN_TAG, _CLOSE_TAG, _NEXT_PART, _CLOSE_BLOCK = b"\n ()[]^}"
 _ERROR, _SHIFT, _REPEAT, _DETECTOR, _OBSERVABLE, _ZERO, _NINE = b"esrDL09"
 _SPELLING_SLOTS = 1 << 12
-#: Odd, with its bits well mixed, so that the high bits of a product depend on all those of a key.
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 # One `^` part of an error: its first two detectors, how many it has, and the numbers of its error and its probability.
 _PART = record(wide="u v", narrow="detectors error spelling")
@@ -172,24 +170,3 @@ def scan_model(text: Array, scan: ModelScan) -> None:
             brace.shift = shift
             counts.braces += 1
         place = _find(text, place, _NEWLINE) + 1
-
-
-@lean_kernel
-def number_keys(keys: Array, slots: Array, numbers: Array, firsts: Array) -> int:
-    """Number the distinct keys as they first appear, and return their count.
-
-    `slots` is a hash table of zeros, whose length is a power of two above that of `keys`. `numbers` gets each key's
-    number, and `firsts` the first place of each number.
-    """
-    count = 0
-    for place in range(len(keys)):
-        slot = widen(np.uint64(keys[place]) * _MIXER >> np.uint64(32)) & len(slots) - 1
-        # A slot holds one more than its number.
-        while slots[slot] and keys[firsts[slots[slot] - 1]] != keys[place]:
-            slot = slot + 1 & len(slots) - 1
-        if not slots[slot]:
-            firsts[count] = place
-            count += 1
-            slots[slot] = count
-        numbers[place] = slots[slot] - 1
-    return count

@@ -4,8 +4,6 @@ import functools
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.exact.compiled.gaps import FAILED, Gaps, measure_gaps
@@ -14,7 +12,7 @@ from detmatch.decoder.exact.graph import ArcGraph
 from detmatch.decoder.graph import NO_PATH
 from detmatch.software.crew import Crew
 from detmatch.software.exact.workspace import ExactWorkspace, Problem
-from detmatch.workloads.detector_graph import DetectorGraph, in_parts_of
+from detmatch.workloads.detector_graph import DetectorGraph, connected_parts, in_parts_of
 from detmatch.workloads.shot_files import Bits, as_words, pack
 
 #: Each observable has a graph of its own. Those of so many edges together are kept from call to call.
@@ -36,8 +34,7 @@ def far_side_edges(graph: DetectorGraph, observable: int) -> NDArray[np.int64]:
     u, v, crossing = graph.u[inner], graph.v[inner], flips[inner]
     tails = np.concatenate([2 * u, 2 * u + 1])
     heads = np.concatenate([2 * v + crossing, 2 * v + 1 - crossing])
-    copies = csr_array((np.ones(len(tails)), (tails, heads)), shape=(2 * graph.detectors,) * 2)
-    _, part = connected_components(copies, directed=False)
+    part = connected_parts(2 * graph.detectors, tails, heads)
     even, odd = part[::2], part[1::2]
     if np.any(even == odd):
         raise InputError(

@@ -17,6 +17,11 @@ _FIRST_ROOM = 1 << 10
 _entries: dict[Any, Any] = {}
 
 
+def _copy(array: NDArray[Any]) -> NDArray[Any]:
+    """NumPy copies records field by field, and bytes many times sooner."""
+    return array.view(np.uint8).copy().view(array.dtype)
+
+
 class Problem(NamedTuple):
     """A graph and a model, which the threads share and none of them changes."""
 
@@ -51,9 +56,9 @@ class ExactWorkspace:
     def _start(self, room: int) -> None:
         """A shot changes weights in place, so whatever goes with those is copied."""
         graph, model = self._problem
-        self.work = ExactWork.empty(graph._replace(arcs=graph.arcs.copy()), room)
+        self.work = ExactWork.empty(graph._replace(arcs=_copy(graph.arcs)), room)
         changing = "granted_events", "granted_flips", "edges", "fired", "sizes"
-        self.model = model._replace(**{name: getattr(model, name).copy() for name in changing})
+        self.model = model._replace(**{name: _copy(getattr(model, name)) for name in changing})
 
     def run(self, kernel: Any, shots: Bits, changes: Changes, results: Any) -> None:
         """Call a kernel that fills a named tuple of columns. A shot that runs out of room is started again."""
