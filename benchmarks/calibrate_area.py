@@ -50,6 +50,9 @@ CALIBRATION: list[Design] = [
     Design("fast", 13, ""),
     Design("fast", 3, "word_bits=32 processors=8 max_events=16"),
     Design("fast", 7, "word_bits=128 processors=16 max_events=128 pipeline_depth=3"),
+    Design("fast", 5, "finish=none"),
+    Design("fast", 3, "finish=none max_events=16"),
+    Design("fast", 7, "finish=none max_events=128"),
     Design("paper", None, "schedule=log_depth word_bits=8 max_vertices=4 parallel_sets=1"),
     Design("paper", None, "schedule=log_depth word_bits=16 max_vertices=4 parallel_sets=2 pipeline_depth=1"),
     Design("paper", None, f"{_ADJUGATE} word_bits=64 max_vertices=8 processors=4 parallel_sets=1 pipeline_depth=1"),
@@ -66,12 +69,13 @@ HELD_OUT: list[Design] = [
     Design("paper", 5, "max_vertices=16 processors=8 pipeline_depth=3"),
     Design("fast", 9, ""),
     Design("fast", 5, "word_bits=48 processors=12 max_events=32"),
+    Design("fast", 9, "finish=none max_events=32"),
     Design("paper", None, "schedule=log_depth word_bits=12 max_vertices=4 parallel_sets=3"),
     Design("paper", 5, f"{_ADJUGATE} max_vertices=16 processors=8 digit_bits=128"),
     Design("paper", None, f"{_ADJUGATE} max_vertices=16 processors=16 digit_bits=32 link_latency=2"),
     Design("paper", None, f"{_ADJUGATE} max_vertices=16 processors=5"),
 ]
-#: The blocks of each part. Any other belongs to `reduction` in `fast`, and else to `control`.
+#: The blocks of each part. Any other belongs to `reduction` or `walks` in `fast`, and else to `control`.
 PARTS = {
     "processors": "processor",
     "perturbation": "exponent_unit",
@@ -117,7 +121,7 @@ def samples(designs: list[Design]) -> dict[str, list[Sample]]:
         terms = terms_of(hardware)
         areas = dict.fromkeys(terms, Area())
         for block, (_, own) in found.blocks.items():
-            rest = "reduction" if "reduction" in terms else "control"
+            rest = next((part for part in ("reduction", "walks") if part in terms), "control")
             part = next((part for part, blocks in PARTS.items() if block in blocks.split() and part in terms), rest)
             areas[part] = areas[part].plus(own)
         for part in terms:

@@ -68,7 +68,7 @@ def _verilog_port(port: Net, attributes: dict[str, str]) -> str:
 def _verilog_instance(instance: Instance) -> list[str]:
     connections = []
     for port, net in instance.connections:
-        actual = net if isinstance(net, str) else f"{port.width}'d{net}"
+        actual = net if isinstance(net, str) else f"{port.width or 1}'d{net}"
         connections.append(f"    .{port.name}({actual})")
     return [f"{instance.module} {instance.label} (", ",\n".join(connections), ");"]
 
@@ -105,6 +105,8 @@ def _relays(netlist: Netlist) -> dict[str, Net]:
 
 def _vhdl_instance(instance: Instance, relays: dict[str, Net]) -> list[str]:
     def actual(port: Net, net: str | int) -> str:
+        if isinstance(net, int) and port.width is None:
+            return f"'{net}'"
         if isinstance(net, int):
             return f'"{net:0{port.width}b}"' if net else "(others => '0')"
         return relays[net].name if net in relays else net

@@ -56,6 +56,15 @@ class Bundle:
         return other
 
 
+def tied_low(port: Any) -> Any:
+    """A signal or a bundle of the same shape, whose every bit is the constant 0."""
+    if isinstance(port, Bundle):
+        other = copy.copy(port)
+        vars(other).update({name: tied_low(field) for name, field in vars(port).items()})
+        return other
+    return Constant(False) if isinstance(port.val, bool) else constant(0, len(port))
+
+
 def named_signals(name: str, value: object) -> Iterator[tuple[str, Wire]]:
     """The signals within a signal, bundle or list, under their HDL names."""
     if isinstance(value, SignalType):

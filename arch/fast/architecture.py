@@ -63,6 +63,8 @@ class FastArchitecture(Architecture):
         events = "" if self.config.max_events == "auto" else f" if a shot has over {self.event_limit:,} events"
         if self.config.exact and not on_core:
             return f"For too_large, raise max_events{events}, or lower high_precision if some weights are enormous."
+        if self.config.finish == "none":
+            return f"For too_large, raise max_events{events}."
         cluster = "processors, and max_vertices with it," if on_core else "max_vertices"
         return (
             f"For too_large, raise max_events{events}, or {cluster} if a cluster has over {self.config.max_vertices}."
@@ -80,8 +82,8 @@ class FastArchitecture(Architecture):
 
     def why_no_model(self) -> str | None:
         config = self.config
-        if config.finish not in ("auto", "pfaffian"):
-            return f"finish = {config.finish} is software only. Use --set finish=pfaffian."
+        if config.finish == "exact":
+            return "finish = exact is software only. Use --set finish=pfaffian, or finish=none."
         if off := [step for step in _STEPS if not getattr(config, step)]:
             return f"{off[0]} = false is software only. Use --set {off[0]}=true."
         if config.schedule != "work_saving" or config.parallel_sets not in ("auto", 1):
@@ -113,23 +115,23 @@ class FastArchitecture(Architecture):
         capacity = capacity or Capacity(detectors=0, observables=1, nodes=0)
         slot_bits = (events - 1).bit_length()
         node_bits = (capacity.nodes or capacity.detectors).bit_length()
+        engine: dict[str, float] = {"fixed": 1, "slot_bits": events * slot_bits, "node_bits": events * node_bits}
+        front_end: dict[str, float] = {
+            "fixed": 1,
+            "table_brams": sum(bank.brams for bank in self._banks(capacity)),
+            "partner_bits": 0,
+        }
+        if config.finish == "none":
+            return {"walks": engine, "front_end": front_end}
         return {
-            "reduction": {
-                "fixed": 1,
-                "slot_bits": events * slot_bits,
-                "node_bits": events * node_bits,
-                "bits": config.word_bits,
-                "lanes": config.max_vertices,
-            },
+            "reduction": engine | {"bits": config.word_bits, "lanes": config.max_vertices},
             "processors": shifter_terms(config.max_vertices, config.word_bits, config.pipeline_depth),
-            "front_end": {
-                "fixed": 1,
-                "table_brams": sum(bank.brams for bank in self._banks(capacity)),
-                "partner_bits": 0,
-            },
+            "front_end": front_end,
         }
 
     def array_memories(self) -> list[Memory]:
+        if self.config.finish == "none":
+            return []
         lanes = self.config.max_vertices
         bits = self.config.word_bits
         rows = 1 << (lanes - 1).bit_length()
@@ -150,6 +152,11 @@ class FastArchitecture(Architecture):
         return [*self._banks(capacity), detector_table]
 
     def _sized_for(self, vertices: int) -> Self:
+        if self.config.finish == "none":
+            raise InputError(
+                "an estimate is of the Pfaffian array, and finish = none has none. Use report for its cycles, or synth "
+                "for its area."
+            )
         if not 4 <= vertices <= SHORT_WORD_VERTICES:
             raise InputError(f"the fast core takes Pfaffians of 4 to {SHORT_WORD_VERTICES} vertices. Use one of those.")
         sized = self.replace(max_vertices=max(self.config.max_vertices, vertices))

@@ -104,10 +104,13 @@ class Engine:
         return Status.OK
 
     def _match_odd_sets(self) -> Process[Status]:
-        """Link and open the odd sets, and solve a cluster for each link that missed its bound."""
+        """Link and open the odd sets, and solve a cluster for each link that missed its bound, if it can."""
         file, search = self.file, self._search
         yield from link_odd_sets(file, search)
         unmet = yield from open_odd_sets(file, search, self._follower)
+        if file.config.finish == "none":
+            self._proved = not unmet
+            return Status.UNMATCHABLE if NO_PATH in unmet.values() else Status.OK
         status = Status.OK
         while unmet and status == Status.OK:
             cluster = yield from find_cluster(file, search, unmet)
@@ -149,15 +152,16 @@ def engine_cycle_bound(events: int, keeper: Timekeeper) -> int:
     config = keeper.config
     answer = Unit(keeper).answer_cycles
     size = config.max_vertices
+    has_array = config.finish != "none"
     odd_sets = events // 3
     # A bid that breaks a link frees three odd sets. A cluster takes a pass for each growth of its excess.
     bids = odd_sets * (1 + 3 * MAX_BIDS)
     floods = odd_sets * (MAX_NARROWING + 1) * odd_sets * (odd_sets + 1)
     # Each event may need an augmenting path, and each odd set a trace and a cluster.
-    searches = events + bids + odd_sets + floods
+    searches = events + bids + odd_sets + has_array * floods
 
     neighbour_cycles = events * (events + 1) // 2
     between_steps = 4 * events + 3 * WORKLIST_CYCLES + MAX_NARROWING + 2 * (answer + _SETTLING_CYCLES)
     search_cycles = REQUEST_CYCLES + events * (events + answer + DECISION_CYCLES) + between_steps
     cluster_cycles = config.set_count(size) * (time_set(size, config).cycles.total() + answer + 3) + between_steps
-    return neighbour_cycles + between_steps + searches * search_cycles + odd_sets * cluster_cycles
+    return neighbour_cycles + between_steps + searches * search_cycles + has_array * odd_sets * cluster_cycles

@@ -30,7 +30,8 @@ def _keep_excess(events: Events) -> bool:
     """Leave the matching as the walks made it, and say whether it has no excess."""
     excesses = [odd_set.excess for odd_set in events.odd_sets()]
     if NO_PATH in excesses:
-        raise Failure(Status.NO_CANDIDATE)
+        # A link has no path, so its odd set is left over in a part with no boundary.
+        raise Failure(Status.UNMATCHABLE)
     return not any(excesses)
 
 

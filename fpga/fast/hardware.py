@@ -19,7 +19,10 @@ from detmatch.rtl.shell.layouts import ResultLayout, TableLayout
 from detmatch.rtl.shell.tables import Tables
 
 
-def pfaffian_sizes(config: Config, sizes: EventSizes) -> PfaffianSizes:
+def pfaffian_sizes(config: Config, sizes: EventSizes) -> PfaffianSizes | None:
+    """Those of the array, if the core has one."""
+    if config.finish == "none":
+        return None
     most = config.max_vertices
     return PfaffianSizes(
         max_vertices=most,
@@ -31,6 +34,13 @@ def pfaffian_sizes(config: Config, sizes: EventSizes) -> PfaffianSizes:
         patience=config.patience,
         first_shift=config.first_shift,
     )
+
+
+def finish_in_words(config: Config) -> str:
+    """For the limits in a data sheet."""
+    if config.finish == "none":
+        return "with no Pfaffian array"
+    return f"with clusters of {config.max_vertices} by {config.word_bits}-bit Pfaffians"
 
 
 class FastHardware(ShellHardware):
@@ -105,9 +115,7 @@ class FastHardware(ShellHardware):
         return self._tables(stored, nodes, node_map, self._entries(stored, nodes))
 
     def sheet_text(self) -> SheetText:
-        config = self.config
-        limits = f"{self.sizes.events} kept events, in clusters of {config.max_vertices}, "
-        limits += f"by {config.word_bits}-bit Pfaffians"
+        limits = f"{self.sizes.events} kept events, {finish_in_words(self.config)}"
         node_map = "a word for each detector (node in bits 11:0, reach in 23:12, table row in 47:24, kept flag in 48); "
         fields = {
             "partners": f"{self.slot_bits} bits for each vertex, its partner; an event matched to the boundary is "

@@ -8,7 +8,7 @@ from detmatch.arch.config import InputError
 from detmatch.arch.fast.architecture import path_weight_bits
 from detmatch.arch.stream.architecture import StreamArchitecture
 from detmatch.arch.stream.room import Plan, Room, Wiring, future_weights, room_of, tap_position
-from detmatch.fpga.fast.hardware import pfaffian_sizes
+from detmatch.fpga.fast.hardware import finish_in_words, pfaffian_sizes
 from detmatch.fpga.frames import Frame, signature_of, split
 from detmatch.fpga.hardware import Hardware, SheetText
 from detmatch.fpga.hdl_text import fill, markdown_table, register_table
@@ -163,7 +163,7 @@ class StreamHardware(Hardware):
         config, room = self.config, self.room
         limits = (
             f"{room.slots} events in a window of {room.history + room.stride} rounds, of which it commits "
-            f"{room.stride} at a time, with clusters of {config.max_vertices} by {config.word_bits}-bit Pfaffians"
+            f"{room.stride} at a time, {finish_in_words(config)}"
         )
         frames = fill(
             Path(__file__).with_name("round_frames.md"),

@@ -31,6 +31,7 @@ from detmatch.rtl.fast.potentials.potential_file import potential_file
 from detmatch.rtl.fast.shot_control import Commands, shot_control
 from detmatch.rtl.fast.sizes import EventSizes
 from detmatch.rtl.fast.walks.cluster_finder import cluster_finder
+from detmatch.rtl.fast.walks.excess_keeper import excess_keeper
 from detmatch.rtl.fast.walks.odd_set_file import odd_set_file
 from detmatch.rtl.fast.walks.odd_set_linker import odd_set_linker
 from detmatch.rtl.fast.walks.ports import OddSetWrites, SearchBounds
@@ -40,13 +41,14 @@ from detmatch.rtl.lib.first_valid import first_valid
 from detmatch.rtl.lib.lut_ram import lut_ram
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.shell.ports import Lookup
-from detmatch.rtl.signals import In, Instances, Out, bit, bits, like
+from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, tied_low
 
 
 @structure
 def engine(
     clk: In, rst: In, seed: In, opened: In, spans: In[Write], shot: In[Shot], lookup: Out[Lookup], entry: In,
-    partnering: Out[Partnering], conclusion: Out[Conclusion], *, sizes: EventSizes, pfaffian: PfaffianSizes,
+    partnering: Out[Partnering], conclusion: Out[Conclusion], *, sizes: EventSizes,
+    pfaffian: PfaffianSizes | None,
 ) -> Instances:  # fmt: skip
     """Match a shot's events by potentials and alternating walks, and by Pfaffians where those prove nothing.
 
@@ -54,6 +56,7 @@ def engine(
     `spans` (in), a write for each event in turn, of the number of earlier ones within its reach; `shot` (in);
     `lookup` (out) and, `sizes.table_latency` later, `entry` (in); `partnering` (out), every change to the matching;
     `conclusion` (out).
+    Parameters: `pfaffian`, or None for an engine with no array, which keeps the matching of its walks.
     Latency: depends on the shot; 2 from `shot.ready` if greedy potentials have settled it.
     Throughput: one shot at a time.
     """
@@ -121,12 +124,53 @@ def engine(
     bids = like(writes.bids)  # Of `linker_odd_set`.
     excess = like(writes.excess)  # Of `finder_odd_set`.
     commands = Commands()
-    members = Write(1 << pfaffian.vertex_bits, slot_bits)
+    members = Write(1 << (pfaffian.vertex_bits if pfaffian else 1), slot_bits)
     cluster = ClusterFacts(sizes)
     solver = SolverState(sizes)
 
+    probes = [row_probe, neighbour_probe, walk_probe]
+    changes = [match_change, flood_change, linker_change]
+    requests = [augment_request, linker_request]
+    if pfaffian:
+        probes += [sum_probe, edge_probe, pair_probe]
+        changes.append(finder_change)
+        requests.append(flood_request)
+        # The control sees the worklist, and gives the conclusion, with nothing in between.
+        shown = worklist
+        control_status = conclusion.status
+        control_proved = conclusion.proved
+        finish = [
+            cluster_finder(
+                clk=clk, rst=rst, start=commands.find, events=shot.events, worklist=worklist, odd_set=finder_odd_set,
+                excess=excess, flags=finder_flags, partner=finder_partner, request=flood_request, limit=bounds.limit,
+                flooded=outcome.done, change=finder_change, probe=sum_probe, drained=drained, costs=costs,
+                members=members, cluster=cluster, max_vertices=pfaffian.max_vertices, max_narrowing=MAX_NARROWING,
+            ),
+            cluster_solver(
+                clk=clk, rst=rst, seed=seed, members=members, cluster=cluster, command=commands.solve,
+                probe=edge_probe, cost=answer.cost, solver=solver, matched=pair_probe, sizes=pfaffian,
+                answer_latency=sizes.answer_latency,
+            ),
+        ]  # fmt: skip
+    else:
+        # What the finder and the solver would drive is constant, so synthesis removes the logic that serves them.
+        cluster = tied_low(cluster)
+        solver = tied_low(solver)
+        bounds.limit = tied_low(bounds.limit)
+        finder_flags.slot = tied_low(finder_flags.slot)
+        finder_odd_set.head = tied_low(finder_odd_set.head)
+        shown = like(worklist)
+        control_status = like(conclusion.status)
+        control_proved = like(conclusion.proved)
+        finish = [
+            excess_keeper(
+                clk=clk, rst=rst, opened=opened, linked=commands.linked, writes=writes, worklist=worklist, shown=shown,
+                control_status=control_status, status=conclusion.status, proved=conclusion.proved,
+            ),
+        ]  # fmt: skip
+
     return [
-        first_valid(sources=[row_probe, neighbour_probe, walk_probe, sum_probe, edge_probe, pair_probe], chosen=probe),
+        first_valid(sources=probes, chosen=probe),
         path_cost(
             clk=clk, rst=rst, probe=probe, lookup=lookup, entry=entry, reading=reading, potential_i=potential_i,
             potential_j=potential_j, walked=walked, answer=answer, drained=drained, cap=cap,
@@ -137,7 +181,7 @@ def engine(
             mates=[stepper_mate, classifier_mate, follower_mate], slot=finder_flags.slot, partner=finder_partner,
             partnering=partnering, change=match_change, weight=conclusion.weight, flips=conclusion.flips,
         ),
-        first_valid(sources=[match_change, flood_change, linker_change, finder_change], chosen=change),
+        first_valid(sources=changes, chosen=change),
         event_flags(
             clk=clk, rst=rst, opened=opened, choice=choice, change=change, chooser=answer.i, is_loose=is_loose,
             classified=classifier_odd_set.head, is_pending=is_pending, flags=finder_flags, worklist=worklist,
@@ -155,7 +199,7 @@ def engine(
             is_loose=is_loose, chosen=chosen, choice=choice, outcome=outcome, step=mover_step, moving=moving, cap=cap,
         ),
 
-        first_valid(sources=[augment_request, linker_request, flood_request], chosen=request),
+        first_valid(sources=requests, chosen=request),
         walk_search(
             clk=clk, rst=rst, request=request, bounds=bounds, probe=row_probe, walked=walked, reading=reading,
             answer=answer, stepper_mate=stepper_mate, classifier_mate=classifier_mate, odd_set=classifier_odd_set,
@@ -174,21 +218,12 @@ def engine(
             request=linker_request, outcome=outcome, followed=followed, drained=drained, costs=costs, writes=writes,
             change=linker_change, largest_dual=bounds.largest_dual, done=commands.linked, max_bids=MAX_BIDS,
         ),
-        cluster_finder(
-            clk=clk, rst=rst, start=commands.find, events=shot.events, worklist=worklist, odd_set=finder_odd_set,
-            excess=excess, flags=finder_flags, partner=finder_partner, request=flood_request, limit=bounds.limit,
-            flooded=outcome.done, change=finder_change, probe=sum_probe, drained=drained, costs=costs, members=members,
-            cluster=cluster, max_vertices=pfaffian.max_vertices, max_narrowing=MAX_NARROWING,
-        ),
-        cluster_solver(
-            clk=clk, rst=rst, seed=seed, members=members, cluster=cluster, command=commands.solve, probe=edge_probe,
-            cost=answer.cost, solver=solver, matched=pair_probe, sizes=pfaffian, answer_latency=sizes.answer_latency,
-        ),
+        *finish,
 
         shot_control(
-            clk=clk, rst=rst, shot=shot, quiet=quiet, drained=drained, moving=moving, worklist=worklist,
+            clk=clk, rst=rst, shot=shot, quiet=quiet, drained=drained, moving=moving, worklist=shown,
             request=augment_request, outcome=outcome, followed=followed, commands=commands, cluster=cluster,
-            solver=solver, done=conclusion.done, status=conclusion.status, proved=conclusion.proved,
-            max_vertices=pfaffian.max_vertices,
+            solver=solver, done=conclusion.done, status=control_status, proved=control_proved,
+            max_vertices=pfaffian.max_vertices if pfaffian else 0,
         ),
     ]  # fmt: skip

@@ -22,8 +22,8 @@ from detmatch.rtl.signals import In, Instances, Out, bit, bits, like, width_for
 @structure
 def fast_core(
     clk: In, rst: In, s_axis: In[Stream], m_axis: Out[Stream], s_axil: In[AxiLite], *, sizes: EventSizes,
-    pfaffian: PfaffianSizes, layout: TableLayout, banks: tuple[int, ...], result: ResultLayout, identity: Identity,
-    tables: Tables | None,
+    pfaffian: PfaffianSizes | None, layout: TableLayout, banks: tuple[int, ...], result: ResultLayout,
+    identity: Identity, tables: Tables | None,
 ) -> Instances:  # fmt: skip
     """Decode shots by potentials and alternating walks, and by Pfaffians where those prove nothing.
 

@@ -30,7 +30,7 @@ from detmatch.rtl.stream.window_control import window_control
 @structure
 def stream_core(
     clk: In, rst: In, s_axis: In[Stream], m_axis: Out[Stream], s_axil: In[AxiLite], *, former: Former,
-    band: BandSizes, window: WindowSizes, sizes: EventSizes, pfaffian: PfaffianSizes, layout: TableLayout,
+    band: BandSizes, window: WindowSizes, sizes: EventSizes, pfaffian: PfaffianSizes | None, layout: TableLayout,
     result: ResultLayout, identity: Identity, tables: BandContents | None,
 ) -> Instances:  # fmt: skip
     """Decode runs of any number of rounds in a sliding window.

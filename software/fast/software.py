@@ -57,10 +57,10 @@ class FastSoftware(TableDecoder, ReducedDecoder):
     def _match(self, events: list[int]) -> Solution:
         settings = self.settings
         solution = solve_distances(self.tables.distances(events), settings)
-        # Only the Pfaffian of a cluster within one part can tell an odd part from another failure.
+        # One graph that spans several parts cannot tell an odd part from an overflow.
         split = settings.potentials and settings.assignment and settings.walks and settings.split
-        unsure = (not split or settings.finish == "none") and solution.status != Status.TOO_LARGE
-        return Solution(Status.UNMATCHABLE) if unsure and self.tables.is_unmatchable(events) else solution
+        whole = not split and solution.status != Status.TOO_LARGE
+        return Solution(Status.UNMATCHABLE) if whole and self.tables.is_unmatchable(events) else solution
 
     def marks(self, shot: Bits) -> list[Mark]:
         events = self.events(shot)

@@ -9,7 +9,7 @@ from detmatch.decoder.fast.compiled.potentials import set_greedy_potentials, set
 from detmatch.decoder.fast.compiled.walks import link_odd_sets, list_odd_sets, open_odd_sets
 from detmatch.decoder.graph import NO_PATH
 from detmatch.decoder.kernels.batch import Decoded, shot_word
-from detmatch.decoder.kernels.parameters import NO_CANDIDATE, OK, TOO_LARGE, UNMATCHABLE, Parameters
+from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
 from detmatch.decoder.kernels.words import (
     ONE,
     Array,
@@ -118,14 +118,6 @@ def _any_excess(work: Work) -> bool:
     return found
 
 
-@inner_inline
-def _keep_excess(work: Work, model: Model, count: int) -> int:
-    """The status of a matching that stays as the walks made it. A link of endless excess has no path."""
-    if _total_excess(work) < NO_PATH:
-        return OK
-    return UNMATCHABLE if _has_odd_part(work, model, count) else NO_CANDIDATE
-
-
 @pasted
 def _remove_excess(work: Work, near: Near, parameters: Parameters) -> tuple[int, bool]:
     """Search the cluster of each link that missed its bound. Returns the status, and whether no excess is left."""
@@ -162,7 +154,9 @@ def match_loose(work: Work, near: Near, model: Model, parameters: Parameters, co
         if not _any_excess(work):
             return OK, True
         if not parameters.pfaffians:
-            return _keep_excess(work, model, count), False
+            # A link of endless excess has no path, so its odd set is left over in a part with no boundary.
+            status = OK if _total_excess(work) < NO_PATH else UNMATCHABLE
+            return status, False
         if parameters.split:
             return _remove_excess(work, near, parameters)
         excess = _total_excess(work)

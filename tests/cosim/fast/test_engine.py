@@ -53,6 +53,26 @@ def test_knotted_graphs(changes, density, boundaries):
     assert_agreement("verilator", rig.hardware, rig.tables, trials)
 
 
+def test_an_engine_with_no_array_keeps_the_matching_of_its_walks():
+    outcomes = collections.Counter()
+    for density, boundaries in ((0.15, 0), (0.15, 0.3), (0.6, 0.1)):
+        rig, trials, runs = knotted(density, boundaries, 600, True, finish="none", **SMALL_FAST)
+        assert not phases(runs).keys() & {"flood", "pfaffian"}
+        assert_agreement("verilator", rig.hardware, rig.tables, trials)
+        _, with_array, _ = knotted(density, boundaries, 600, True, **SMALL_FAST)
+        for own, other in zip(trials, with_array, strict=True):
+            outcomes[own.reference.status, own.reference.proved] += 1
+            assert not own.reference.proved or (own.reference, own.cycles) == (other.reference, other.cycles)
+    assert min(outcomes["ok", 1], outcomes["ok", 0], outcomes["unmatchable", 0]) >= 3
+
+
+@pytest.mark.parametrize("simulator", ["ghdl", "icarus"])
+def test_both_languages_keep_an_excess(simulator):
+    rig, trials, _ = knotted(0.15, 0.3, 600, False, finish="none", **SMALL_FAST)
+    unproved = [trial for trial in trials if trial.reference.status == "ok" and not trial.reference.proved]
+    assert_agreement(simulator, rig.hardware, rig.tables, [min(unproved, key=lambda trial: trial.cycles), trials[0]])
+
+
 def test_knotted_graphs_reach_every_status_and_step():
     cases = [knotted(*case, 600, True, **FEEBLE) for case in ((0.15, 0), (0.15, 0.3), (0.6, 0.1))]
     outcomes = collections.Counter((t.reference.status, t.reference.proved) for _, trials, _ in cases for t in trials)
