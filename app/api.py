@@ -30,7 +30,8 @@ from detmatch.workloads.workload import Workload
 
 FilePath = str | os.PathLike[str]
 #: Format 1 is the call `Decoder(graph, config)`. Format 2 holds arrays and plain values, and names no other class.
-_PICKLE_FORMAT = 2
+#: Format 3 adds the graph's `hidden_flips`.
+_PICKLE_FORMAT = 3
 NO_CORRELATIONS = "correlated matching is not supported. Leave out enable_correlations, or use PyMatching."
 _CALLS = {
     "a stim.DetectorErrorModel": "Decoder.from_detector_error_model",

@@ -23,6 +23,10 @@ MAX_BIDS = 4
 MAX_NARROWING = 16
 #: The most rounds in the history, the stride or the band of `stream`.
 MAX_SPAN = 128
+#: The steps that lead to a matching before any Pfaffian.
+MATCHING_STEPS = ("potentials", "assignment", "walks")
+#: The keys that switch a step of the reduction off. The hardware has every step.
+STEPS = (*MATCHING_STEPS, "split", "fold", "rescale", "early_stop")
 
 
 def setting(default: Any, *, span: tuple[float, float] | None = None, words: Collection[str] = ()) -> Any:

@@ -1,18 +1,29 @@
 """What the decoders of `reduce = true` share: their weights, the detectors that they drop, and their statistics."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from detmatch.decoder.settings import Settings
+from detmatch.decoder.errors import InputWarning
+from detmatch.decoder.settings import STEPS, Settings
 from detmatch.software.batch_decoder import BatchDecoder
 from detmatch.workloads.detector_graph import DetectorGraph
 
 
+def warn_of_idle_steps(settings: Settings) -> None:
+    """A step of the cores' method that is switched off changes nothing for the exact matcher, which would mislead."""
+    off = [step for step in STEPS if not getattr(settings, step)]
+    if settings.exact and off:
+        message = f"{off[0]} = false is a step of the cores' method, and the exact matcher ignores it."
+        warnings.warn(f"{message} Add finish = pfaffian to see its effect.", InputWarning, stacklevel=2)
+
+
 class ReducedDecoder(BatchDecoder):
     #: The vertices of a shot's largest cluster graph, or 0 if it needed none; its Pfaffians; and its odd sets.
+    #: The kernels know these columns as LARGEST, PFAFFIANS and ODD_SETS.
     statistics = ("largest", "pfaffians", "cycles")
 
     @classmethod

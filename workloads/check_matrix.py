@@ -99,8 +99,8 @@ def _numbers(values: ArrayLike | None, count: int, name: str, each: str) -> NDAr
     return numbers
 
 
-def _column_ends(checks: _Columns) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The columns that are not empty, and the two checks of each, with -1 for the boundary."""
+def _column_edges(checks: _Columns) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """The columns that are not empty, the edge of each, and each edge's two checks, with -1 for the boundary."""
     ones = np.diff(checks.starts)
     if np.any(ones > 2):
         column = np.argmax(ones > 2)
@@ -112,7 +112,8 @@ def _column_ends(checks: _Columns) -> tuple[NDArray[np.int64], NDArray[np.int64]
     ends = np.empty((len(columns), 2), np.int64)
     ends[:, 0] = checks.rows[checks.starts[columns]]
     ends[:, 1] = np.where(ones[columns] == 2, checks.rows[checks.starts[columns + 1] - 1], -1)
-    return columns, ends
+    edge_numbers, firsts = first_appearances(ends[:, 0] * (checks.height + 1) + ends[:, 1])
+    return columns, edge_numbers, ends.take(firsts, axis=0)
 
 
 def _edges(
@@ -121,15 +122,15 @@ def _edges(
     """One round's edges: their ends, their weights, and the columns whose faults go with them."""
     if strategy not in _MERGES:
         raise InputError(f"merge_strategy = {strategy!r} is unknown. {suggest(str(strategy), _MERGES)}")
-    columns, ends = _column_ends(checks)
-    edge_numbers, firsts = first_appearances(ends[:, 0] * (checks.height + 1) + ends[:, 1])
-    edge_columns = columns[firsts]
+    columns, edge_numbers, ends = _column_edges(checks)
+    # Edges are numbered as they first appear, so an edge's first column is one that raises the highest number.
+    edge_columns = columns[np.diff(np.maximum.accumulate(edge_numbers), prepend=-1) > 0]
     edge_weights = weights[edge_columns]
     for repeat in np.flatnonzero(edge_columns[edge_numbers] != columns):
         edge, column = edge_numbers[repeat], columns[repeat]
         merged = _MERGES[strategy]((edge_weights[edge], edge_columns[edge]), (weights[column], column))
         edge_weights[edge], edge_columns[edge] = merged
-    return ends.take(firsts, axis=0), edge_weights, edge_columns
+    return ends, edge_weights, edge_columns
 
 
 def _packed_columns(faults: _Columns) -> NDArray[np.uint8]:
@@ -138,6 +139,16 @@ def _packed_columns(faults: _Columns) -> NDArray[np.uint8]:
     packed = np.zeros((faults.width, (faults.height + 7) // 8), np.uint8)
     np.bitwise_or.at(packed, (columns, faults.rows // 8), (1 << faults.rows % 8).astype(np.uint8))
     return packed
+
+
+def _hidden_flips(checks: _Columns, flips: NDArray[np.uint8], edge_columns: NDArray[np.int64]) -> NDArray[np.uint8]:
+    """The faults in which some column differs from its edge. An empty column has no edge."""
+    if len(edge_columns) == checks.width:
+        return np.zeros(flips.shape[1], np.uint8)
+    columns, edge_numbers, _ = _column_edges(checks)
+    differences = flips.copy()
+    differences[columns] ^= flips[edge_columns[edge_numbers]]
+    return np.bitwise_or.reduce(differences, axis=0)
 
 
 def _unit(lengths: NDArray[np.float64]) -> float:
@@ -189,7 +200,12 @@ def _check_size(detectors: int, edges: int, observables: int) -> None:
 
 
 def _graph(
-    detectors: int, observables: int, ends: NDArray[np.int64], weights: NDArray[np.float64], flips: NDArray[np.uint8]
+    detectors: int,
+    observables: int,
+    ends: NDArray[np.int64],
+    weights: NDArray[np.float64],
+    flips: NDArray[np.uint8],
+    hidden_flips: NDArray[np.uint8],
 ) -> DetectorGraph:
     """An edge of negative weight is likelier than not, and so is taken for granted."""
     granted = weights < 0
@@ -209,6 +225,7 @@ def _graph(
         granted_edges=ends[granted],
         lengths=lengths,
         unit=unit,
+        hidden_flips=hidden_flips,
     )
 
 
@@ -257,7 +274,8 @@ def graph_of_checks(
     first_detectors = rows * np.arange(rounds)[:, None, None]
     space_ends = np.where(one_round < 0, detectors, one_round + first_detectors).reshape(-1, 2)
     space_weights = np.tile(edge_weights, rounds)
-    space_flips = _packed_columns(faults).take(np.tile(edge_columns, rounds), axis=0)
+    column_flips = _packed_columns(faults)
+    space_flips = column_flips.take(np.tile(edge_columns, rounds), axis=0)
 
     # A timelike edge joins a check to itself in the next round, and flips nothing.
     time_ends = np.arange(detectors - rows)[:, None] + [0, rows]
@@ -269,4 +287,5 @@ def graph_of_checks(
         ends=np.concatenate([space_ends, time_ends]),
         weights=np.concatenate([space_weights, time_weights]),
         flips=np.concatenate([space_flips, np.zeros((len(time_ends), space_flips.shape[1]), np.uint8)]),
+        hidden_flips=_hidden_flips(checks, column_flips, edge_columns),
     )

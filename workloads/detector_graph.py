@@ -78,6 +78,8 @@ class DetectorGraph:
         granted_edges: The ends of those errors, a pair a row; None in a pickle of format 1.
         lengths: Edge weights that the user gave, which then count in place of `p`. They are without their
             signs, and multiplied by `unit`.
+        hidden_flips: The observables that the graph has lost a way to flip: by an error with no detector, or by one
+            that was merged into a parallel edge. Bit-packed; None in a pickle of format 1 or 2.
         model: What it was made from, for a core that needs coordinates.
         measured_by: If a shot is raw measurements and then sweep bits, the circuit that makes detectors of them.
     """
@@ -95,6 +97,7 @@ class DetectorGraph:
     unit: float = 1.0
     model: stim.DetectorErrorModel | None = None
     measured_by: stim.Circuit | None = None
+    hidden_flips: NDArray[np.uint8] | None = None
 
     @classmethod
     def from_model(cls, model: stim.DetectorErrorModel) -> Self:
@@ -110,7 +113,10 @@ class DetectorGraph:
         granted_flips = np.bitwise_xor.reduce(flips[likely["flips"]], axis=0)
         granted_edges = odd_rows(np.column_stack([likely["u"], likely["v"]])[likely["u"] != detectors])
         parts["p"] = np.minimum(parts["p"], 1 - parts["p"])
-        parts = parts.compress((parts["p"] > 0) & (parts["u"] != detectors))
+        possible = parts["p"] > 0
+        unseen = parts["u"] == detectors
+        hidden_flips = np.bitwise_or.reduce(flips[parts["flips"][possible & unseen]], axis=0)
+        parts = parts.compress(possible & ~unseen)
 
         # Merge errors that agree in everything, then parallel edges, likeliest observables first.
         ends = parts["u"] * (detectors + 1) + parts["v"]
@@ -119,6 +125,10 @@ class DetectorGraph:
         variants = first[order]
         winners, p = _merge(ends[variants], p[order])
         if len(winners) < len(variants):
+            # The first of each edge's variants is its winner.
+            edge_numbers, firsts = first_appearances(ends[variants])
+            own = flips[parts["flips"][variants]]
+            hidden_flips |= np.bitwise_or.reduce(own ^ own[firsts[edge_numbers]], axis=0)
             warnings.warn(
                 f"{len(variants) - len(winners)} parallel edges flip other observables than a likelier edge "
                 "between the same detectors; the likelier edge's observables are used.",
@@ -137,6 +147,7 @@ class DetectorGraph:
             granted_flips=granted_flips,
             granted_edges=granted_edges,
             model=model,
+            hidden_flips=hidden_flips,
         )
 
     def is_granted(self) -> NDArray[np.bool_]:

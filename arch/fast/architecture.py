@@ -10,15 +10,11 @@ from detmatch.arch.fast.model import fast_cycle_bound
 from detmatch.arch.fast.pfaffian.model import time_set
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.fast.limits import event_limit
-from detmatch.decoder.settings import SHORT_WORD_VERTICES
+from detmatch.decoder.settings import MATCHING_STEPS, SHORT_WORD_VERTICES, STEPS
 
 _HARDWARE_EVENTS = 64
 _RTL_EVENTS = 256
 _RTL_WORD_BITS = 1024
-#: The steps that lead to a matching before any Pfaffian.
-_MATCHING_STEPS = ("potentials", "assignment", "walks")
-#: The keys that switch a step of the reduction off. The hardware has every step.
-_STEPS = (*_MATCHING_STEPS, "split", "fold", "rescale", "early_stop")
 #: The width of a word of the detector table.
 _DETECTOR_WORD_BITS = 49
 
@@ -73,9 +69,9 @@ class FastArchitecture(Architecture):
     def check(self) -> None:
         if self.config.amplify or self.config.arithmetic != "ring":
             raise InputError("reduce = true works in the ring, without amplification. Use --config fast.")
-        if self.config.finish == "none" and not all(getattr(self.config, step) for step in _MATCHING_STEPS):
+        if self.config.finish == "none" and not all(getattr(self.config, step) for step in MATCHING_STEPS):
             raise InputError(
-                f"finish = none keeps the matching of the walks, so it needs {', '.join(_MATCHING_STEPS)}. Set them to "
+                f"finish = none keeps the matching of the walks, so it needs {', '.join(MATCHING_STEPS)}. Set them to "
                 "true, or use finish = pfaffian."
             )
         super().check()
@@ -84,7 +80,7 @@ class FastArchitecture(Architecture):
         config = self.config
         if config.finish == "exact":
             return "finish = exact is software only. Use --set finish=pfaffian, or finish=none."
-        if off := [step for step in _STEPS if not getattr(config, step)]:
+        if off := [step for step in STEPS if not getattr(config, step)]:
             return f"{off[0]} = false is software only. Use --set {off[0]}=true."
         if config.schedule != "work_saving" or config.parallel_sets not in ("auto", 1):
             return "the fast core has one schedule and one set at a time. Leave schedule and parallel_sets."

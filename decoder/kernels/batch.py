@@ -8,6 +8,9 @@ from detmatch.decoder.kernels.parameters import OK
 from detmatch.decoder.kernels.paths import Paths
 from detmatch.decoder.kernels.words import ZERO, Array, inline_kernel, inner_inline, lean_kernel, trailing_zeros
 
+#: The columns of `Decoded.statistics` for `fast` and `stream`.
+LARGEST, PFAFFIANS, ODD_SETS = range(3)
+
 
 class Decoded(NamedTuple):
     """One entry for each shot.

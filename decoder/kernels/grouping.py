@@ -15,12 +15,13 @@ def number_keys(keys: Array, slots: Array, numbers: Array, firsts: Array) -> int
     `slots` is a hash table of zeros, whose length is a power of two above that of `keys`. `numbers` gets each key's
     number, and `firsts` the first place of each number.
     """
+    mask = len(slots) - 1
     count = 0
     for place in range(len(keys)):
-        slot = widen(np.uint64(keys[place]) * _MIXER >> np.uint64(32)) & len(slots) - 1
+        slot = widen((np.uint64(keys[place]) * _MIXER) >> np.uint64(32)) & mask
         # A slot holds one more than its number.
         while slots[slot] and keys[firsts[slots[slot] - 1]] != keys[place]:
-            slot = slot + 1 & len(slots) - 1
+            slot = (slot + 1) & mask
         if not slots[slot]:
             firsts[count] = place
             count += 1

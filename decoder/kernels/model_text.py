@@ -82,7 +82,7 @@ def _spelling(text: Array, start: int, stop: int, scan: ModelScan) -> int:
     counts = scan.counts[0]
     digest = 0
     for place in range(start, stop):
-        digest = 31 * digest + widen(text[np.uint64(place)]) & _SPELLING_SLOTS - 1
+        digest = (31 * digest + widen(text[np.uint64(place)])) & (_SPELLING_SLOTS - 1)
     slot = scan.slots[digest]
     known = slot.stop - slot.start == stop - start
     for offset in range(stop - start if known else 0):

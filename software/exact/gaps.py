@@ -1,11 +1,12 @@
 """Complementary gaps: how much heavier the best correction is that gives an observable the other value."""
 
 import functools
+import warnings
 
 import numpy as np
 from numpy.typing import NDArray
 
-from detmatch.decoder.errors import InputError
+from detmatch.decoder.errors import InputError, InputWarning
 from detmatch.decoder.exact.compiled.gaps import FAILED, Gaps, measure_gaps
 from detmatch.decoder.exact.compiled.model import Changes
 from detmatch.decoder.exact.graph import ArcGraph
@@ -46,10 +47,29 @@ def far_side_edges(graph: DetectorGraph, observable: int) -> NDArray[np.int64]:
     return np.flatnonzero(~inner & (flips != added[graph.u]))
 
 
+def _require_whole(graph: DetectorGraph) -> None:
+    """Refuse a graph that lacks some way to flip an observable, as its gaps would claim too much."""
+    if graph.hidden_flips is None:
+        warnings.warn(
+            "this decoder's pickle does not say whether its model can flip an observable unseen, by one error or by "
+            "two on the same detectors. If so, its gaps are too large. Make the decoder again from its model.",
+            InputWarning,
+            stacklevel=2,
+        )
+    elif graph.hidden_flips.any():
+        observable = np.argmax(np.unpackbits(graph.hidden_flips, bitorder="little"))
+        raise InputError(
+            f"observable {observable} can be flipped unseen by one error, or by two on the same detectors, as at "
+            "distance 1 or 2. A matching graph keeps no such errors apart, so its gap would be too large. Decode "
+            "without gaps, or take those errors out of the model."
+        )
+
+
 class GapFinder:
     """It refuses at once a model that has an observable with no gap."""
 
     def __init__(self, graph: DetectorGraph, problem: Problem) -> None:
+        _require_whole(graph)
         self._graph = graph
         self._problem = problem
         self._far_sides = [far_side_edges(graph, observable) for observable in range(graph.observables)]
@@ -76,7 +96,8 @@ class GapFinder:
         gaps = np.empty(len(shots), np.int64)
 
         def measure(part: slice, workspace: ExactWorkspace) -> None:
-            workspace.run(measure_gaps, shots[part], changes.after(part.start), Gaps(gaps[part]))
+            given_up = workspace.run(measure_gaps, shots[part], changes.after(part.start), Gaps(gaps[part]))
+            gaps[part][given_up] = FAILED
 
         self._crew(observable).share_out(measure, 0, len(shots), threads)
         return np.select([gaps == FAILED, gaps == NO_PATH], [np.nan, np.inf], gaps)

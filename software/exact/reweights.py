@@ -11,6 +11,7 @@ from detmatch.decoder.exact.compiled.model import ABSENT, CHANGE, Changes
 from detmatch.workloads.detector_graph import DetectorGraph
 
 _NO_ROWS = np.zeros((0, 3))
+#: A greedy potential is at most twice a weight, and must not reach along an edge that is absent.
 _HEAVIEST = ABSENT // 2
 _ROW = "Give rows of (detector, detector or -1, weight)."
 
@@ -18,7 +19,7 @@ _ROW = "Give rows of (detector, detector or -1, weight)."
 def _rows_of(shot: int, given: Any) -> NDArray[np.float64]:
     try:
         rows = _NO_ROWS if given is None else np.asarray(given, np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"edge_reweights, shot {shot}: this is no table of numbers. {_ROW}") from None
     if rows.ndim == 2 and rows.shape[1] == 3:
         return rows
@@ -29,9 +30,10 @@ def _rows_of(shot: int, given: Any) -> NDArray[np.float64]:
 
 def _tables_of(reweights: Iterable[Any], shots: int) -> list[NDArray[np.float64]]:
     remedy = "Give a list with a table of rows, or None, for each shot."
-    if not isinstance(reweights, Iterable):
-        raise InputError(f"edge_reweights is of type {type(reweights).__name__}. {remedy}")
-    entries = list(reweights)
+    try:
+        entries = list(reweights)
+    except TypeError:
+        raise InputError(f"edge_reweights is of type {type(reweights).__name__}, and no list. {remedy}") from None
     if len(entries) != shots:
         raise InputError(f"edge_reweights has {len(entries):,} entries for {shots:,} shots. {remedy}")
     return [_rows_of(shot, given) for shot, given in enumerate(entries)]

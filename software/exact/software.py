@@ -21,7 +21,7 @@ from detmatch.software.batch_decoder import writable
 from detmatch.software.exact.gaps import GapFinder
 from detmatch.software.exact.reweights import Reweighter
 from detmatch.software.exact.workspace import ExactWorkspace, Problem
-from detmatch.software.reduced import ReducedDecoder
+from detmatch.software.reduced import ReducedDecoder, warn_of_idle_steps
 from detmatch.workloads.detector_graph import DetectorGraph
 from detmatch.workloads.shot_files import Bits
 
@@ -31,6 +31,7 @@ class ExactSoftware(ReducedDecoder):
 
     def __init__(self, graph: DetectorGraph, settings: Settings, *, event_limit: int) -> None:
         super().__init__(graph, settings)
+        warn_of_idle_steps(settings)
         self.event_limit = event_limit
         self._problem = Problem.of(graph, self.edge_weights, self.kept_mask, event_limit)
 
@@ -42,8 +43,12 @@ class ExactSoftware(ReducedDecoder):
     def _new_workspace(self) -> ExactWorkspace:
         return ExactWorkspace(self._problem)
 
-    def _run(self, shots: Bits, workspace: ExactWorkspace, decoded: Decoded) -> None:
-        workspace.run(decode_shots, shots, NO_CHANGES, decoded)
+    def _run(self, shots: Bits, workspace: ExactWorkspace, decoded: Decoded, changes: Changes = NO_CHANGES) -> None:
+        for shot in workspace.run(decode_shots, shots, changes, decoded):
+            decoded.flips[shot] = self.graph.granted_flips
+            decoded.status[shot] = Status.TOO_LARGE
+            decoded.weight[shot] = -1
+            decoded.proved[shot] = False
 
     def reference(self, shot: Bits) -> tuple[Solution, int]:
         nodes = self.kept[self.events(shot)].tolist()
@@ -55,6 +60,7 @@ class ExactSoftware(ReducedDecoder):
     def solve(self, shot: Bits) -> Solution:
         with self._lock:
             decoded = self._decode(shot[None], threads=1)
+            # With one thread, the shot was matched in the caller's own workspace.
             work = self._workspace.work
             links = work.matched[: work.state[0].matched]
             ends = zip(work.links["event"][links].tolist(), work.links["event"][links ^ 1].tolist(), strict=True)
@@ -91,7 +97,7 @@ class ExactSoftware(ReducedDecoder):
         decoded = self._blank(len(shots))
 
         def decode(part: slice, workspace: ExactWorkspace) -> None:
-            workspace.run(decode_shots, shots[part], changes.after(part.start), decoded.rows(part))
+            self._run(shots[part], workspace, decoded.rows(part), changes.after(part.start))
 
         with self._lock:
             self._crew.share_out(decode, 0, len(shots), threads)

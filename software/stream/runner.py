@@ -29,17 +29,30 @@ class Runner:
         self._parameters = parameters
         self._walks = None if exact else Walks.empty(plan.slots)
         self._exact = exact_work(plan.slots, _FIRST_ROOM) if exact else None
+        self._call: tuple[Any, ...] = ()
 
-    def advance(self, records: Bits, decoded: Decoded, rounds: int, ends: bool) -> None:
-        """As `decode_rounds`, on a writable array of bytes in C's order. A solve that runs out of room gets more."""
+    def _finish_call(self) -> None:
+        """Go on with the call in hand until it has room enough."""
         exact = self._exact is not None
         while True:
-            engines = self._walks, self._exact
-            arguments = self.state, self._arrays, self._parameters, *engines, records, decoded, rounds, ends
+            arguments = self.state, self._arrays, self._parameters, self._walks, self._exact, *self._call
             if exact not in _entries:
                 _entries[exact] = unchecked_entry(decode_rounds, arguments)
             try:
                 return _entries[exact](*arguments)
             except WorkspaceFull:
-                assert self._exact is not None
-                self._exact = exact_work(self._slots, 4 * int(self._exact.state[0].room))
+                self._enlarge()
+
+    def _enlarge(self) -> None:
+        assert self._exact is not None
+        self._exact = exact_work(self._slots, 4 * int(self._exact.state[0].room))
+
+    def advance(self, records: Bits, decoded: Decoded, rounds: int, ends: bool) -> None:
+        """As `decode_rounds`, on a writable array of bytes in C's order."""
+        if self._call and self.state.progress[0].solving:
+            # Ctrl-C came just as the last call ran out of room.
+            self._enlarge()
+            self._finish_call()
+        self._call = records, decoded, rounds, ends
+        self._finish_call()
+        self._call = ()

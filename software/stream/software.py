@@ -12,7 +12,7 @@ from detmatch.decoder.kernels.parameters import Parameters
 from detmatch.decoder.settings import Settings
 from detmatch.decoder.stream.compiled.state import Arrays
 from detmatch.decoder.stream.reference import SlidingWindow
-from detmatch.software.reduced import ReducedDecoder
+from detmatch.software.reduced import ReducedDecoder, warn_of_idle_steps
 from detmatch.software.stream.open_run import WindowRun
 from detmatch.software.stream.runner import Runner
 from detmatch.workloads.detector_graph import DetectorGraph
@@ -26,6 +26,7 @@ class StreamSoftware(ReducedDecoder):
     streams = True
 
     def __init__(self, graph: DetectorGraph, settings: Settings) -> None:
+        warn_of_idle_steps(settings)
         self.prepared = prepared(graph, settings)
         self.plan = self.prepared.plan(settings)
         self._arrays = Arrays.of(self.plan, settings)

@@ -135,6 +135,8 @@ def test_reweights_are_in_the_units_of_a_check_matrixs_own_weights():
     [
         ([None], "has 1 entries for 2 shots"),
         (7, "is of type int"),
+        (np.array(3), "is of type ndarray, and no list"),
+        ([[(0, 1, 10**400)], None], "no table of numbers"),
         ([None, [(0, 1)]], r"shot 1: the table has shape \(1, 2\)"),
         ([None, [("a", 1, 2)]], "shot 1: this is no table of numbers"),
         ([[(0, 1, 1)], [(0, 1, 1), (0, 2, 1)]], r"shot 1, row 1 \(0, 2, 1\): no such detector. Use 0 to 1"),
@@ -163,6 +165,29 @@ def test_a_torus_has_no_gap_and_nothing_is_written(refusal, tmp_path):
     message = refusal("predict --dem m.dem --in s.01 --in_format 01 --out p.01 --gaps_out g.txt")
     assert "observable 0 does not lie on a boundary" in message
     assert sorted(path.name for path in tmp_path.iterdir()) == ["m.dem", "s.01"]
+
+
+@pytest.mark.filterwarnings("ignore:.*parallel edges")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Decoder(stim.DetectorErrorModel(f"{CHAIN}\nerror(0.1) L0")),
+        lambda: Decoder(surface_code(2, 2, 0.01)),
+        lambda: Decoder.from_check_matrix([[1, 1]], weights=[1, 2], faults_matrix=[[1, 0]]),
+        lambda: Decoder.from_check_matrix([[1, 0]], faults_matrix=[[0, 1]]),
+    ],
+    ids=["no detector", "distance 2", "parallel columns", "empty column"],
+)
+def test_no_gap_is_given_where_the_graph_has_lost_a_way_to_flip_the_observable(make):
+    decoder = pickle.loads(pickle.dumps(make()))
+    with pytest.raises(InputError, match="observable 0 can be flipped unseen"):
+        decoder.decode(np.zeros(decoder.num_detectors), return_gaps=True)
+
+
+def test_parallel_columns_that_flip_alike_have_a_gap():
+    checks = [[1, 1, 0, 1, 0], [0, 0, 0, 1, 1]]
+    decoder = Decoder.from_check_matrix(checks, [3, 2, 1, 2, 4], faults_matrix=[[1, 1, 0, 0, 0]])
+    assert decoder.decode([1, 0], return_gaps=True)[1].tolist() == [4]
 
 
 def test_gaps_out_has_a_line_a_shot_and_a_number_an_observable(cli, refusal, tmp_path):

@@ -1,4 +1,4 @@
 """The compiled twin of the exact matcher. It breaks every tie as the reference does.
 
-A kernel allocates nothing. Regions, covers and links are numbers of records in a `ExactWork`, handed out in order.
+A kernel allocates nothing. Regions, covers and links are numbers of records in an `ExactWork`, handed out in order.
 """

@@ -26,6 +26,9 @@ class Gaps(NamedTuple):
 
     gap: Array
 
+    def rows(self, part: slice) -> "Gaps":
+        return Gaps(self.gap[part])
+
 
 @pasted
 def _free_far_side(work: ExactWork, model: ExactModel, events: int, far_side: int) -> int:
@@ -60,8 +63,11 @@ def _gap(work: ExactWork, model: ExactModel, events: int, far_side: int) -> int:
         return FAILED
     least = work.state[0].bound
     work.cover_at[far_side] = NONE
+    paths_there = _free_far_side(work, model, events, far_side)
     status = OK
-    if _free_far_side(work, model, events, far_side) % 2 == 0:
+    # Each path to the far side flips the observable, so their number must change from even to odd, or back. It is odd
+    # just if that node has fired.
+    if paths_there % 2 == 0:
         status = search(work, _add_event(work, far_side))
     if status == OK:
         status = match_loose(work, events)

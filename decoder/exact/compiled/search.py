@@ -110,7 +110,7 @@ def _spread_from(work: ExactWork, number: int, now: int) -> None:
     """Queue the arcs from a growing cover to the nodes that it may take."""
     state = work.state[0]
     cover = work.covers[number]
-    search = state.searches
+    serial = state.searches
     end_time = state.end_time
     covered_at = now - (potential_of(work, cover.event, now) - cover.length)
     count = 0
@@ -121,13 +121,13 @@ def _spread_from(work: ExactWork, number: int, now: int) -> None:
             # The arcs come lightest first.
             break
         work.picked_arcs[count] = index
-        count += (arrival.search != search) | (due < arrival.due)
+        count += (arrival.search != serial) | (due < arrival.due)
     if work.queue[0] + count > state.room:
         raise WorkspaceFull
     for position in range(count):
         arc = work.arcs[work.picked_arcs[position]]
         arrival = work.arrivals[arc.node]
-        arrival.search = search
+        arrival.search = serial
         arrival.due = covered_at + 2 * arc.weight
         arrival.cover = number
         arrival.edge = arc.edge

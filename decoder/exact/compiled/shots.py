@@ -3,13 +3,10 @@
 from detmatch.decoder.exact.compiled.matching import match_events
 from detmatch.decoder.exact.compiled.model import Changes, ExactModel, apply_changes
 from detmatch.decoder.exact.compiled.work import ExactWork, forget_shot, place_event
-from detmatch.decoder.kernels.batch import Decoded, shot_word
+from detmatch.decoder.kernels.batch import ODD_SETS, Decoded, shot_word
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE
 from detmatch.decoder.kernels.pointers import as_pointers
 from detmatch.decoder.kernels.words import ONE, Array, lean_kernel, pasted, trailing_zeros, widen
-
-#: The column of `Decoded.statistics` that counts a shot's odd sets.
-_ODD_SETS = 2
 
 
 @pasted
@@ -75,5 +72,5 @@ def decode_shots(
         decoded.status[shot] = status
         decoded.proved[shot] = status == OK and state.length == state.bound
         if state.blossoms:
-            decoded.statistics[shot, _ODD_SETS] = state.blossoms
+            decoded.statistics[shot, ODD_SETS] = state.blossoms
         apply_changes(work, model, changes, shot, True)

@@ -28,7 +28,7 @@ def expect(work: ExactWork, due: int, kind: int, number: int) -> None:
 
 
 @inner_inline
-def _wake(work: ExactWork, region: int) -> None:
+def _mark_waking(work: ExactWork, region: int) -> None:
     state = work.state[0]
     work.waking[state.waking] = region
     state.waking += 1
@@ -47,7 +47,7 @@ def join(work: ExactWork, number: int, slope: int, up: int, now: int) -> None:
     work.tree[state.tree] = region.leader
     state.tree += 1
     if slope == GROWING:
-        _wake(work, number)
+        _mark_waking(work, number)
     elif (region.events > 1 or state.passable) and now + dual < state.end_time:
         expect(work, now + dual, VANISH, number)
 
@@ -119,11 +119,13 @@ def close_blossom(work: ExactWork, link: int, now: int) -> None:
     blossom.child = fork
     blossom.first = regions[fork].first
     blossom.events = 0
+    # Once round the loop, from the fork.
+    child = fork
     while not blossom.events or child != fork:
         region = regions[child]
         own_group = regions[region.leader]
         if own_group.slope == SHRINKING:
-            _wake(work, child)
+            _mark_waking(work, child)
         # Its own group keeps this radius, for when the blossom expands.
         own_group.lead += own_group.slope * now
         own_group.slope = RESTING
@@ -202,9 +204,10 @@ def expand(work: ExactWork, number: int, now: int) -> None:
 
     onward = entry % 2 == 1
     for position in range(count):
+        # How far down the tree this child is from the entry. Going onward, the child at position 0 comes last.
         steps = (position or count) - entry if onward else entry - position
         if steps < 0:
-            _wake(work, child)
+            _mark_waking(work, child)
         elif steps % 2:
             join(work, child, GROWING, regions[child].mate, now)
         else:

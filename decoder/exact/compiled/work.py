@@ -89,8 +89,7 @@ class ExactWork(NamedTuple):
     @classmethod
     def empty(cls, graph: ArcGraph, room: int, *, passable: bool = True) -> Self:
         """`room` is the most records of each kind."""
-        if room > 1 << NUMBER_BITS:
-            raise MemoryError
+        assert room <= 1 << NUMBER_BITS
         regions, covers, links, contacts = (np.zeros(room, kind) for kind in (_REGION, _COVER, _LINK, _CONTACT))
         # A scan leaves half of the queue free, which is enough for every region.
         queue = np.zeros(2 * room + 1, np.int64)

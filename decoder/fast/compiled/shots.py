@@ -8,7 +8,7 @@ from detmatch.decoder.fast.compiled.near import Near
 from detmatch.decoder.fast.compiled.potentials import set_greedy_potentials, set_optimal_potentials
 from detmatch.decoder.fast.compiled.walks import link_odd_sets, list_odd_sets, open_odd_sets
 from detmatch.decoder.graph import NO_PATH
-from detmatch.decoder.kernels.batch import Decoded, shot_word
+from detmatch.decoder.kernels.batch import LARGEST, ODD_SETS, PFAFFIANS, Decoded, shot_word
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, UNMATCHABLE, Parameters
 from detmatch.decoder.kernels.words import (
     ONE,
@@ -214,6 +214,6 @@ def decode_shots(work: Work, near: Near, model: Model, parameters: Parameters, s
         decoded.status[shot] = status
         decoded.proved[shot] = proved
         counts = decoded.statistics
-        counts[shot, 0] = state.largest
-        counts[shot, 1] = state.pfaffians
-        counts[shot, 2] = state.odd_sets
+        counts[shot, LARGEST] = state.largest
+        counts[shot, PFAFFIANS] = state.pfaffians
+        counts[shot, ODD_SETS] = state.odd_sets

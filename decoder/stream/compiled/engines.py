@@ -99,7 +99,10 @@ def match_by_walks(state: RunState, arrays: Arrays, parameters: Parameters, walk
 
 @inner_inline
 def _list_arcs(state: RunState, arrays: Arrays, work: exact.ExactWork, i: int) -> None:
-    """Write the arcs from event i after those of the event before: its exit, and each path that is no detour."""
+    """Write the arcs from event i after those of the event before: its exit, and each path that is no detour.
+
+    They name no edge, as the window reads the flips of a pair from the band.
+    """
     held, queue = state.held, state.queue
     clear(queue)
     if held[i].exit < NO_PATH:

@@ -1,7 +1,7 @@
 """Rounds come into the window, and its commit region goes out."""
 
 from detmatch.decoder.exact.compiled.work import ExactWork
-from detmatch.decoder.kernels.batch import Decoded
+from detmatch.decoder.kernels.batch import LARGEST, ODD_SETS, PFAFFIANS, Decoded
 from detmatch.decoder.kernels.parameters import OK, TOO_LARGE, Parameters
 from detmatch.decoder.kernels.words import Array, inner_inline, lean_kernel
 from detmatch.decoder.stream.compiled.engines import Walks, match_by_walks, match_exactly
@@ -132,9 +132,9 @@ def _write_result(state: RunState, arrays: Arrays, decoded: Decoded, row: int) -
         decoded.flips[row, byte] = arrays.granted_flips[byte] ^ (state.flips[byte] if ok else 0)
     decoded.status[row] = run.status
     decoded.weight[row] = run.weight if ok else -1
-    decoded.statistics[row, 0] = run.largest
-    decoded.statistics[row, 1] = run.pfaffians
-    decoded.statistics[row, 2] = run.odd_sets
+    decoded.statistics[row, LARGEST] = run.largest
+    decoded.statistics[row, PFAFFIANS] = run.pfaffians
+    decoded.statistics[row, ODD_SETS] = run.odd_sets
 
 
 @inner_inline

@@ -9,9 +9,10 @@ import stim
 from lattices import SQUARE, TRIANGULAR, all_at, lattice, normal_weights, one_of
 from support import FAULTS, awkward_model, config, least_weight, random_distances
 
-from detmatch import Decoder, InputError, Status
+from detmatch import Decoder, InputError, InputWarning, Status
 from detmatch.decoder.exact.reference import match_distances
 from detmatch.decoder.graph import NO_PATH
+from detmatch.decoder.kernels.heap import WorkspaceFull
 from detmatch.registry.cores import software_of
 from detmatch.software.exact import workspace
 from detmatch.software.stream import runner
@@ -79,6 +80,48 @@ def test_a_workspace_that_fills_up_changes_nothing(monkeypatch, preset, module):
     for room in (2, 3, 5, 7):
         monkeypatch.setattr(module, "_FIRST_ROOM", room)
         assert all(map(np.array_equal, sampled(model, 0, preset)[0].decode(shots), expected))
+
+
+@pytest.mark.parametrize(("preset", "module"), [("fast", workspace), ("stream", runner)])
+def test_ctrl_c_in_the_place_of_a_full_workspace_leaves_the_decoder_sound(monkeypatch, preset, module):
+    model = Workload.generated(5, 20, 0.015).model
+    roomy, shots = sampled(model, 20, preset)
+    expected = roomy.decode(shots)
+
+    def interrupted(entry):
+        def call(*arguments):
+            try:
+                entry(*arguments)
+            except WorkspaceFull:
+                raise KeyboardInterrupt from None
+
+        return call
+
+    for room in (4, 40, 70):
+        monkeypatch.setattr(module, "_FIRST_ROOM", room)
+        software, _ = sampled(model, 0, preset)
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(module, "_entries", {key: interrupted(entry) for key, entry in module._entries.items()})
+            software.decode(shots[::-1])
+        assert all(map(np.array_equal, software.decode(shots), expected))
+
+
+def test_a_shot_for_which_no_room_is_enough_is_too_large_and_harms_no_other(monkeypatch):
+    model = Workload.generated(5, p=0.01).model
+    shots = model.compile_sampler(seed=1).sample(200)[0]
+    options = {"return_weights": True, "return_statuses": True}
+    _, expected, _ = Decoder(model).decode_batch(shots, **options)
+    for name, room in (("_FIRST_ROOM", 16), ("_AMPLE_ROOM", 64), ("_AMPLE_ROOM_A_NODE", 0)):
+        monkeypatch.setattr(workspace, name, room)
+    _, weights, statuses, gaps = Decoder(model).decode_batch(shots, return_gaps=True, **options)
+    assert set(statuses) == {Status.OK, Status.TOO_LARGE}
+    assert np.array_equal(weights, np.where(statuses, np.nan, expected), equal_nan=True)
+    assert np.isnan(gaps[statuses != 0]).all()
+
+
+def test_a_step_that_the_exact_matcher_ignores_is_named():
+    with pytest.warns(InputWarning, match="walks = false .* Add finish = pfaffian"):
+        Decoder(stim.DetectorErrorModel("error(0.1) D0"), {"walks": False})
 
 
 def test_finish_decides_what_becomes_of_the_shots_that_the_walks_leave():
