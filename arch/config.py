@@ -58,6 +58,8 @@ class Config(Settings):
     link_latency: int = setting(1, span=(1, 64))
     memory_ports: int = setting(2, span=(1, 2))
     digit_bits: int | Auto = setting("auto", span=(1, 1 << 22), words=("auto",))
+    skip_zeros: bool = setting(True)
+    proof_search: bool = setting(True)
     edges_per_cycle: int | Literal["unlimited"] = setting(1, span=(1, 1 << 20), words=("unlimited",))
     clock_mhz: float = setting(200.0, span=(0.001, 100_000))
     round_ns: float = setting(1000.0, span=(0.001, 1e9))

@@ -37,6 +37,7 @@ class Design(NamedTuple):
 Sample = tuple[dict[str, float], Area]
 TOLERANCE = 0.15
 _ADJUGATE = "schedule=log_depth_adjugate"
+_PFAFFIAN = "schedule=pfaffian"
 
 CALIBRATION: list[Design] = [
     Design("paper", 5, ""),
@@ -62,6 +63,14 @@ CALIBRATION: list[Design] = [
     Design(
         "paper", None, "schedule=log_depth word_bits=384 processors=6 parallel_sets=2 digit_bits=16 pipeline_depth=4"
     ),
+    Design("paper", 5, _PFAFFIAN),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=64 max_vertices=8 processors=4 digit_bits=8 pipeline_depth=1"),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=256 max_vertices=16 processors=40 parallel_sets=5 digit_bits=32"),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=2048 max_vertices=48 processors=6 digit_bits=128 pipeline_depth=4"),
+    Design("paper", None, f"{_PFAFFIAN} processors=96 parallel_sets=8 digit_bits=4 link_latency=3 early_stop=false"),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=128 max_vertices=12 processors=3 parallel_sets=3 digit_bits=64"),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=1024 max_vertices=64 processors=64 parallel_sets=2 early_stop=false"),
+    Design("paper", None, f"{_PFAFFIAN} word_bits=32 max_vertices=20 processors=30 parallel_sets=1 pipeline_depth=3"),
 ]
 HELD_OUT: list[Design] = [
     Design("paper", None, "word_bits=384 max_vertices=24 processors=12"),
@@ -74,6 +83,8 @@ HELD_OUT: list[Design] = [
     Design("paper", 5, f"{_ADJUGATE} max_vertices=16 processors=8 digit_bits=128"),
     Design("paper", None, f"{_ADJUGATE} max_vertices=16 processors=16 digit_bits=32 link_latency=2"),
     Design("paper", None, f"{_ADJUGATE} max_vertices=16 processors=5"),
+    Design("paper", None, f"{_PFAFFIAN} max_vertices=16 processors=192"),
+    Design("paper", 3, f"{_PFAFFIAN} word_bits=384 max_vertices=24 processors=18 digit_bits=32"),
 ]
 #: The blocks of each part. Any other belongs to `reduction` or `walks` in `fast`, and else to `control`.
 PARTS = {
@@ -88,6 +99,10 @@ PARTS = {
     "meshes": "monomial_source exponent_unit lowest_bit match_check lighter set_number",
     "addressing": "program_store dispatcher tile_walker tile_drain matrix_filler bank_port lane_route "
     "share_read_port share_write_port",
+    "digit_lanes": "lane_processor or_node",
+    "solvers": "set_counter set_sequencer row_walker edge_address edge_fields entry_filer entry_feed row_minimum "
+    "term_decoder lane_steering coefficient_adder edge_judge bound_control edge_choice edge_weigher gap_search "
+    "set_selector pfaffian_square either delay ram lut_ram",
     "front_end": "registers event_scanner table_loader event_list graph_builder flip_sender path_address "
     "contents_probe header_gate",
 }

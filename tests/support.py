@@ -38,7 +38,12 @@ TINY_CORES = {
 }
 TINY_CORES["stream"] = TINY_CORES["fast"] | {"history": 1, "stride": 1, "fifo_rounds": 1}
 _TINY = {"word_bits": 32, "max_vertices": 4, "parallel_sets": 1, "sets": 3}
-SMALL_SCHEDULES = {"work_saving": _TINY, "log_depth": _TINY, "log_depth_adjugate": _TINY | {"processors": 4}}
+SMALL_SCHEDULES = {
+    "work_saving": _TINY,
+    "log_depth": _TINY,
+    "log_depth_adjugate": _TINY | {"processors": 4},
+    "pfaffian": _TINY | {"processors": 2},
+}
 
 
 def config(name="paper", **changes):
@@ -107,6 +112,24 @@ def random_graph(dice, size, heaviest, density=0.85):
     pairs = [(i, j) for j in range(size) for i in range(j) if dice.random() < density]
     lows = [dice.randrange(heaviest) for _ in pairs]
     edges = (Edge(i, j, low, 3 * low + dice.randrange(4)) for (i, j), low in zip(pairs, lows, strict=True))
+    return PathGraph(size, tuple(edges))
+
+
+def awkward_graph(dice, size, word_bits):
+    """Its matchings tie, or weigh about what overflows `word_bits`, or rank otherwise at high precision.
+
+    Half have light triangles, whose matchings lie far above the potentials.
+    """
+    heaviest = dice.choice([1, 3, 12, word_bits // max(1, size), 3 * word_bits // max(1, size)]) + 1
+    density, blur = dice.choice([1, 0.8, 4 / (size + 1)]), dice.choice([1, 4, 16])
+    has_triangles = dice.random() < 0.5
+    edges = []
+    for i, j in itertools.combinations(range(size), 2):
+        if has_triangles and i // 3 == j // 3:
+            edges.append(Edge(i, j, 0, dice.randrange(blur)))
+        elif dice.random() < density:
+            low = dice.randrange(heaviest // 2 if has_triangles else 0, heaviest)
+            edges.append(Edge(i, j, low, 4 * low + dice.randrange(blur)))
     return PathGraph(size, tuple(edges))
 
 

@@ -76,13 +76,16 @@ class PaperArchitecture(Architecture):
         schedule = self.schedule
         ledger = time_graph(vertices, config).ledger
         sets = config.set_count(vertices)
+        subject = f"{config.schedule} schedule, {sets:,} sets on a graph"
+        if schedule.adaptive:
+            subject = f"{config.schedule} schedule, all {sets:,} sets ({schedule.assumptions()}) on a path graph"
         return Estimate(
             config,
             vertices,
             ledger,
             sets,
             built=schedule.processors_built(ledger),
-            subject=f"{config.schedule} schedule, {sets:,} sets on a graph",
+            subject=subject,
             array=f"{self.groups:,} {'set' if self.groups == 1 else 'sets'} at once, each on {schedule.describe()}",
             ideal_network=schedule.ideal_network,
         )

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable
+from typing import Any
 
 import simpy
 
@@ -35,8 +36,13 @@ class Matcher:
     def takes_edges(self, vertices: int) -> bool:
         return 0 < vertices <= self._config.max_vertices and vertices % 2 == 0
 
-    def solve(self, vertices: int, *, perturb: bool = True, timed_only: bool = False) -> Process[Solution]:
-        """Run from the cycle that accepts the header to the one that offers the solution."""
+    def solve(
+        self, vertices: int, *, perturb: bool = True, timed_only: bool = False, slowest: bool = False
+    ) -> Process[Solution]:
+        """Run from the cycle that accepts the header to the one that offers the solution.
+
+        `slowest` is for an adaptive schedule that is only timed; see `ModelledBatch`.
+        """
         if not self.takes_edges(vertices):
             yield self.spend(_FRAME_CYCLES, "input", "pipeline")
             return self._settled_by_header(vertices, perturb)
@@ -44,7 +50,7 @@ class Matcher:
         edges = yield from self._receive(vertices)
         sets = self._config.set_count(vertices) if perturb else 1
         if timed_only:
-            yield from self._time_sets(vertices, sets)
+            yield from self._time_sets(vertices, sets, slowest)
             return Solution(Status.OK)
 
         graph = PathGraph(vertices, tuple(edges))
@@ -74,8 +80,11 @@ class Matcher:
         yield self.spend(_FRAME_CYCLES, "input", "pipeline")
         return edges
 
-    def _time_sets(self, vertices: int, sets: int) -> Process[None]:
-        """Batches do not overlap, and no cycle depends on the data, so one stands for all of its size."""
+    def _time_sets(self, vertices: int, sets: int, slowest: bool) -> Process[None]:
+        if self._schedule.adaptive:
+            yield from self._batch(vertices, sets, exponents=[], slowest=slowest)
+            return
+        # Batches do not overlap, and no cycle depends on the data, so one stands for all of its size.
         groups = self._schedule.groups
         full_batches, sets_left = divmod(sets, groups)
         if full_batches:
@@ -84,6 +93,8 @@ class Matcher:
             yield from self._batch(vertices, sets_left, exponents=[])
 
     def _run_sets(self, graph: PathGraph, sets: int, perturb: bool) -> Process[list[SetResult]]:
+        if self._schedule.adaptive:
+            return (yield from self._batch(graph.vertices, sets, exponents=[], graph=graph, perturb=perturb))
         groups = self._schedule.groups
         results = list[SetResult]()
         for first in range(0, sets, groups):
@@ -97,15 +108,16 @@ class Matcher:
         return results
 
     def _batch(
-        self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1
+        self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1, **for_adaptive: Any
     ) -> Process[list[SetResult]]:
         start = self._env.now
         config = self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
-        batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents)
+        batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents, **for_adaptive)
         results = yield from self._schedule.run(batch)
-        # A tree of comparators over the groups, then one more against the earlier batches.
-        yield batch.spend((self._schedule.groups - 1).bit_length() + 1, "select")
+        # A tree of comparators over the array's candidates, then one more against the earlier batches.
+        candidates = 1 if self._schedule.adaptive else self._schedule.groups
+        yield batch.spend((candidates - 1).bit_length() + 1, "select")
         self._ledger.add(ledger, repeats, start)
         yield self._env.timeout((repeats - 1) * (self._env.now - start))
         return results
@@ -141,5 +153,8 @@ def run_graph(graph: PathGraph, config: Config, *, perturb: bool = True) -> Run:
 
 @functools.lru_cache(maxsize=1024)
 def time_graph(vertices: int, config: Config, *, perturb: bool = True) -> Run:
-    """The cycles of any graph of this size, from the same model with no data in it."""
+    """The cycles of any graph of this size, from the same model with no data in it.
+
+    Those of an adaptive schedule hold only under its `assumptions`.
+    """
     return _run(PathGraph(vertices), config, perturb=perturb, timed_only=True)

@@ -67,7 +67,7 @@ class _PaperCore:
         edges = _path_graph(kept, self._tables)
         if kept:
             yield from self._send(vertices, edges)
-        solution = yield from self._matcher.solve(vertices, timed_only=self._timed_only)
+        solution = yield from self._matcher.solve(vertices, timed_only=self._timed_only, slowest=True)
         flips = yield from self._collect_flips(kept, solution)
         if _is_unmatchable(len(kept), edges):
             solution = Solution(Status.UNMATCHABLE)
@@ -109,7 +109,10 @@ def run_shot(shot: int, tables: StoredTables, config: Config, *, timeline: bool 
 
 @functools.lru_cache(maxsize=4096)
 def time_shot(events: int, detectors: int, config: Config) -> Run:
-    """The cycles of any shot with this many events, from the same model with no data in it."""
+    """The cycles of any shot with this many events, from the same model with no data in it.
+
+    For an adaptive schedule they are the most that such a shot can take.
+    """
     ledger = Ledger()
     blank = StoredTables(detectors, granted_events=0, granted_flips=0, path=lambda a, b: (0, 0, 0))
     core = _PaperCore(config, blank, ledger, timed_only=True)

@@ -8,8 +8,9 @@ from detmatch.arch.area import Memory, Terms
 from detmatch.arch.config import Config
 from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
-from detmatch.arch.paper.set_batch import ModelledBatch
+from detmatch.arch.paper.set_batch import ModelledBatch, group_counts
 from detmatch.arch.simulation import Process, SetResult
+from detmatch.decoder.graph import PathGraph
 
 
 def high_bits(config: Config) -> int:
@@ -32,6 +33,9 @@ class ScheduleModel(ABC):
 
     #: What `processors = auto` means; None for as many as the schedule can use.
     default_processors: ClassVar[int | None] = None
+    #: Whether the cycles depend on the weights. Such an array takes all of a graph's sets as one batch, and selects
+    #: among them itself.
+    adaptive: ClassVar[bool] = False
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -50,11 +54,15 @@ class ScheduleModel(ABC):
         return min(config.parallel_sets, config.set_count(config.max_vertices))
 
     @property
+    def most_lanes(self) -> int:
+        """The processors that one group can use: by default one for each row of the matrix."""
+        return self.config.max_vertices
+
+    @property
     def lanes(self) -> int:
-        """The processors of one group, where each takes one matrix row at a time."""
+        """The processors of one group."""
         budget = self.processor_budget
-        rows = self.config.max_vertices
-        return rows if budget is None else min(budget // self.groups, rows)
+        return self.most_lanes if budget is None else min(budget // self.groups, self.most_lanes)
 
     @abstractmethod
     def default_groups(self) -> int:
@@ -63,6 +71,14 @@ class ScheduleModel(ABC):
     def describe(self) -> str:
         """What one set runs on."""
         return f"{self.lanes} processors"
+
+    def assumptions(self) -> str:
+        """For an `adaptive` schedule: what a run with no data takes for granted."""
+        raise NotImplementedError
+
+    def estimated_graph(self, vertices: int) -> PathGraph:
+        """For an `adaptive` schedule: a graph that takes the cycles of a run with no data, if `early_stop` is off."""
+        raise NotImplementedError
 
     def extends(self) -> str:
         """For a design point with no RTL: the checked ones whose model it continues."""
@@ -104,6 +120,26 @@ class ScheduleModel(ABC):
     @abstractmethod
     def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
         """The array of fewest processors that meets a deadline, given that the `fastest` does."""
+
+    def smallest_grid(self, fastest: Estimate, deadline: int, estimate: Estimator, most_lanes: int) -> Estimate:
+        """For `smallest_array`: try every grid of groups and lanes that the work allows, and that beats the best."""
+        config = fastest.config
+        best = fastest
+        groups_are_fixed = config.parallel_sets != "auto"
+        choices = [type(self)(config).groups] if groups_are_fixed else group_counts(config.set_count(fastest.vertices))
+
+        for lanes in range(most_lanes, 0, -1):
+            for groups in choices:
+                processors = lanes * groups
+                if processors >= best.built:
+                    break
+                if not groups_are_fixed and processors * deadline < fastest.ledger.work:
+                    continue
+                tried = estimate(config.replace(processors=processors, parallel_sets=groups))
+                if tried.cycles <= deadline:
+                    best = tried
+                    break
+        return best
 
     @abstractmethod
     def memories(self) -> list[Memory]:

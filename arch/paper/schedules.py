@@ -2,6 +2,7 @@
 
 from detmatch.arch.config import Config
 from detmatch.arch.paper.log_depth.schedule import LogDepth, LogDepthAdjugate
+from detmatch.arch.paper.pfaffian.schedule import PfaffianSchedule
 from detmatch.arch.paper.schedule import ScheduleModel
 from detmatch.arch.paper.work_saving.schedule import WorkSaving
 from detmatch.decoder.errors import InputError, suggest
@@ -10,6 +11,7 @@ SCHEDULES: dict[str, type[ScheduleModel]] = {
     "work_saving": WorkSaving,
     "log_depth": LogDepth,
     "log_depth_adjugate": LogDepthAdjugate,
+    "pfaffian": PfaffianSchedule,
 }
 
 

@@ -7,6 +7,7 @@ import simpy
 from detmatch.arch.config import Config
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.simulation import Exponents, SetResult
+from detmatch.decoder.graph import PathGraph
 from detmatch.decoder.ring import lowest_exponent
 
 #: The perturbation generator's stages, then scaling to Wmax, then adding the weight.
@@ -23,8 +24,10 @@ class ModelledBatch:
     """One batch of sets on the array.
 
     Attributes:
-        sets: How many groups have a set to work on.
+        sets: How many groups have a set to work on; for an adaptive schedule, all the graph's sets.
         exponents: Each set's matrix. Empty for a run that is only timed.
+        graph, perturb: What an adaptive schedule has in place of `exponents`, as it draws only the sets that it needs.
+        slowest: Whether such a schedule, if it is only timed, is to take the most cycles that a path graph can.
     """
 
     env: simpy.Environment
@@ -33,6 +36,9 @@ class ModelledBatch:
     vertices: int
     sets: int
     exponents: list[Exponents]
+    graph: PathGraph | None = None
+    perturb: bool = True
+    slowest: bool = False
 
     def spend(self, cycles: int, phase: str, cause: str = "pipeline") -> simpy.Event:
         self.ledger.book(self.env.now + cycles, cycles, phase, cause)

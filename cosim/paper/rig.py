@@ -1,14 +1,15 @@
-"""The levels of the paper's core side by side. Its cycles depend on the number of events alone."""
+"""The levels of the paper's core side by side. Only an adaptive schedule's cycles depend on more than the size."""
 
 import functools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from detmatch.arch.config import Config
 from detmatch.arch.paper.matcher import run_graph, time_graph
 from detmatch.arch.paper.model import run_shot, time_shot
+from detmatch.arch.paper.schedules import schedule_of
 from detmatch.arch.shell import StoredTables
 from detmatch.arch.simulation import Run
 from detmatch.cosim.rig import Rig
@@ -25,8 +26,10 @@ from detmatch.software.paper.software import PaperSoftware
 from detmatch.workloads.shot_files import Bits
 
 
-def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -> Trial:
-    """A graph on the path-graph core."""
+def graph_trial(
+    hardware: Hardware, graph: PathGraph, *, perturb: bool = True, solve: Callable[..., Solution] = reference.solve
+) -> Trial:
+    """A graph on the path-graph core. `solve` gives the answer to expect."""
     assert isinstance(hardware, PaperHardware)
 
     def result(solution: Solution | None) -> Result:
@@ -36,7 +39,7 @@ def graph_trial(hardware: Hardware, graph: PathGraph, *, perturb: bool = True) -
 
     config = hardware.config
     frame = hardware.graph_frame(graph.vertices, graph.edges, perturb=perturb)
-    solution = reference.solve(graph, config, perturb=perturb)
+    solution = solve(graph, config, perturb=perturb)
     run = run_graph(graph, config, perturb=perturb)
     return Trial((frame,), graph.vertices, result(solution), result(run.solution), run.cycles)
 
@@ -90,10 +93,14 @@ class PaperRig(Rig):
         return 2 * events
 
     def runs(self, shots: Bits, decoded: Decoded) -> Iterator[Run]:
+        if schedule_of(self.config).adaptive:
+            return super().runs(shots, decoded)
         events = np.bitwise_count(shots ^ self.graph.granted_events).sum(axis=1)
         return (time_shot(count, self.graph.detectors, self.config) for count in events.tolist())
 
     def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
+        if schedule_of(self.config).adaptive:
+            return super().latencies(vectors)
         counts = [count for count in _event_counts(self.hardware) if count <= self.graph.detectors]
         return [(f"{count} events", time_shot(count, self.graph.detectors, self.config).cycles) for count in counts]
 
@@ -104,6 +111,10 @@ class PaperRig(Rig):
 
     @classmethod
     def on_size(cls, config: Config, vertices: int) -> tuple[GraphTrial, int]:
+        schedule = schedule_of(config)
+        if schedule.adaptive:
+            found = cls.on_graph(schedule.estimated_graph(vertices), config.replace(early_stop=False))
+            return found, found.trial.cycles
         pairs = [(i, j) for j in range(vertices) for i in range(j)]
         weights = random.Random(vertices).choices(range(8), k=len(pairs))
         edges = (Edge(i, j, weight, weight) for (i, j), weight in zip(pairs, weights, strict=True))
@@ -113,5 +124,7 @@ class PaperRig(Rig):
     @classmethod
     def graph_bench(cls, hardware: Hardware) -> tuple[Iterator[Trial], list[tuple[str, int]]]:
         sizes = [2 * events for events in _event_counts(hardware)]
-        latencies = [(f"{size} vertices", time_graph(size, hardware.config).cycles) for size in sizes]
+        schedule = schedule_of(hardware.config)
+        caveat = f" of a path graph, with {schedule.assumptions()}" if schedule.adaptive else ""
+        latencies = [(f"{size} vertices{caveat}", time_graph(size, hardware.config).cycles) for size in sizes]
         return _bench_trials(hardware), latencies

@@ -85,7 +85,9 @@ def add_headline(page: Page, tradeoff: Tradeoff, figure: str) -> None:
         f"edges_per_cycle = {config.edges_per_cycle}.",
     )
     page.note(
-        "A work_saving processor is a shifter, and the others are multipliers, which are far larger. Work is in "
+        "A work_saving processor shifts a whole word, a pfaffian processor one digit, and the others are multipliers, "
+        "which are far larger. The pfaffian schedule is drawn with no early stop, on a path graph whose Pfaffians fit "
+        "one digit: most shots end after one set, and a few need longer words. Work is in "
         "processor cycles, with each addition fused to its product. Depth is one set's critical path in ring "
         "operations. The knee is the point of the highest speed-up times efficiency."
     )

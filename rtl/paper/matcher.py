@@ -89,6 +89,6 @@ def matcher(
             judged=judged,
             winner=best,
             outcome=outcome,
-            groups=groups,
+            groups=array.batch_sets or groups,
         ),
     ]

@@ -46,10 +46,12 @@ class ArrayChoice:
     """A schedule's array, which works on `groups` sets at once.
 
     `block` has the ports of `work_saving_array`, and two parameters: `sizes`, and its own `parameters`. It is
-    `repetitive` if it has a processor for every operation.
+    `repetitive` if it has a processor for every operation. One that selects among its sets itself has the one
+    candidate of a single group, and says how many sets a launch runs in `batch_sets`.
     """
 
     block: Callable[..., Instances]
     groups: int
     parameters: Hashable
     repetitive: bool = False
+    batch_sets: int | None = None

@@ -10,7 +10,7 @@ from support import SMALL_CORES, SMALL_SCHEDULES, config, estimate, flags, need_
 
 from detmatch.arch.area import Capacity
 from detmatch.arch.paper.matcher import run_graph
-from detmatch.arch.paper.schedules import SCHEDULES
+from detmatch.arch.paper.schedules import SCHEDULES, schedule_of
 from detmatch.cosim.harness import cross_check
 from detmatch.cosim.paper.rig import graph_trial
 from detmatch.cosim.simulators import prepare
@@ -102,7 +102,12 @@ def test_a_schedule_equals_the_reference_in_its_model_and_in_any_rtl(name):
     graphs = [random_graph(dice, size, 3) for size in (2, 4, 4)]
     runs = [run_graph(graph, settings) for graph in graphs]
     assert [run.solution for run in runs] == [reference.solve(graph, settings) for graph in graphs]
-    assert runs[-1].cycles == estimate(settings, 4).cycles
+    schedule = schedule_of(settings)
+    if schedule.adaptive:
+        estimated = run_graph(schedule.estimated_graph(4), settings.replace(early_stop=False))
+    else:
+        estimated = runs[-1]
+    assert estimated.cycles == estimate(settings, 4).cycles
     assert architecture_of(settings).modelled_area().luts > 0
     if architecture_of(settings).why_no_rtl():
         with pytest.raises(InputError, match="no RTL"):

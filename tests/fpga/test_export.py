@@ -29,7 +29,9 @@ CORES = {
     "pool": flags(
         "paper", {"schedule": "log_depth_adjugate", "word_bits": 40, "max_vertices": 4, "processors": 4, "sets": 2}
     ),
+    "pfaffian": ["--distance=3", *flags("paper", SMALL_PAPER | {"schedule": "pfaffian", "parallel_sets": 2})],
 }
+EXPORTS = [pytest.param(core, marks=[pytest.mark.slow] if core == "pfaffian" else []) for core in CORES]
 TOOLS = {"vhdl": "ghdl", "verilog": "iverilog"}
 
 
@@ -52,7 +54,7 @@ def folder(tmp_path):
     return tmp_path / "a b;$(x) 'c'"
 
 
-@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize("core", EXPORTS)
 def test_vhdl_passes_in_both_standards_and_synthesises(folder, core):
     sources = export(folder, core, "vhdl")
     for standard in ("08", "93c", "93"):
@@ -68,7 +70,7 @@ def test_vhdl_passes_in_both_standards_and_synthesises(folder, core):
     assert not re.search(r"\b(unsigned|inout)\b", (folder / "hdl/detmatch_top.vhd").read_text())
 
 
-@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize("core", EXPORTS)
 def test_verilog_passes_its_bench_and_the_lint(folder, core):
     sources = export(folder, core, "verilog")
     assert_passes(run("/", folder / "run_sim.sh"))

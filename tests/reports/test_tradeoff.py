@@ -26,7 +26,9 @@ def test_a_curve_falls_from_one_processor_to_unlimited_above_both_bounds(found, 
     assert (rows[0]["processors"], rows[-1]["processors"]) == (1, "unlimited")
     assert all(later["cycles"] <= earlier["cycles"] for earlier, later in itertools.pairwise(rows))
     assert all(row["cycles"] >= max(row["work_bound"], row["depth"]) for row in rows)
-    assert rows[0]["work_bound"] == 4 * rows[2]["work_bound"] > 0.75 * rows[0]["cycles"]
+    # The scan, the potentials and the edge test of `pfaffian` are no ring operations.
+    busy_share = 2 / 3 if schedule == "pfaffian" else 0.75
+    assert rows[0]["work_bound"] == 4 * rows[2]["work_bound"] > busy_share * rows[0]["cycles"]
     assert all((row["rtl"] == "model_only") == bool(row["extends"]) for row in rows)
     assert rows[2]["cycles"] == estimate(config(schedule=schedule, processors=4, max_vertices=8, **SMALL), 8).cycles
 

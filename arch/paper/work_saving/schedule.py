@@ -4,7 +4,7 @@ from detmatch.arch.area import Memory, Terms, shifter_terms
 from detmatch.arch.estimate import Estimate, Estimator
 from detmatch.arch.ledger import Ledger
 from detmatch.arch.paper.schedule import ScheduleModel, edge_bits
-from detmatch.arch.paper.set_batch import ModelledBatch, group_counts
+from detmatch.arch.paper.set_batch import ModelledBatch
 from detmatch.arch.paper.work_saving.model import WorkSavingArray
 from detmatch.arch.simulation import Process, SetResult
 from detmatch.decoder.errors import InputError
@@ -45,24 +45,7 @@ class WorkSaving(ScheduleModel):
         return self.groups * self.lanes
 
     def smallest_array(self, fastest: Estimate, deadline: int, estimate: Estimator) -> Estimate:
-        """Try every shape of array that the work bound allows, and that would be smaller than the best so far."""
-        config = fastest.config
-        best = fastest
-        groups_are_fixed = config.parallel_sets != "auto"
-        choices = [type(self)(config).groups] if groups_are_fixed else group_counts(config.set_count(fastest.vertices))
-
-        for lanes in range(fastest.vertices, 0, -1):
-            for groups in choices:
-                processors = lanes * groups
-                if processors >= best.built:
-                    break
-                if not groups_are_fixed and processors * deadline < fastest.ledger.work:
-                    continue
-                tried = estimate(config.replace(processors=processors, parallel_sets=groups))
-                if tried.cycles <= deadline:
-                    best = tried
-                    break
-        return best
+        return self.smallest_grid(fastest, deadline, estimate, fastest.vertices)
 
     def memories(self) -> list[Memory]:
         config = self.config

@@ -13,6 +13,9 @@ from detmatch.arch.paper.schedules import SCHEDULES
 from detmatch.decoder.paper import reference
 from detmatch.registry.cores import architecture_of
 
+#: The others' cycles depend on the weights, and they have tests of their own.
+FIXED = [name for name, schedule in SCHEDULES.items() if not schedule.adaptive]
+
 
 def test_log_depth_grows_as_the_square_of_the_logarithm(cli):
     command = "estimate --set schedule=log_depth --set processors=unlimited --json - --vertices"
@@ -32,6 +35,9 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
         batches, transfer = -(-5 // architecture_of(settings).groups), n * (n - 1) // 2
         assert found.cycles >= max(ledger.work / found.built, ledger.depth)
         assert ledger.peak <= found.built
+        if schedule not in FIXED:
+            # Brent's bound has no room for the scan and the potentials, which are no ring operations.
+            continue
         if schedule != "work_saving" and processors in (1, 7, 300):
             # A pooled array runs a set's products one after another, and test_pool_model.py bounds its stalls.
             continue
@@ -44,7 +50,7 @@ def test_cycles_lie_between_the_work_and_depth_bounds(schedule, processors):
 def test_every_schedule_computes_the_matching_in_its_timed_cycles(seed):
     dice = random.Random(seed)
     settings = config(
-        schedule=list(SCHEDULES)[seed % len(SCHEDULES)],
+        schedule=FIXED[seed % len(FIXED)],
         processors=dice.choice([1, 5, 64, "unlimited"]), word_bits=dice.choice([40, 96]),
         sets=dice.choice([1, 3]), pipeline_depth=dice.choice([1, 4]), link_latency=dice.choice([1, 3]),
         memory_ports=dice.choice([1, 2]), digit_bits=dice.choice(["auto", 16]),

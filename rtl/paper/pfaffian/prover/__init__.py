@@ -1,0 +1,1 @@
+"""The proof that no matching is lighter than the best candidate."""
