@@ -14,6 +14,7 @@ class Estimate:
     Attributes:
         array: How the processors are arranged, in words.
         ideal_network: Whether the cycles and the area take a network for granted that no RTL has.
+        one_digit: Whether the cycles take for granted that every word fits a digit, however narrow that is.
     """
 
     config: Config
@@ -24,6 +25,7 @@ class Estimate:
     subject: str
     array: str | None = None
     ideal_network: bool = False
+    one_digit: bool = False
 
     @property
     def cycles(self) -> int:

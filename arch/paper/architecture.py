@@ -88,6 +88,7 @@ class PaperArchitecture(Architecture):
             subject=subject,
             array=f"{self.groups:,} {'set' if self.groups == 1 else 'sets'} at once, each on {schedule.describe()}",
             ideal_network=schedule.ideal_network,
+            one_digit=schedule.adaptive,
         )
 
     def smallest_array(self, vertices: int, deadline: int) -> Estimate:

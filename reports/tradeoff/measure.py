@@ -109,9 +109,10 @@ def _knees(curve: list[Row]) -> list[Row]:
     return [real, overall] if (overall := knee(curve))["ideal_network"] else [real]
 
 
-def _digit_widths(config: Config) -> list[int | str]:
+def _digit_widths(config: Config, vertices: int) -> list[int | str]:
     """The widths that give different processors, widest first."""
-    if config.digit_bits != "auto":
+    # Where an estimate cannot see what a narrow digit costs, the narrowest would win without merit.
+    if config.digit_bits != "auto" or _estimate(config, vertices).one_digit:
         return [config.digit_bits]
     narrower = (1 << k for k in reversed(range((config.word_bits - 1).bit_length())) if 1 << k >= _NARROWEST_DIGIT)
     widths: list[int | str] = ["auto", *narrower]
@@ -130,7 +131,7 @@ def _designs(config: Config, vertices: int) -> Iterator[_Design]:
     else:
         group_counts = [architecture_of(config).groups]
     single = config.replace(processors=1, parallel_sets=1)
-    for width in _digit_widths(single):
+    for width in _digit_widths(single, vertices):
         work_a_set = _estimate(single.replace(digit_bits=width), vertices).ledger.busy_cycles / sets
         for groups, share in itertools.product(group_counts, _SHARES):
             design = config.replace(processors=groups * share, parallel_sets=groups, digit_bits=width)
