@@ -48,6 +48,10 @@ class Block(Elaborator):
         """A block is pickled by its name, as a function is."""
         return self.func.__qualname__
 
+    def __repr__(self) -> str:
+        """The same in every process, so that parameters that hold a block have one digest."""
+        return f"<block {self.func.__module__}.{self.func.__qualname__}>"
+
     def intercept(self, positional: tuple[Any, ...], named: dict[str, Any], scope: dict[str, Any]) -> Any:
         if positional:
             raise WiringError(f"{self.name}: connect its ports by keyword: {', '.join(self.directions)}.")
