@@ -1,5 +1,6 @@
 """The Pfaffian array at all three levels. `benchmarks/pfaffian_targets.py` has the long runs at 512 bits."""
 
+import itertools
 import random
 
 import pytest
@@ -90,13 +91,17 @@ def test_a_candidate_that_comes_before_the_provers_potentials_waits_for_them():
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_presets_core_agrees_on_graphs_of_every_size():
     need_simulator("verilator")
     hardware, dice = hardware_of(config(schedule="pfaffian")), random.Random(1)
     trials = []
     for size in range(2, 30, 2):
-        for _ in range(100 if size <= 12 else 12):
-            graph = awkward_graph(dice, size, hardware.config.word_bits)
+        graphs = [awkward_graph(dice, size, 512) for _ in range(100 if size <= 12 else 12)]
+        # With all edges of one weight, all sets overflow at the brink. Just below it, only some do.
+        pairs, brink = list(itertools.combinations(range(size), 2)), 512 // size
+        graphs += [PathGraph(size, tuple(Edge(*p, low, low) for p in pairs)) for low in (brink, brink - 1, brink - 2)]
+        for graph in graphs:
             for perturb in (True, False):
                 # The readable reference would take hours, so all sets of the larger graphs go to its compiled twin.
                 trials.append(graph_trial(hardware, graph, perturb=perturb, solve=PaperSoftware.solve_graph))
