@@ -53,9 +53,8 @@ def test_no_design_that_fits_a_device_beats_the_one_found(found):
         assert (row["rtl"], found.table()[1][0][-1] <= row["cycles"]) == ("checkable", True)
 
 
-def test_a_digit_is_not_narrowed_where_the_estimate_cannot_see_the_cost():
-    fastest = detmatch.tradeoff(4, set={"sets": 64, "word_bits": 64}).fastest
-    assert {row["digit_bits"] for row in fastest if row["schedule"] == "pfaffian"} == {"auto"}
+def test_a_digit_is_not_narrowed_where_the_estimate_cannot_see_the_cost(found):
+    assert {row["digit_bits"] for row in found.fastest if row["schedule"] == "pfaffian"} == {"auto"}
 
 
 def test_a_notebook_shows_the_plot(found):

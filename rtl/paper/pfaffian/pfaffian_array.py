@@ -33,7 +33,7 @@ def pfaffian_array(
     The solvers take the sets in turn, and each goes at its own pace.
 
     Ports: as for `work_saving_array`, but there is one `candidate`, the best of all sets.
-    Latency: depends on the weights; about 3 n^3 / 16 for a set of a path graph. Throughput: one graph at a time.
+    Latency: depends on the weights; about n^3 / 4 for a set of a path graph. Throughput: one graph at a time.
     """
     groups = parameters.groups
     solver_sizes = SolverSizes(sizes, parameters)
