@@ -1,7 +1,7 @@
 """The routes that ship with the package, so that a core's clock is known without minutes of nextpnr.
 
 An entry of `routed.json` is found by the parameters of the core's top block, and counts only for the very HDL that
-it names. `benchmarks/route_fast.py` and `benchmarks/stream_targets.py route` write the entries.
+it names. `route_fast.py`, `stream_targets.py route` and `pfaffian_targets.py route` in benchmarks/ write the entries.
 """
 
 import json

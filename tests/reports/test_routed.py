@@ -72,6 +72,15 @@ def test_the_recorded_routes_of_stream_are_of_todays_hdl(distance):
     assert row in (ROOT / "docs/stream.md").read_text()
 
 
+def test_the_recorded_route_of_the_pfaffian_schedule_is_of_todays_hdl():
+    route = recorded_route(rig_of(Workload.generated(5).graph, config(schedule="pfaffian")).hardware)
+    assert route, "The HDL has changed. Run benchmarks/pfaffian_targets.py route, and update the docs."
+    luts, ffs, brams = route.area
+    core = "`paper`, `schedule=pfaffian`, d=5"
+    row = f"| {core} | {route.part} | {luts:,} | {ffs:,} | {brams} | {route.fmax_mhz:.1f} MHz |"
+    assert row in (ROOT / "docs/fpga.md").read_text()
+
+
 def test_a_report_on_fast_has_the_recorded_clock():
     route = recorded_route(fast_core(5))
     other, known = detmatch.latency_report([3, 5], shots=50, no_check=True, workers=1, config="fast").rows
