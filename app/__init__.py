@@ -72,5 +72,6 @@ def sinter_decoders(config: "ConfigSource | None" = None, *, gaps: bool = False)
     return {
         "detmatch": SinterDecoder("fast"),
         "detmatch-paper": SinterDecoder("paper"),
+        "detmatch-correlated": SinterDecoder({"correlated": True}),
         "detmatch-gaps": SinterDecoder("fast", gaps=True),
     }

@@ -19,6 +19,7 @@ from detmatch.registry.cores import architecture_of, core_of, software_of, strea
 from detmatch.round_stream import RoundStream
 from detmatch.software.base import Software
 from detmatch.software.corrections import ends_of
+from detmatch.software.exact.correlated import CorrelatedSoftware
 from detmatch.software.exact.software import exact_software
 from detmatch.software.tally import Tally
 from detmatch.workloads.check_matrix import Matrix, graph_of_checks, is_matrix
@@ -30,9 +31,8 @@ from detmatch.workloads.workload import Workload
 
 FilePath = str | os.PathLike[str]
 #: Format 1 is the call `Decoder(graph, config)`. Format 2 holds arrays and plain values, and names no other class.
-#: Format 3 adds the graph's `hidden_flips`.
+#: Format 3 adds the graph's `hidden_flips`, and what correlated matching needs.
 _PICKLE_FORMAT = 3
-NO_CORRELATIONS = "correlated matching is not supported. Leave out enable_correlations, or use PyMatching."
 _CALLS = {
     "a stim.DetectorErrorModel": "Decoder.from_detector_error_model",
     "a stim.Circuit": "Decoder.from_stim_circuit",
@@ -73,11 +73,6 @@ def _argument(wanted: str, **spellings: Any) -> Any:
     return value
 
 
-def _refuse_correlations(enabled: bool) -> None:
-    if enabled:
-        raise InputError(NO_CORRELATIONS)
-
-
 def _decode(
     software: Software, shots: Bits, reweights: Iterable[Any] | None, with_gaps: bool, threads: int
 ) -> tuple[Decoded, Any]:
@@ -96,7 +91,8 @@ class Decoder:
     """A compiled decoder for one error model, circuit or check matrix. It can be pickled.
 
     `config` is a preset's name, a TOML file, a dict of keys, or what `load_config` returns. With a check matrix,
-    the further arguments are those of `from_check_matrix`.
+    the further arguments are those of `from_check_matrix`. As in PyMatching, `enable_correlations` only prepares for
+    correlated matching, and each call then asks for it. The key `correlated` makes it the default.
 
     A shot that is not `ok` keeps its row, predicts only the flips of errors likelier than not, and has a
     weight of NaN. Count it as a logical error.
@@ -116,7 +112,6 @@ class Decoder:
         enable_correlations: bool = False,
         **options: Any,
     ) -> None:
-        _refuse_correlations(enable_correlations)
         if len(arguments) == 1 and isinstance(arguments[0], str | os.PathLike | Mapping | Config):
             config, arguments = arguments[0], ()
         self._config = decoder_config(config)
@@ -134,17 +129,22 @@ class Decoder:
             graph = _workloads(self._config).of(graph).unnamed_graph()
         self._graph: DetectorGraph = graph
         self._quick = software_of(graph, self._config)
+        self._softwares = {(False, self._config.correlated): self._quick}
+        self._may_correlate = enable_correlations or self._config.correlated
+        if enable_correlations:
+            self._software(thorough=False, correlated=True)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {"format": _PICKLE_FORMAT, "config": self._config.as_dict()}
-        if self._quick.streams:
-            return state | {"model": exact_text(self._graph.model)}
+        if self._quick.streams or (self._may_correlate and self._graph.model is not None):
+            return state | {"model": exact_text(self._graph.model), "may_correlate": self._may_correlate}
         return state | {"graph": {k: v for k, v in vars(self._graph).items() if k not in ("model", "measured_by")}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(state["format"], _PICKLE_FORMAT)
         graph = stim.DetectorErrorModel(state["model"]) if "model" in state else DetectorGraph(**state["graph"])
         Decoder.__init__(self, graph, Config(**state["config"]))
+        self._may_correlate = state.get("may_correlate", False)
 
     def __repr__(self) -> str:
         return f"<detmatch.Decoder with {self.num_detectors} detectors and {self.num_observables} observables>"
@@ -159,15 +159,21 @@ class Decoder:
         enable_correlations: bool = False,
     ) -> Self:
         """`model` is PyMatching's name for `dem`."""
-        _refuse_correlations(enable_correlations)
-        return cls(_argument("a stim.DetectorErrorModel", dem=dem, model=model), decoder_config(config))
+        return cls(
+            _argument("a stim.DetectorErrorModel", dem=dem, model=model),
+            decoder_config(config),
+            enable_correlations=enable_correlations,
+        )
 
     @classmethod
     def from_stim_circuit(
         cls, circuit: stim.Circuit, config: ConfigSource = "fast", *, enable_correlations: bool = False
     ) -> Self:
-        _refuse_correlations(enable_correlations)
-        return cls(_argument("a stim.Circuit", circuit=circuit), decoder_config(config))
+        return cls(
+            _argument("a stim.Circuit", circuit=circuit),
+            decoder_config(config),
+            enable_correlations=enable_correlations,
+        )
 
     @classmethod
     def from_detector_error_model_file(
@@ -179,9 +185,8 @@ class Decoder:
         enable_correlations: bool = False,
     ) -> Self:
         """`dem_path` is PyMatching's name for `path`."""
-        _refuse_correlations(enable_correlations)
         workload = _workloads(config).from_model_file(_argument("a path", path=path, dem_path=dem_path))
-        return cls(workload.graph, decoder_config(config))
+        return cls(workload.graph, decoder_config(config), enable_correlations=enable_correlations)
 
     @classmethod
     def from_stim_circuit_file(
@@ -193,11 +198,10 @@ class Decoder:
         enable_correlations: bool = False,
     ) -> Self:
         """`stim_circuit_path` is PyMatching's name for `path`."""
-        _refuse_correlations(enable_correlations)
         workload = _workloads(config).from_circuit_file(
             _argument("a path", path=path, stim_circuit_path=stim_circuit_path)
         )
-        return cls(workload.graph, decoder_config(config))
+        return cls(workload.graph, decoder_config(config), enable_correlations=enable_correlations)
 
     @classmethod
     def from_check_matrix(
@@ -230,7 +234,6 @@ class Decoder:
             spacelike_weights, measurement_error_probability: PyMatching's older names of `weights` and
                 `measurement_error_probabilities`.
         """
-        _refuse_correlations(enable_correlations)
         graph = graph_of_checks(
             _argument("a matrix", check_matrix=check_matrix),
             weights,
@@ -243,7 +246,7 @@ class Decoder:
             spacelike_weights=spacelike_weights,
             measurement_error_probability=measurement_error_probability,
         )
-        return cls(graph, decoder_config(config))
+        return cls(graph, decoder_config(config), enable_correlations=enable_correlations)
 
     @property
     def config(self) -> Config:
@@ -259,12 +262,23 @@ class Decoder:
 
     num_fault_ids = num_observables
 
-    @functools.cached_property
-    def _thorough(self) -> Software:
-        """Drops nothing, so that weights and pairs account for every event."""
-        if len(self._quick.kept) == self.num_detectors:
-            return self._quick
-        return software_of(self._graph, self._config.replace(drop=False))
+    def _software(self, *, thorough: bool, correlated: bool | None = None) -> Software:
+        """A `thorough` one drops nothing, so that weights and pairs account for every event."""
+        key = thorough, self._config.correlated if correlated is None else bool(correlated)
+        if key not in self._softwares:
+            self._softwares[key] = self._make_software(*key)
+        return self._softwares[key]
+
+    def _make_software(self, thorough: bool, correlated: bool) -> Software:
+        if thorough:
+            quick = self._software(thorough=False, correlated=correlated)
+            if len(quick.kept) == self.num_detectors:
+                return quick
+            if correlated and not isinstance(quick, CorrelatedSoftware):
+                # There are no correlations, which has been said.
+                return self._software(thorough=True, correlated=False)
+        keys = {"correlated": correlated, "drop": self._config.drop and not thorough}
+        return software_of(self._graph, load_config(self._config, keys))
 
     @functools.cached_property
     def _granted_weight(self) -> int:
@@ -275,10 +289,10 @@ class Decoder:
                 "by a constant. Make the decoder again from its model."
             )
             warnings.warn(message, InputWarning, stacklevel=5)
-        return int(self._thorough.edge_weights[self._graph.is_granted()].sum())
+        return int(self._software(thorough=True).edge_weights[self._graph.is_granted()].sum())
 
     def _weights(self, status: ArrayLike, weight: NDArray[np.int64] | int) -> NDArray[np.float64]:
-        scale = self._thorough.scale * self._graph.unit
+        scale = self._software(thorough=True).scale * self._graph.unit
         return np.where(status, np.nan, (weight - self._granted_weight) / scale)
 
     def _warn(self, statuses: NDArray[np.uint8], option: str) -> None:
@@ -298,7 +312,7 @@ class Decoder:
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         threads: int | None = 1,
-        enable_correlations: bool = False,
+        enable_correlations: bool | None = None,
     ) -> Any:
         """Predict the observables of one shot a row.
 
@@ -311,14 +325,15 @@ class Decoder:
             edge_reweights: For each shot, None or rows of (detector, detector or -1, weight), which give edges
                 other weights for that shot alone. A weight may be 0, negative, or infinite to take the edge away.
             threads: How many cores to use; None for all.
+            enable_correlations: Whether to match twice, the second time on the weights that the first implies. By
+                default, as the key `correlated` says.
 
         Returns:
             The predictions as `uint8`, alone or in a tuple with what was asked for, in the order above.
         """
-        _refuse_correlations(enable_correlations)
         if threads is not None and not (isinstance(threads, int | np.integer) and threads >= 1):
             raise InputError(f"threads = {threads!r} is not allowed. Use 1 or more, or None for all cores.")
-        decoder = self._thorough if return_weights else self._quick
+        decoder = self._software(thorough=return_weights, correlated=enable_correlations)
         packed = packed_shots(shots, self.num_detectors, bit_packed_shots)
         decoded, gaps = _decode(decoder, packed, edge_reweights, return_gaps, int(threads or os.cpu_count() or 1))
         if not return_statuses and decoded.status.any():
@@ -342,14 +357,13 @@ class Decoder:
         return_status: bool = False,
         return_gaps: bool = False,
         edge_reweights: ArrayLike | None = None,
-        enable_correlations: bool = False,
+        enable_correlations: bool | None = None,
     ) -> Any:
         """Predict the observables of one shot: a vector, a column, or a matrix with a column for each round.
 
         The options are those of `decode_batch`, and `edge_reweights` is this shot's rows.
         """
-        _refuse_correlations(enable_correlations)
-        decoder = self._thorough if return_weight else self._quick
+        decoder = self._software(thorough=return_weight, correlated=enable_correlations)
         shot = packed_syndrome(syndrome, self._graph.detectors)
         if edge_reweights is None and not return_gaps:
             prediction, status, weight = decoder.predict(shot)
@@ -384,14 +398,15 @@ class Decoder:
         remedy = architecture_of(config).too_large_remedy()
         return RoundStream(software.open_run(), self.num_observables, remedy, FailedShotsWarning)
 
-    def _matchable(self, syndrome: ArrayLike) -> Bits:
-        """One shot, bit-packed. It is refused unless it is `ok`."""
+    def _matchable(self, syndrome: ArrayLike, correlated: bool | None) -> tuple[Software, Bits]:
+        """The software that matches every event, and one shot, bit-packed. That is refused unless it is `ok`."""
+        software = self._software(thorough=True, correlated=correlated)
         shots = packed_syndrome(syndrome, self.num_detectors)
-        decoded = self._thorough.decode(shots)
+        decoded = software.decode(shots)
         if status := Status(decoded.status[0]):
             remedy = f" {architecture_of(self._config).too_large_remedy()}" if status == Status.TOO_LARGE else ""
             raise ValueError(f"the shot has no matching: its status is {status}.{remedy}")
-        return shots[0]
+        return software, shots[0]
 
     def decode_to_matched_dets_array(self, syndrome: ArrayLike) -> NDArray[np.int64]:
         """The matched pairs of detectors, one a row, with -1 for the boundary.
@@ -404,17 +419,21 @@ class Decoder:
                 "the model has errors likelier than not (negative weights), so what is matched is not the detectors "
                 "that fired. Use decode_to_edges_array."
             )
-        return self._thorough.pairs(self._matchable(syndrome))
+        software, shot = self._matchable(syndrome, None)
+        return software.pairs(shot)
 
     def decode_to_matched_dets_dict(self, syndrome: ArrayLike) -> dict[int, int | None]:
         """Each fired detector's partner, or None for the boundary. It raises as `decode_to_matched_dets_array`."""
         pairs = self.decode_to_matched_dets_array(syndrome).tolist()
         return {a: None if b < 0 else b for a, b in pairs} | {b: a for a, b in pairs if b >= 0}
 
-    def decode_to_edges_array(self, syndrome: ArrayLike) -> NDArray[np.int64]:
+    def decode_to_edges_array(
+        self, syndrome: ArrayLike, *, enable_correlations: bool | None = None
+    ) -> NDArray[np.int64]:
         """The edges of the correction that `decode` found, as pairs of detectors with -1 for the boundary.
 
         Raises:
             ValueError: If the shot is not `ok`.
         """
-        return ends_of(self._graph, self._thorough.correction(self._matchable(syndrome)))
+        software, shot = self._matchable(syndrome, enable_correlations)
+        return ends_of(self._graph, software.correction(shot))

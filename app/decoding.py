@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from detmatch.api import NO_CORRELATIONS
 from detmatch.arguments import add_config, add_json, add_measurements, add_sweep, config_of, whole_number
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Status
 from detmatch.decoder.kernels.batch import Decoded
+from detmatch.registry.configs import load_config
 from detmatch.registry.cores import architecture_of, core_of, software_of
 from detmatch.reports.common.defaults import FORMATS
 from detmatch.reports.common.progress import progress
@@ -51,7 +51,7 @@ def add_decoding(parser: argparse.ArgumentParser, default_format: str) -> None:
     parser.add_argument("--strict", action="store_true", help="exit 3 if any shot is not ok")
     parser.add_argument("--shots", type=whole_number(1), metavar="N", help="stop after the first N")
     parser.add_argument("--threads", type=whole_number(0, 4096), default=1, help="cores to use; 0 is all (default 1)")
-    parser.add_argument("--enable_correlations", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--enable_correlations", action="store_true", help="match twice, as --set correlated=true")
     add_config(parser, "fast")
     add_json(parser)
 
@@ -60,10 +60,10 @@ class Decoding:
     """One run over a stream of shots."""
 
     def __init__(self, arguments: argparse.Namespace) -> None:
-        if arguments.enable_correlations:
-            raise InputError(f"--enable_correlations: {NO_CORRELATIONS}")
         self._arguments = arguments
         self.config = config_of(arguments)
+        if arguments.enable_correlations:
+            self.config = load_config(self.config, {"correlated": True})
         self.workload = core_of(self.config).software.workloads.from_source(vars(arguments))
         self.workload = self.workload.taking(arguments.measurements, arguments.sweep)
         if arguments.input == "-" and sys.stdin.isatty():

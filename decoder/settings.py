@@ -84,6 +84,7 @@ class Settings:
 
     reduce: bool = setting(False)
     finish: str = setting("auto", words=("auto", "exact", "pfaffian", "none"))
+    correlated: bool = setting(False)
     max_events: int | Auto = setting("auto", span=(2, 1 << 14), words=("auto",))
     patience: int = setting(12, span=(1, MAX_SETS))
     drop: bool = setting(True)

@@ -6,7 +6,7 @@ from typing import Any
 from detmatch.arch.config import Config, ConfigSource, read_config
 from detmatch.arch.paper.schedules import SCHEDULES, schedule_of
 from detmatch.decoder.errors import InputError
-from detmatch.registry.cores import architecture_of
+from detmatch.registry.cores import architecture_of, core_of
 
 
 def schedule_names() -> list[str]:
@@ -19,6 +19,10 @@ def check_config(config: Config) -> None:
     schedule_of(config)
     if not config.reduce and config.finish in ("exact", "none"):
         raise InputError(f"finish = {config.finish} goes with reduce = true. Use --config fast, or leave finish out.")
+    if config.correlated and not (core_of(config).name == "fast" and config.exact):
+        raise InputError(
+            "correlated matching needs the exact matcher, on whole shots. Use --config fast, and leave finish at auto."
+        )
     architecture_of(config).check()
 
 

@@ -77,6 +77,8 @@ def streaming(config: Config) -> Config:
     """The same keys for the core that takes a round at a time."""
     if not config.reduce:
         raise InputError("the paper's decoder takes whole shots. To stream rounds, use config='stream'.")
+    if config.correlated:
+        raise InputError("correlated matching takes whole shots. To stream rounds, leave correlated out.")
     stream_config = config.replace(core="stream")
     architecture_of(stream_config).check()
     return stream_config

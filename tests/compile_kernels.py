@@ -15,7 +15,7 @@ def compile_kernels() -> None:
         detmatch.Decoder(circuit, name).decode_batch(shots)
     for name in ("fast", "stream"):
         detmatch.Decoder(circuit, {"preset": name, "finish": "pfaffian"}).decode_batch(shots)
-    detmatch.Decoder(circuit).decode(shots[0], return_gaps=True)
+    detmatch.Decoder(circuit).decode(shots[0], return_gaps=True, enable_correlations=True)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.kernels.model_text import BEYOND, END, NOWHERE, ModelScan, scan_model
 
-_PART = np.dtype([("u", np.int64), ("v", np.int64), ("p", np.float64), ("flips", np.int64)])
+#: A part `opens` its error if it is the first. The others follow it.
+_PART = np.dtype([("u", np.int64), ("v", np.int64), ("p", np.float64), ("flips", np.int64), ("opens", np.int64)])
 
 Parts = NDArray[np.void]
 
@@ -106,6 +107,7 @@ def read_parts(text: str, flip_bytes: int) -> tuple[Parts, NDArray[np.uint8]]:
     parts["u"] = found["u"]
     parts["v"] = found["v"]
     parts["p"] = probabilities[found["spelling"]]
+    parts["opens"] = np.diff(found["error"], prepend=-1)
     _refuse_wide_parts(text, found, parts["p"])
     named = scan.flips[: counts.flips]
     flips = _flip_sets(named["part"], named["observable"], parts, flip_bytes)

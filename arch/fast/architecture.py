@@ -50,7 +50,7 @@ class FastArchitecture(Architecture):
         return self._with_cores_finish().replace(max_vertices=largest_cluster, max_events=events)
 
     def _with_cores_finish(self) -> Self:
-        return self.replace(finish="pfaffian") if self.config.finish == "auto" else self
+        return self.replace(finish="pfaffian") if self.config.finish == "auto" and not self.config.correlated else self
 
     def in_studies(self) -> Self:
         return super().in_studies()._with_cores_finish()
@@ -78,6 +78,8 @@ class FastArchitecture(Architecture):
 
     def why_no_model(self) -> str | None:
         config = self.config
+        if config.correlated:
+            return "correlated = true is software only. Use --set correlated=false."
         if config.finish == "exact":
             return "finish = exact is software only. Use --set finish=pfaffian, or finish=none."
         if off := [step for step in STEPS if not getattr(config, step)]:

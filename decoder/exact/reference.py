@@ -1,6 +1,7 @@
 """The exact matcher, to be read beside `docs/exact.md`: greedy potentials, then a search for each loose event."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from detmatch.decoder.exact.graph import PathArcs
 from detmatch.decoder.exact.regions import Link, Region
@@ -52,8 +53,16 @@ def _matched_links(events: Sequence[Region]) -> Iterator[Link]:
                     links += blossom.loop[1::2]
 
 
-def match_nodes(graph: Searchable, nodes: Sequence[int], *, passable: bool = True) -> tuple[Solution, list[int]]:
-    """The lightest matching of the events at these nodes, and the edges of its paths.
+class Matched(NamedTuple):
+    """A solution, the edges of its paths, and the potential of the event at each node. A failure has neither."""
+
+    solution: Solution
+    edges: list[int]
+    potentials: dict[int, int]
+
+
+def match_nodes(graph: Searchable, nodes: Sequence[int], *, passable: bool = True) -> Matched:
+    """The lightest matching of the events at these nodes.
 
     In the matching, the pair `(i, k + i)` matches event i of the k to the boundary.
     """
@@ -62,7 +71,7 @@ def match_nodes(graph: Searchable, nodes: Sequence[int], *, passable: bool = Tru
     _match_greedily(territory, events)
     for event in events:
         if event.top.mate is None and not TreeSearch(territory).run(event.top):
-            return Solution(Status.UNMATCHABLE), []
+            return Matched(Solution(Status.UNMATCHABLE), [], {})
 
     links = list(_matched_links(events))
     length = sum(link.length for link in links)
@@ -72,10 +81,10 @@ def match_nodes(graph: Searchable, nodes: Sequence[int], *, passable: bool = Tru
     pairs = [(index[link.near], index.get(link.far, len(events) + index[link.near])) for link in links]
     matching = tuple(sorted((min(pair), max(pair)) for pair in pairs))
     edges = [edge for link in links for edge in link.edges]
-    return Solution(Status.OK, length // 2, matching, proved=length == bound), edges
+    solution = Solution(Status.OK, length // 2, matching, proved=length == bound)
+    return Matched(solution, edges, {event.node: event.potential for event in events})
 
 
 def match_distances(distances: Distances) -> Solution:
     """The lightest matching by a table of distances, which need not be those of shortest paths."""
-    solution, _ = match_nodes(PathArcs(distances), range(len(distances)), passable=False)
-    return solution
+    return match_nodes(PathArcs(distances), range(len(distances)), passable=False).solution

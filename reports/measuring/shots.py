@@ -287,7 +287,9 @@ class Totals:
             **rate_columns(self.tally),
             **self._error_columns("logical_errors", "logical_error_rate"),
             **self._error_columns("pymatching_errors", "pymatching_error_rate"),
-            "missed_least_weight": None if software.streams else self.counts["missed_least_weight"],
+            "missed_least_weight": None
+            if software.streams or config.correlated
+            else self.counts["missed_least_weight"],
             "proved": self.counts["proved"] if software.proves else None,
             # Every core's rows have these.
             **dict.fromkeys(("pfaffians_per_shot", "largest_cluster", "shots_with_pfaffians", "odd_cycles_per_shot")),

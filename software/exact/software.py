@@ -12,7 +12,7 @@ from detmatch.decoder.exact.compiled.model import NO_CHANGES, Changes
 from detmatch.decoder.exact.compiled.proof import Proof, read_proof
 from detmatch.decoder.exact.compiled.shots import decode_shots
 from detmatch.decoder.exact.compiled.work import BOUNDARY
-from detmatch.decoder.exact.reference import match_nodes
+from detmatch.decoder.exact.reference import Matched, match_nodes
 from detmatch.decoder.graph import Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
@@ -44,18 +44,26 @@ class ExactSoftware(ReducedDecoder):
         return ExactWorkspace(self._problem)
 
     def _run(self, shots: Bits, workspace: ExactWorkspace, decoded: Decoded, changes: Changes = NO_CHANGES) -> None:
-        for shot in workspace.run(decode_shots, shots, changes, decoded):
+        self._give_up(decoded, workspace.run(decode_shots, shots, changes, decoded))
+
+    def _give_up(self, decoded: Decoded, shots: list[int]) -> None:
+        """These shots needed more room than a workspace may have."""
+        for shot in shots:
             decoded.flips[shot] = self.graph.granted_flips
             decoded.status[shot] = Status.TOO_LARGE
             decoded.weight[shot] = -1
             decoded.proved[shot] = False
 
+    def _reference_matching(self, shot: Bits, nodes: list[int]) -> Matched:
+        """The matching of a shot's kept `nodes`."""
+        return match_nodes(self._problem.graph, nodes)
+
     def reference(self, shot: Bits) -> tuple[Solution, int]:
         nodes = self.kept[self.events(shot)].tolist()
         too_many = len(nodes) > self.event_limit
-        solution, edges = (Solution(Status.TOO_LARGE), []) if too_many else match_nodes(self._problem.graph, nodes)
-        flips = self.graph.granted_flips ^ np.bitwise_xor.reduce(self.graph.flips[edges], axis=0)
-        return solution, int.from_bytes(flips.tobytes(), "little")
+        matched = Matched(Solution(Status.TOO_LARGE), [], {}) if too_many else self._reference_matching(shot, nodes)
+        flips = self.graph.granted_flips ^ np.bitwise_xor.reduce(self.graph.flips[matched.edges], axis=0)
+        return matched.solution, int.from_bytes(flips.tobytes(), "little")
 
     def solve(self, shot: Bits) -> Solution:
         with self._lock:
@@ -111,12 +119,17 @@ class ExactSoftware(ReducedDecoder):
         """Refuse a model that has an observable with no gap."""
         _ = self._gap_finder
 
+    def _changes_for_gaps(self, shots: Bits, changes: Changes, threads: int) -> Changes:
+        """The changes under which these shots were matched, given the user's."""
+        return changes
+
     def gaps(
         self, shots: Bits, decoded: Decoded, changes: Changes = NO_CHANGES, *, threads: int = 1
     ) -> NDArray[np.float64]:
         """The gap of each decoded shot and observable, in the user's units. A shot that failed has NaN."""
+        shots = writable(shots)
         with self._lock:
-            gaps = self._gap_finder.gaps(writable(shots), changes, threads)
+            gaps = self._gap_finder.gaps(shots, self._changes_for_gaps(shots, changes, threads), threads)
         gaps[decoded.status != Status.OK] = np.nan
         return gaps / self.units
 

@@ -8,6 +8,7 @@ from detmatch.decoder.graph import PathGraph, Solution, Status
 from detmatch.decoder.kernels.batch import Decoded
 from detmatch.decoder.settings import Settings
 from detmatch.software.base import Mark, Software
+from detmatch.software.exact.correlated import correlated_software
 from detmatch.software.exact.software import ExactSoftware
 from detmatch.software.fast.marks import marks_of
 from detmatch.software.fast.workspace import Workspace, local_model
@@ -41,6 +42,8 @@ class FastSoftware(TableDecoder, ReducedDecoder):
 
     @classmethod
     def of(cls, graph: DetectorGraph, settings: Settings) -> Software:
+        if settings.correlated:
+            return correlated_software(graph, settings, event_limit(settings))
         if settings.exact:
             return ExactSoftware(graph, settings, event_limit=event_limit(settings))
         return cls(graph, settings)

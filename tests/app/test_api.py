@@ -87,7 +87,6 @@ def test_a_failed_shot_is_never_silent():
         ([[0, 0.5, 0]], {}, "neither 0 nor 1"),
         ([0, 0, 0], {}, "use decode"),
         ([[0, 0, 0]], {"threads": 1.5}, "1 or more"),
-        ([[0, 0, 0]], {"enable_correlations": True}, "not supported"),
     ],
 )
 def test_bad_shots_are_refused(shots, options, message):

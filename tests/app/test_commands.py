@@ -93,7 +93,7 @@ def test_a_failed_shot_keeps_its_row_and_counts_as_a_mistake(cli):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("predict --dem m.dem --in s.b8 --enable_correlations", "--enable_correlations"),
+        ("predict --dem m.dem --in s.b8 --enable_correlations --config stream", "needs the exact matcher"),
         ("predict --dem m.dem --in s.b8 --out s.b8", "would overwrite"),
         ("predict --dem m.dem --in s.b8 --out no/p", "cannot be written"),
         ("predict --dem m.dem --in s.b8 --in_format 01 --out p --status_out st", "shot 0"),

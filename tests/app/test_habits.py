@@ -212,7 +212,7 @@ def test_a_tie_between_paths_is_broken_as_the_decoder_broke_it(p):
         (lambda: Decoder(None), "a stim.Circuit or a check matrix"),
         (lambda: Decoder(MODEL, weights=2), "weights does not go with.*from_check_matrix"),
         (lambda: Decoder(MODEL, config=5), "a dict of keys"),
-        (lambda: Decoder(MODEL, enable_correlations=True), "not supported"),
+        (lambda: Decoder(MODEL, "paper", enable_correlations=True), "needs the exact matcher"),
         (lambda: Decoder.from_detector_error_model(CIRCUIT), "use Decoder.from_stim_circuit"),
         (lambda: Decoder.from_detector_error_model(CHAIN), "use Decoder.from_check_matrix"),
         (lambda: Decoder.from_detector_error_model(MODEL, model=MODEL), "once, as dem or model"),

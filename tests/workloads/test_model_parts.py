@@ -47,7 +47,7 @@ def test_every_part_is_read_with_its_exact_probability():
     for _ in range(400):
         model = stim.DetectorErrorModel("\n".join(random_lines(dice, 0)))
         parts, flips = read_parts(str(model), 9)
-        found = [(u, v, p, int.from_bytes(flips[number].tobytes(), "little")) for u, v, p, number in parts.tolist()]
+        found = [(u, v, p, int.from_bytes(flips[number].tobytes(), "little")) for u, v, p, number, _ in parts.tolist()]
         assert sorted(found) == sorted(parts_by_stim(model))
         total += len(found)
     assert total > 1000

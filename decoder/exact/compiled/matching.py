@@ -158,11 +158,16 @@ def _list_matching(work: ExactWork, events: int) -> None:
 
 
 @inner_inline
-def match_events(work: ExactWork, events: int) -> int:
-    """Match the events that have just been placed, and return the status. Unless it is OK, no link is listed."""
-    if match_greedily(work, events):
+def match_events(work: ExactWork, events: int, with_potentials: bool) -> int:
+    """Match the events that have just been placed, and return the status. Unless it is OK, no link is listed.
+
+    Only `with_potentials` can `potential_of` be asked afterwards.
+    """
+    settled = match_greedily(work, events)
+    if with_potentials or not settled:
+        fill_in_events(work, events)
+    if settled:
         return OK
-    fill_in_events(work, events)
     status = match_loose(work, events)
     _list_matching(work, events if status == OK else 0)
     return status

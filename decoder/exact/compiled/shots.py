@@ -66,7 +66,7 @@ def decode_shots(
         events = add_events(work, model, shots, shot)
         status = OK
         if events:
-            status = match_events(work, events) if events <= sizes.event_limit else TOO_LARGE
+            status = match_events(work, events, False) if events <= sizes.event_limit else TOO_LARGE
         _add_up_flips(work, model, decoded.flips, shot)
         decoded.weight[shot] = (state.length >> 1) - sizes.granted_weight if status == OK else -1
         decoded.status[shot] = status

@@ -129,7 +129,7 @@ def match_exactly(state: RunState, arrays: Arrays, work_arrays: exact.ExactWork)
         _list_arcs(state, arrays, work, i)
         exact.place_event(work, i + 1, i)
     work.state[0].regions = work.state[0].covers = run.held + 1
-    status = match_events(work, run.held)
+    status = match_events(work, run.held, False)
     for index in range(work.state[0].matched):
         link = work.matched[index]
         # The matcher numbers the events from 1, after the boundary.
