@@ -23,11 +23,13 @@ import myhdl
 from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import SUFFIX, Instance, Net, Netlist, mend_verilog, mend_vhdl, structure_text
 from detmatch.fpga.memories import keep_distributed, ram_files
+from detmatch.fpga.synchronisers import keep_together
 from detmatch.fpga.top import Top
 from detmatch.rtl.blocks import Call, Pin, WiringError, check_directions, check_pins
 from detmatch.rtl.hooks import parts_of
 from detmatch.rtl.lib.lut_ram import lut_ram
 from detmatch.rtl.lib.ram import ram
+from detmatch.rtl.lib.synchroniser import synchroniser
 from detmatch.rtl.signals import like, named_signals
 
 TOP = Top.name
@@ -113,6 +115,8 @@ class _Converter:
         text = mend_vhdl(text) if self.hdl == "vhdl" else mend_verilog(text)
         if call.block is lut_ram:
             text = keep_distributed(text, self.hdl)
+        if call.block is synchroniser:
+            text = keep_together(text, self.hdl)
         self.files[name + SUFFIX[self.hdl]] = re.sub(r"\n{3,}", "\n\n", text).lstrip()
 
     def _structure(self, call: Call, name: str) -> None:

@@ -19,6 +19,27 @@ def planted(files, module, old, new):
     return files | {name: files[name].replace(old, new, 1)}
 
 
+#: A first register that takes either value of each bit that changed in the step before.
+_UNCERTAIN_SAMPLE = """reg [$bits(source)-1:0] before = 0;
+(* anyseq *) wire [$bits(source)-1:0] late;
+always @($global_clock) before <= source;
+always @(posedge clk)"""
+
+
+def on_unrelated_clocks(files):
+    """The files, with each clock as an enable, registers that power up at zero, and uncertain synchronisers."""
+    changed = {}
+    for name, text in files.items():
+        if "synchroniser" in name:
+            text = text.replace("always @(posedge clk)", _UNCERTAIN_SAMPLE)
+            text = text.replace("sampled <= source", "sampled <= source & ~late | before & late")
+        text = text.replace("always @(posedge clk)", "always @($global_clock) if (clk)")
+        # Yosys has no memory on that clock.
+        text = text.replace('ram_style = "distributed"', "mem2reg")
+        changed[name] = re.sub(r"^(reg (?:\[\d+:0\] )?\w+);", r"\1 = 0;", text, flags=re.MULTILINE)
+    return changed
+
+
 def _harness(files, block, properties, defines):
     text = files[f"detmatch_{block}.v"]
     ports = re.findall(r"^ *(input|output) ((?:\[\d+:0\] )?\w+)", text, re.MULTILINE)

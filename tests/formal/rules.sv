@@ -86,3 +86,34 @@ module earlier #(parameter CYCLES = 1, WIDTH = 1) (input clk, input [WIDTH-1:0] 
     always @(posedge clk) line <= taps;
     assign {known, out} = taps >> (WIDTH + 1) * CYCLES;
 endmodule
+
+// One direction of a crossing, a step of either clock at a time. Any one word leaves unchanged, after exactly those
+// that came before it. None is made up, and one that is offered stays so unless its reader is stopped.
+module crossing_rules #(parameter DEPTH = 2) (
+    input flush, stop, entering, offered, taking, input [1:0] word_in, word_out
+);
+    (* anyseq *) wire choose;
+    wire leaving = offered && taking;
+    reg following = 0, stalled = 0;
+    reg [$clog2(DEPTH):0] held = 0, ahead = 0;
+    reg [1:0] chosen = 0;
+    always @($global_clock) begin
+        held <= flush ? 0 : held + entering - leaving;
+        stalled <= offered && !taking && !stop;
+        if (following && leaving) begin
+            following <= ahead != 0;
+            ahead <= ahead - 1;
+        end else if (!following && entering && choose) begin
+            following <= 1;
+            ahead <= held - leaving;
+            chosen <= word_in;
+        end
+        if (flush) following <= 0;
+    end
+    always @* begin
+        assert (held <= DEPTH);
+        if (offered) assert (held != 0);
+        if (stalled) assert (offered);
+        if (following && ahead == 0 && offered) assert (word_out == chosen);
+    end
+endmodule

@@ -1,7 +1,7 @@
 """Formal proofs. Each must hold of its block, and fail once a bug is planted there."""
 
 import pytest
-from prover import COUNTER_CYCLES, planted, verdict
+from prover import COUNTER_CYCLES, on_unrelated_clocks, planted, verdict
 from support import TINY_CORES, config, graph_of
 
 from detmatch.cosim.cache import cached_design
@@ -14,6 +14,7 @@ from detmatch.rtl.lib.lowest_bit import lowest_bit
 from detmatch.rtl.lib.ports import Write
 from detmatch.rtl.lib.processor import processor
 from detmatch.rtl.paper.log_depth.word_arrays import multiply_terms
+from detmatch.rtl.shell.axi.crossing.stream_crossing import stream_crossing
 from detmatch.rtl.shell.axi.word_queue import word_queue
 from detmatch.rtl.shell.layouts import ResultLayout
 from detmatch.rtl.shell.ports import Stream
@@ -44,6 +45,19 @@ def converted(subject, **arguments):
 def test_the_queue_loses_and_doubles_no_word(prove, count_bits):
     design = converted(word_queue, s_axis=Stream(2), m_axis=Stream(2), count=bits(count_bits))
     prove(design, "word_queue", ("pointers", "address = following", "address = head"))
+
+
+@slow
+def test_the_crossing_loses_and_doubles_no_word_on_any_clocks_and_through_any_resets(prove):
+    streams = {name: Stream(8, keep=True) for name in ("s_axis", "m_axis", "arrived", "departing")}
+    design = on_unrelated_clocks(converted(stream_crossing, count=bits(2), **streams))
+    bugs = [
+        ("writer", "(used < ", "(used <= "),
+        ("handshake", "owed <= (owed || rst)", "asking <= rst"),
+        # The end of a reset then races the cleared counts, which does harm only if a synchroniser is uncertain.
+        ("delay", "@($global_clock) if (clk)", "@*"),
+    ]
+    prove(design, "stream_crossing", *bugs, engine="pdr")
 
 
 @slow

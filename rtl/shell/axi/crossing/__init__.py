@@ -1,0 +1,1 @@
+"""Carries the streams of `detmatch_axi` between two unrelated clocks."""
