@@ -62,6 +62,7 @@ class Config(Settings):
     proof_search: bool = setting(True)
     edges_per_cycle: int | Literal["unlimited"] = setting(1, span=(1, 1 << 20), words=("unlimited",))
     clock_mhz: float = setting(200.0, span=(0.001, 100_000))
+    axis_clock_mhz: float = setting(0.0, span=(0, 100_000))
     round_ns: float = setting(1000.0, span=(0.001, 1e9))
     fifo_rounds: int = setting(500, span=(1, 1 << 16))
     table_kinds: int | Auto = setting("auto", span=(1, 1 << 24), words=("auto",))

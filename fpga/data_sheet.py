@@ -4,13 +4,17 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from detmatch.fpga.block_design import QUEUE_WORDS, AdapterTop, outer_ports
+from detmatch.fpga.block_design import QUEUE_BITS, adapter_of, has_two_clocks, least_queue_words, outer_ports
 from detmatch.fpga.built_for import BuiltFor
 from detmatch.fpga.convert import Design, ports_of
 from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import Net, fill, markdown_table, register_table
 from detmatch.fpga.timing_diagram import DIAGRAM
-from detmatch.rtl.shell.axi.queue_registers import QUEUE_REGISTERS
+from detmatch.rtl.shell.axi.adapter_registers import ADAPTER_REGISTERS
+from detmatch.rtl.shell.axi.batch_splitter import BATCH_MARK
+from detmatch.rtl.shell.axi.crossing.crossing_guard import WRITE_WAIT, guarded_words
+from detmatch.rtl.shell.axi.crossing.stream_crossing import CROSSING_WORDS, RESET_CYCLES
+from detmatch.rtl.shell.axi.interrupt_latch import CAUSES
 
 
 class SheetFigures(NamedTuple):
@@ -78,9 +82,28 @@ def _core(hardware: Hardware) -> str:
     ).rstrip()
 
 
+def _clocks(hardware: Hardware) -> str:
+    if has_two_clocks(hardware):
+        mhz = hardware.config.axis_clock_mhz
+        return f"Its streams are on `axis_aclk`, assumed to be {mhz:g} MHz, and the rest on `aclk`."
+    return "Its clock is `aclk`."
+
+
 def _block_design(hardware: Hardware) -> str:
-    ports = _ports(outer_ports(ports_of(AdapterTop.of(hardware.result).call())))
-    return fill("block_design.md", ports=ports, words=QUEUE_WORDS, registers=register_table(QUEUE_REGISTERS)).rstrip()
+    causes = ((position, *cause) for position, cause in enumerate(CAUSES))
+    return fill(
+        "block_design.md",
+        clocks=_clocks(hardware),
+        ports=_ports(outer_ports(ports_of(adapter_of(hardware).call()))),
+        words=least_queue_words(hardware),
+        registers=register_table(ADAPTER_REGISTERS),
+        mark=f"0x{BATCH_MARK:08X}",
+        causes=markdown_table(["Bit", "Cause", "It occurs when"], causes),
+        crossing_words=CROSSING_WORDS,
+        guarded_words=guarded_words(QUEUE_BITS),
+        write_wait=WRITE_WAIT,
+        reset_cycles=RESET_CYCLES,
+    ).rstrip()
 
 
 def interface_page(cores: Mapping[str, Hardware], distance: int) -> str:

@@ -4,10 +4,13 @@ from collections.abc import Iterable, Mapping
 from importlib import metadata
 from typing import Any
 
-from detmatch.fpga.block_design import AXI_TOP, QUEUE_WORDS
+from detmatch.fpga.block_design import AXI_TOP, bus_clocks, least_queue_words
 from detmatch.fpga.convert import TOP, Design
+from detmatch.fpga.hardware import Hardware
 from detmatch.fpga.hdl_text import fill
-from detmatch.rtl.shell.axi.queue_registers import QUEUE_REGISTERS
+from detmatch.rtl.shell.axi.adapter_registers import ADAPTER_REGISTERS
+from detmatch.rtl.shell.axi.batch_splitter import BATCH_MARK, COUNT_BITS, FRAMES_AT, WORDS_AT
+from detmatch.rtl.shell.axi.interrupt_latch import CAUSES
 from detmatch.rtl.shell.axi.result_splitter import short_form
 from detmatch.rtl.shell.layouts import ResultLayout
 
@@ -24,10 +27,19 @@ def _addresses(registers: Iterable[tuple[int, str, str, str]]) -> dict[str, int]
     return {name: address for address, name, _, _ in registers}
 
 
-def _axi(result: ResultLayout) -> dict[str, Any]:
-    short = short_form(result)
-    sizes = {"result_bytes": result.bits // 8, "short_bytes": short.bits // 8, "queue_words": QUEUE_WORDS}
-    return {"top": AXI_TOP, **sizes, "registers": _addresses(QUEUE_REGISTERS), "short_fields": _fields(short)}
+def _axi(hardware: Hardware) -> dict[str, Any]:
+    short = short_form(hardware.result)
+    return {
+        "top": AXI_TOP,
+        "result_bytes": hardware.result.bits // 8,
+        "short_bytes": short.bits // 8,
+        "queue_words": least_queue_words(hardware),
+        "registers": _addresses(ADAPTER_REGISTERS),
+        "short_fields": _fields(short),
+        "clocks": bus_clocks(hardware),
+        "interrupts": {name: 1 << position for position, (name, _) in enumerate(CAUSES)},
+        "batch": {"mark": BATCH_MARK, "words_bit": WORDS_AT, "frames_bit": FRAMES_AT, "max_frames": 2**COUNT_BITS - 1},
+    }
 
 
 def manifest_of(design: Design, *, with_axi: bool) -> dict[str, Any]:
@@ -44,7 +56,7 @@ def manifest_of(design: Design, *, with_axi: bool) -> dict[str, Any]:
         "partner_bits": hardware.slot_bits if "partners" in hardware.result.widths else None,
         "statuses": list(hardware.status_names),
         "registers": _addresses(hardware.registers if with_axi else ()),
-        "axi": _axi(hardware.result) if with_axi else None,
+        "axi": _axi(hardware) if with_axi else None,
         "vendor_tool_run": False,
     }
 
@@ -100,4 +112,6 @@ def c_header(manifest: dict[str, Any]) -> str:
         registers=_defines({f"reg_{name}": f"0x{address:02X}u" for name, address in registers.items()}),
         statuses=_defines({f"status_{name}": f"{code}u" for code, name in enumerate(manifest["statuses"])}),
         fields=_defines(fields),
+        interrupts=_defines({f"interrupt_{name}": f"{mask}u" for name, mask in axi["interrupts"].items()}),
+        batch=_defines({f"batch_{key}": f"{value}u" for key, value in axi["batch"].items()}),
     )

@@ -1,32 +1,11 @@
 """What other tools build a core from: constraints, Tcl scripts, and FuseSoC's description."""
 
-from collections.abc import Iterable
 from importlib import metadata
 
-from detmatch.fpga.block_design import AXI_TOP
+from detmatch.fpga.block_design import AXI_TOP, bus_clocks, has_two_clocks
+from detmatch.fpga.constraints import CROSSING, constraint_files
 from detmatch.fpga.convert import TOP, Design
-from detmatch.fpga.hdl_text import Net, fill
-
-#: The share of a cycle that the constraints leave to the logic outside a port.
-_OUTSIDE = 0.25
-
-
-def _port_patterns(ports: Iterable[Net]) -> str:
-    return " ".join(f"{port.name}[*]" if port.width else port.name for port in ports)
-
-
-def _constraints(design: Design) -> str:
-    clock, *ports = design.ports
-    mhz = design.hardware.config.clock_mhz
-    return fill(
-        "clock.sdc",
-        mhz=f"{mhz:g}",
-        clock=clock.name,
-        period=f"{1000 / mhz:.3f}",
-        outside=f"{_OUTSIDE * 1000 / mhz:.3f}",
-        inputs=_port_patterns(port for port in ports if not port.output),
-        outputs=_port_patterns(port for port in ports if port.output),
-    )
+from detmatch.fpga.hdl_text import fill
 
 
 def _core_file(design: Design, bench: str, with_axi: bool) -> str:
@@ -51,21 +30,21 @@ def _core_file(design: Design, bench: str, with_axi: bool) -> str:
     )
 
 
+def _packaging_script(wrapped: Design) -> str:
+    return fill(
+        "package_ip.tcl",
+        language="VHDL" if wrapped.hdl == "vhdl" else "Verilog",
+        clocks=" ".join(f"{bus} {clock}" for bus, clock in bus_clocks(wrapped.hardware).items()),
+        crossings=f"{CROSSING}.xdc" if has_two_clocks(wrapped.hardware) else "",
+    )
+
+
 def project_files(core: Design, wrapped: Design | None, bench: str) -> dict[str, str]:
     """`wrapped` is the `block_design` of the core, if it has one."""
     design = wrapped or core
     vhdl = core.hdl == "vhdl"
-    constrained = {"detmatch": core}
-    tops = [TOP]
-    if wrapped:
-        constrained[AXI_TOP] = wrapped
-        tops.append(AXI_TOP)
-    files = {
-        f"constraints/{stem}.{suffix}": _constraints(top)
-        for stem, top in constrained.items()
-        for suffix in ("xdc", "sdc")
-    }
-    files |= {
+    tops = [TOP, AXI_TOP] if wrapped else [TOP]
+    files = constraint_files(core, wrapped) | {
         "sources.txt": "".join(f"hdl/{name}\n" for name in design.sources),
         "scripts/bundle.tcl": fill("bundle.tcl", memories=" ".join(design.memories), tops=" ".join(tops)),
         "scripts/vivado.tcl": fill("vivado.tcl", read="read_vhdl" if vhdl else "read_verilog"),
@@ -73,7 +52,7 @@ def project_files(core: Design, wrapped: Design | None, bench: str) -> dict[str,
         "detmatch.core": _core_file(design, bench, with_axi=bool(wrapped)),
     }
     if wrapped:
-        files["scripts/package_ip.tcl"] = fill("package_ip.tcl", language="VHDL" if vhdl else "Verilog")
+        files["scripts/package_ip.tcl"] = _packaging_script(wrapped)
     if not vhdl:
         files["lint.vlt"] = fill("lint.vlt")
     return files

@@ -9,6 +9,9 @@
 /* Byte addresses of the 32-bit registers. */
 @{registers}
 
+/* The masks of the causes in INTERRUPT_ENABLE and INTERRUPT_STATUS. */
+@{interrupts}
+
 @{statuses}
 
 /* The fields of a result, and of its short form. */
@@ -23,5 +26,12 @@ static inline uint64_t detmatch_bits(const uint8_t *frame, unsigned lowest, unsi
 
 /* As in DETMATCH_FIELD(frame, RESULT_STATUS) or DETMATCH_FIELD(frame, SHORT_FLIPS). */
 #define DETMATCH_FIELD(frame, name) detmatch_bits(frame, DETMATCH_##name##_LOWEST_BIT, DETMATCH_##name##_BITS)
+
+@{batch}
+
+/* The word that opens a group in a batch: so many frames follow, each of so many 64-bit words. Store it little-endian. */
+static inline uint64_t detmatch_batch_header(uint16_t frames, uint16_t words) {
+    return (uint64_t)frames << DETMATCH_BATCH_FRAMES_BIT | (uint64_t)words << DETMATCH_BATCH_WORDS_BIT | DETMATCH_BATCH_MARK;
+}
 
 #endif

@@ -17,8 +17,8 @@ set_global_assignment -name ALLOW_POWER_UP_DONT_CARE OFF
 set_global_assignment -name SEARCH_PATH [file join $bundle hdl]
 set_global_assignment -name SDC_FILE $constraints
 foreach source $sources { set_global_assignment -name @{kind} $source }
-set reset [expr {$top eq "detmatch_top" ? "rst" : "aresetn"}]
-foreach ports [list s_axi* m_axis_* $reset] { set_instance_assignment -name VIRTUAL_PIN ON -to $ports }
+set lone_ports [expr {$top eq "detmatch_top" ? "rst" : "aresetn irq"}]
+foreach ports [concat s_axi* m_axis_* $lone_ports] { set_instance_assignment -name VIRTUAL_PIN ON -to $ports }
 
 execute_flow -compile
 project_close

@@ -143,6 +143,11 @@ def export(
         raise InputError("--part names what to route for. Add --route, or leave it out.")
     if board is not None and route:
         raise InputError("--board routes the core for the board's own part. Leave out --route.")
+    if chosen.axis_clock_mhz and not source:
+        raise InputError(
+            "axis_clock_mhz is a clock of detmatch_axi, and a core that takes graphs has no such top. "
+            "Add a workload, such as --distance 5, or leave the key at 0."
+        )
     order = None
     if board is not None:
         order = board_order(

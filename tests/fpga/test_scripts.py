@@ -1,6 +1,5 @@
 """The Tcl scripts and constraints of an export, against stand-ins that record their calls. No vendor tool runs."""
 
-import collections
 import os
 import re
 import shutil
@@ -9,10 +8,10 @@ from pathlib import Path
 
 import pytest
 from support import SMALL_PAPER, flags, need
+from vendor_scripts import run
 
 from detmatch.cli import main
 
-STAND_INS = Path(__file__).with_name("vendor_stand_ins.tcl")
 SCRIPTS = ("vivado", "quartus", "package_ip")
 CLOCKS = {"detmatch_top": "clk", "detmatch_axi": "aclk"}
 
@@ -26,20 +25,6 @@ def bundles(tmp_path_factory):
             main(["export", "--distance=3", f"--hdl={hdl}", f"--out={root / hdl}", *flags("paper", SMALL_PAPER)]) == 0
         )
     return root
-
-
-def run(bundle, script, *arguments, **reported):
-    """The arguments of each call by command, and any error."""
-    environment = os.environ | {"SETUP": "0.1", "HOLD": "0.0", "BUSES": "s_axis m_axis s_axil"} | reported
-    command = ["tclsh", STAND_INS, bundle / f"scripts/{script}.tcl", *arguments]
-    done, calls = (
-        subprocess.run(command, env=environment, capture_output=True, text=True),
-        collections.defaultdict(list),
-    )
-    for name, *words in (line.split("\t") for line in done.stdout.splitlines()):
-        calls[name].append(words)
-    assert bool(done.returncode) == bool(done.stderr)
-    return calls, done.stderr
 
 
 def paths(listing):
@@ -126,7 +111,9 @@ def test_both_languages_name_the_bus_of_every_port(bundles):
     assert list(marks.values()) == re.findall(r'X_INTERFACE_INFO = "(.*)"', verilog)
     assert marks["m_axis_tkeep"] == "xilinx.com:interface:axis:1.0 m_axis TKEEP"
     assert marks["s_axil_araddr"] == "xilinx.com:interface:aximm:1.0 s_axil ARADDR"
-    assert all('"POLARITY ACTIVE_LOW"' in text for text in (verilog, vhdl))
+    assert marks["irq"] == "xilinx.com:signal:interrupt:1.0 irq INTERRUPT"
+    for parameter in ("POLARITY ACTIVE_LOW", "SENSITIVITY LEVEL_HIGH", "ASSOCIATED_BUSIF s_axis:m_axis:s_axil,"):
+        assert all(f'"{parameter}' in text for text in (verilog, vhdl))
 
 
 def test_memories_are_described_as_each_tool_wants(bundles):

@@ -12,11 +12,11 @@ from detmatch.rtl.signals import In, Instances, Out, bit
 def frame_marker(clk: In, rst: In, s_axis: In[Stream], tables: In, begun: Out, marked: Out[Stream]) -> Instances:
     """Clear the bytes that `tkeep` leaves out, and mark the first word of a table frame.
 
-    Ports: `s_axis` (in), with `tkeep`; `tables` (in), the next frame holds tables; `begun` (out), a frame's first
-    word is moving; `marked` (out), with the mark above the data.
+    Ports: `s_axis` (in), with `tkeep`; `tables` (in), the next transfer holds tables; `begun` (out), a transfer's
+    first word is moving; `marked` (out), with the mark above the data.
     Latency: 0. Throughput: one word a cycle.
     """
-    opening = bit()  # The next word is a frame's first.
+    opening = bit()  # The next word is a transfer's first.
 
     @always_comb
     def mark() -> None:

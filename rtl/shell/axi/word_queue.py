@@ -9,6 +9,11 @@ from detmatch.rtl.shell.ports import Stream
 from detmatch.rtl.signals import In, Instances, Out, like
 
 
+def queue_words(count_bits: int) -> int:
+    """The words that a queue is sure to hold. `tready` is a register, so one more may come as it falls."""
+    return (1 << count_bits) - 2
+
+
 @block
 def queue_pointers(
     clk: In, rst: In, s_axis: In[Stream], m_axis: Out[Stream], count: Out, write: Out[Write], address: Out, stored: In
@@ -19,8 +24,7 @@ def queue_pointers(
     Latency: 2. Throughput: one word a cycle.
     """
     width = len(s_axis.tdata)
-    # `tready` is a register, so one more word may come after it has been told to fall.
-    crowded = (1 << len(address)) - 2
+    crowded = queue_words(len(address))
     head = like(address)  # The address of the word on offer.
     tail = like(address)  # Where the next word goes.
     following = like(address)  # The next cycle's head.

@@ -1,0 +1,68 @@
+`timescale 1ns/10ps
+
+// A user's design that knows only the ports that detmatch_axi was released with. It never changes.
+module released_design (
+    input aclk,
+    input aresetn,
+    input [63:0] s_axis_tdata,
+    input s_axis_tvalid,
+    output s_axis_tready,
+    input s_axis_tlast,
+    input [7:0] s_axis_tkeep,
+    output [63:0] m_axis_tdata,
+    output m_axis_tvalid,
+    input m_axis_tready,
+    output m_axis_tlast,
+    output [7:0] m_axis_tkeep,
+    input [7:0] s_axil_awaddr,
+    input s_axil_awvalid,
+    output s_axil_awready,
+    input [31:0] s_axil_wdata,
+    input [3:0] s_axil_wstrb,
+    input s_axil_wvalid,
+    output s_axil_wready,
+    output [1:0] s_axil_bresp,
+    output s_axil_bvalid,
+    input s_axil_bready,
+    input [7:0] s_axil_araddr,
+    input s_axil_arvalid,
+    output s_axil_arready,
+    output [31:0] s_axil_rdata,
+    output [1:0] s_axil_rresp,
+    output s_axil_rvalid,
+    input s_axil_rready
+);
+
+detmatch_axi decoder (
+    .aclk(aclk),
+    .aresetn(aresetn),
+    .s_axis_tdata(s_axis_tdata),
+    .s_axis_tvalid(s_axis_tvalid),
+    .s_axis_tready(s_axis_tready),
+    .s_axis_tlast(s_axis_tlast),
+    .s_axis_tkeep(s_axis_tkeep),
+    .m_axis_tdata(m_axis_tdata),
+    .m_axis_tvalid(m_axis_tvalid),
+    .m_axis_tready(m_axis_tready),
+    .m_axis_tlast(m_axis_tlast),
+    .m_axis_tkeep(m_axis_tkeep),
+    .s_axil_awaddr(s_axil_awaddr),
+    .s_axil_awvalid(s_axil_awvalid),
+    .s_axil_awready(s_axil_awready),
+    .s_axil_wdata(s_axil_wdata),
+    .s_axil_wstrb(s_axil_wstrb),
+    .s_axil_wvalid(s_axil_wvalid),
+    .s_axil_wready(s_axil_wready),
+    .s_axil_bresp(s_axil_bresp),
+    .s_axil_bvalid(s_axil_bvalid),
+    .s_axil_bready(s_axil_bready),
+    .s_axil_araddr(s_axil_araddr),
+    .s_axil_arvalid(s_axil_arvalid),
+    .s_axil_arready(s_axil_arready),
+    .s_axil_rdata(s_axil_rdata),
+    .s_axil_rresp(s_axil_rresp),
+    .s_axil_rvalid(s_axil_rvalid),
+    .s_axil_rready(s_axil_rready)
+);
+
+endmodule
