@@ -8,8 +8,11 @@ An export holds this file as host/detmatch_host.py. It needs only Python and tha
     print(result["status"], result["flips"])
 
 To load tables, let earlier transfers end, write 1 to `host.registers["tables"]`, and send `host.tables()`.
+To send many frames in one transfer, write 1 to `host.registers["batches"]`, and send each of `host.batches(frames)`.
 """
 
+import collections
+import itertools
 import json
 import os
 from collections.abc import Iterable, Sequence
@@ -18,6 +21,9 @@ from typing import Any
 
 _FORMAT = 1
 _LAST, _PATIENT = 1, 2
+_WORD_BYTES = 8
+#: The longest transfer of AMD's AXI DMA, with the default width of its length register.
+_DMA_BYTES = 2**14 - 1
 
 
 def _bytes_for(bits: int) -> int:
@@ -48,11 +54,25 @@ def _checked(bits: Iterable[int] | str | bytes, count: int, what: str) -> bytes:
     return bytes(bits)
 
 
+def _in_whole_words(frame: bytes, number: int, max_bytes: int) -> bytes:
+    """A frame as a batch holds it."""
+    if not isinstance(frame, (bytes, bytearray)) or not frame:
+        raise ValueError(f"frame {number} is empty, or is not bytes. Give a list of what shot or run returns.")
+    padded = bytes(frame) + bytes(-len(frame) % _WORD_BYTES)
+    needed = _WORD_BYTES + len(padded)
+    if needed > max_bytes:
+        raise ValueError(
+            f"frame {number} takes {needed} bytes with its header, and max_bytes is {max_bytes}. Raise it."
+        )
+    return padded
+
+
 class Host:
     """Bits are given as numbers, as a string of 0 and 1, or as `bytes` packed as in Stim's b8 format.
 
     Attributes:
         registers: Byte addresses by name.
+        interrupts: The mask of each cause in the registers `interrupt_enable` and `interrupt_status`, by name.
         result_bytes, short_bytes: The length of a result in each form.
     """
 
@@ -62,6 +82,7 @@ class Host:
         if not isinstance(found, dict) or found.get("format") != _FORMAT or not found.get("axi"):
             raise ValueError(f"{manifest}: describes no detmatch_axi that this module knows. Export a whole core.")
         self.registers: dict[str, int] = found["registers"] | found["axi"]["registers"]
+        self.interrupts: dict[str, int] = found["axi"].get("interrupts", {})
         self.result_bytes: int = found["axi"]["result_bytes"]
         self.short_bytes: int = found["axi"]["short_bytes"]
 
@@ -111,6 +132,31 @@ class Host:
         if not frames or len(frames) < len(rounds):
             raise ValueError(f"this core takes no run of {len(rounds)} rounds. Export it for that circuit.")
         return frames
+
+    def batches(self, frames: Iterable[bytes], *, max_bytes: int = _DMA_BYTES) -> list[bytes]:
+        """The frames of any shots or rounds, in order, as transfers of at most `max_bytes`. A run may span several.
+
+        The core takes these once its register `batches` is 1, and answers as if each frame had come on its own.
+        """
+        layout = self._manifest["axi"].get("batch")
+        if layout is None:
+            raise ValueError("this core takes no batches. Send each frame on its own, or export the core again.")
+        padded = (_in_whole_words(frame, number, max_bytes) for number, frame in enumerate(frames))
+        transfers = [bytearray()]
+        for length, alike in itertools.groupby(padded, key=len):
+            words = length // _WORD_BYTES
+            if words >> (layout["frames_bit"] - layout["words_bit"]):
+                raise ValueError(f"a frame of {length} bytes is no shot or round. Send tables outside a batch.")
+            waiting = collections.deque(alike)
+            while waiting:
+                if len(transfers[-1]) + _WORD_BYTES + length > max_bytes:
+                    transfers.append(bytearray())
+                room = (max_bytes - len(transfers[-1]) - _WORD_BYTES) // length
+                count = min(len(waiting), room, layout["max_frames"])
+                header = count << layout["frames_bit"] | words << layout["words_bit"] | layout["mark"]
+                transfers[-1] += header.to_bytes(_WORD_BYTES, "little")
+                transfers[-1] += b"".join(waiting.popleft() for _ in range(count))
+        return [bytes(transfer) for transfer in transfers if transfer]
 
     def tables(self) -> bytes:
         """The table frame, from the tables.hex beside the manifest."""

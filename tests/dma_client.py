@@ -12,7 +12,7 @@ from pathlib import Path
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotbext.axi import (
     AxiLiteBus,
     AxiLiteMaster,
@@ -23,6 +23,10 @@ from cocotbext.axi import (
     AxiStreamSource,
 )
 
+ACLK_PS = 10_000
+#: What the data sheet asks of a reset with two clocks.
+RESET_CYCLES = 16
+
 
 class Dma:
     def __init__(self, dut):
@@ -30,19 +34,27 @@ class Dma:
         self.plan, host = json.loads(path.read_text()), runpy.run_path(path.parent / "first/host/detmatch_host.py")
         self.host, self.second = (host["Host"](path.parent / name / "manifest.json") for name in ("first", "second"))
         dut.aresetn.value = 0
-        Clock(dut.aclk, 10, "ns").start(start_high=False)
+        Clock(dut.aclk, ACLK_PS, "ps").start(start_high=False)
+        self.two_clocks, self.stream_clock, self.slower_clock = "AXIS_PS" in os.environ, dut.aclk, dut.aclk
+        if self.two_clocks:
+            self.stream_clock, period = dut.axis_aclk, int(os.environ["AXIS_PS"])
+            Clock(dut.axis_aclk, period, "ps").start(start_high=False)
+            if period > ACLK_PS:
+                self.slower_clock = dut.axis_aclk
 
     async def connect(self):
         dut = self.dut
-        await ClockCycles(dut.aclk, 2)
-        timing = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), **timing)
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), **timing)
-        self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
+        await ClockCycles(self.slower_clock, RESET_CYCLES if self.two_clocks else 2)
+        timing = {"reset": dut.aresetn, "reset_active_level": False}
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), self.stream_clock, **timing)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), self.stream_clock, **timing)
+        self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.aclk, **timing)
         await self.reset()
 
     async def reset(self):
         self.dut.aresetn.value = 0
+        if self.two_clocks:
+            await ClockCycles(self.slower_clock, RESET_CYCLES)
         await ClockCycles(self.dut.aclk, 1)
         self.dut.aresetn.value = 1
         await ClockCycles(self.dut.aclk, 2)
@@ -65,6 +77,9 @@ class Dma:
         for shot in shots:
             for frame in self.frames(shot):
                 self.send(frame)
+
+    def batches(self, shots, **options):
+        return self.host.batches([frame for shot in shots for frame in self.frames(shot)], **options)
 
     async def result(self):
         return self.host.result(bytes((await self.sink.recv()).tdata))
@@ -99,14 +114,18 @@ class Dma:
 async def fill_both_queues(dma, shots):
     room = dma.plan["queue_words"]
     sent, answered = sum(-(-len(frame) // 8) for frame in dma.frames(shots[0])), -(-dma.host.result_bytes // 8)
-    shots = list(itertools.islice(itertools.cycle(shots), room // sent + room // answered + 40))
+    shots = list(itertools.islice(itertools.cycle(shots), room // sent + room // answered + 40 + 40 * dma.two_clocks))
     dma.sink.pause = True
     dma.queue(shots)
     while min(await dma.read("words_out"), await dma.read("words_in")) < room:
         await ClockCycles(dma.dut.aclk, 200)
+    if dma.two_clocks:
+        # The crossing fills after the queues.
+        await ClockCycles(dma.slower_clock, 2000)
     assert not dma.dut.s_axis_tready.value
     dma.sink.pause = False
     await dma.expect(shots)
+    await ClockCycles(dma.slower_clock, 8)
     assert (await dma.read("words_in"), await dma.read("words_out")) == (0, 0)
 
 
@@ -123,7 +142,7 @@ async def a_working_day(dut):
 
     await dma.check(first)
     assert await dma.read("shots") == len(first)
-    if "events" in first[0]:
+    if "events" in first[0] and not dma.two_clocks:
         assert await dma.cycles(first[0]) == first[0]["cycles"] + 4 + (host.result_bytes - 1) // 8
     if dma.plan["flood"]:
         await fill_both_queues(dma, sorted(first, key=lambda shot: shot["cycles"])[:3])
@@ -154,3 +173,86 @@ async def a_working_day(dut):
     await dma.reset()
     dma.sink.clear()
     await dma.check(second[:4])
+
+
+async def interrupt_on_a_result(dma, shot):
+    irq, masks = dma.dut.irq, dma.host.interrupts
+    assert (await dma.read("interrupt_status"), irq.value) == (masks["result"], 0)
+    await dma.write("interrupt_enable", masks["result"])
+    # `irq` has followed by the edge that ends the write.
+    await FallingEdge(dma.dut.aclk)
+    assert irq.value == 1
+    await dma.write("interrupt_status", masks["result"])
+    await FallingEdge(dma.dut.aclk)
+    assert irq.value == 0
+    # This host starts to receive only when it is interrupted.
+    dma.sink.pause = True
+    dma.queue([shot])
+    await RisingEdge(irq)
+    assert await dma.read("words_out") == -(-dma.host.result_bytes // 8)
+    dma.sink.pause = False
+    await dma.expect([shot])
+    await dma.write("interrupt_status", masks["result"])
+
+
+async def refuse_bad_batches(dma, shot):
+    irq, masks = dma.dut.irq, dma.host.interrupts
+    await dma.write("interrupt_enable", masks["failure"] | masks["bad_batch"])
+    [good] = dma.batches([shot])
+    dma.send(good + bytes(8) + good)
+    await dma.expect([shot])
+    assert (await dma.result())["status"] == "bad_frame"
+    assert (await dma.read("interrupt_status"), irq.value) == (sum(masks.values()), 1)
+    if "rounds" in shot:
+        # The run loses its middle, and what is left would pass for a shorter one.
+        *rounds, last = dma.frames(shot)
+        dma.send(dma.host.batches(rounds)[0][:-16])
+        dma.send(dma.host.batches([last])[0])
+        assert [(await dma.result())["status"] for _ in range(2)] == ["bad_frame"] * 2
+    await dma.write("interrupt_status", sum(masks.values()))
+    dma.send(good)
+    await dma.expect([shot])
+    assert (await dma.read("interrupt_status"), irq.value) == (masks["result"], 0)
+
+
+@cocotb.test(timeout_time=2, timeout_unit="ms")
+async def a_day_of_batches(dut):
+    dma = Dma(dut)
+    await dma.connect()
+    first, second = dma.plan["first"], dma.plan["second"]
+    settings = ("batches", "interrupt_enable", "interrupt_status")
+    assert [await dma.read(name) for name in settings] == [0, 0, 0]
+
+    # A host that forgets the register gets an answer all the same.
+    dma.send(dma.batches(first[:1])[0])
+    assert (await dma.result())["status"] == "bad_frame"
+    await dma.write("interrupt_status", dma.host.interrupts["failure"])
+    await interrupt_on_a_result(dma, first[0])
+
+    # Each write follows the transfer before it at once.
+    dma.queue(first[:1])
+    await dma.source.wait()
+    await dma.write("batches", 1)
+    [whole] = dma.batches(first[1:4])
+    dma.send(whole)
+    await dma.source.wait()
+    await dma.write("tables", 1)
+    dma.send(dma.second.tables())
+    await dma.expect(first[:4])
+    assert (await dma.result())["status"] == "tables_loaded"
+
+    dma.dawdle(random.Random(2))
+    for transfer in dma.batches(second[:4], max_bytes=60):
+        dma.send(transfer)
+    await dma.expect(second[:4])
+    await refuse_bad_batches(dma, next(shot for shot in second if shot["answer"]["status"] == "ok"))
+
+    await dma.write("interrupt_enable", dma.host.interrupts["result"])
+    dma.send(whole)
+    await RisingEdge(dut.s_axis_tvalid)
+    await ClockCycles(dma.stream_clock, 6)
+    assert dut.irq.value == 1
+    await dma.reset()
+    dma.sink.clear()
+    assert ([await dma.read(name) for name in settings], dut.irq.value) == ([0, 0, 0], 0)
+    await dma.check(second[:2])
