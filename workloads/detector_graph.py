@@ -54,7 +54,8 @@ def connected_parts(nodes: int, u: NDArray[np.int64], v: NDArray[np.int64]) -> N
     """Each node's part. An edge whose `v` is `nodes` leads to the boundary, and joins nothing."""
     part = np.empty(nodes, np.int32)
     # Any other layout would be another type to Numba, and be compiled again.
-    number_parts(np.require(u, np.int64, "CW"), np.require(v, np.int64, "CW"), part)
+    u, v = (np.require(ends, np.int64, ["C", "W"]) for ends in (u, v))
+    number_parts(u, v, part)
     return part
 
 
