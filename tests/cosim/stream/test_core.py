@@ -41,6 +41,11 @@ def test_the_levels_agree_at_any_pace(p, round_ns, seen):
     assert set(statuses("verilator", workload, shots, round_ns=round_ns)) >= seen
 
 
+def test_the_levels_agree_with_no_pfaffian_array():
+    shots = next(StreamWorkload.generated(3, 30, 0.05).sample(60, 1)).events
+    assert statuses("verilator", StreamWorkload.generated(3, 30, 0.02), shots, finish="none", round_ns=3000)["ok"] > 30
+
+
 def test_the_build_of_a_short_run_serves_a_long_one():
     need_simulator("verilator")
     rig = rig_of(StreamWorkload.generated(3, p=0.008).graph, config("stream", **SMALL_STREAM))
