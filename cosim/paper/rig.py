@@ -100,7 +100,9 @@ class PaperRig(Rig):
 
     def latencies(self, vectors: Sequence[Vector]) -> list[tuple[str, int]]:
         if schedule_of(self.config).adaptive:
-            return super().latencies(vectors)
+            # Without an early stop a real shot can reach the bound, so this says what it is, and not how far off.
+            *benched, (_, bound) = super().latencies(vectors)
+            return [*benched, ("bound by construction: the most events, all sets, and the longest word", bound)]
         counts = [count for count in _event_counts(self.hardware) if count <= self.graph.detectors]
         return [(f"{count} events", time_shot(count, self.graph.detectors, self.config).cycles) for count in counts]
 

@@ -14,6 +14,8 @@ from detmatch.arch.paper.pfaffian.lanes import LaneVectors, vector_count
 from detmatch.arch.paper.pfaffian.potentials import sparse_rows
 from detmatch.arch.paper.pfaffian.prover import WeightProver
 from detmatch.arch.paper.schedules import schedule_of
+from detmatch.cosim.paper.rig import PaperRig
+from detmatch.cosim.vectors import plan_export
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.graph import Edge, PathGraph, Status
 from detmatch.decoder.paper import reference
@@ -97,6 +99,15 @@ def test_each_shortcut_saves_cycles_on_real_shots(shortcut):
         return sum(rig.model(shot).cycles for shot in shots)
 
     assert cycles(**{shortcut: False}) > 1.2 * cycles()
+
+
+def test_a_data_sheets_bound_is_what_the_slowest_shot_can_take():
+    workload = Workload.generated(3, p=0.02)
+    settings = pfaffian(word_bits=100, digit_bits=64, max_vertices=8, processors=5, sets=3, early_stop=False)
+    rig = rig_of(workload.graph, settings)
+    slowest = max(rig.model(shot.tobytes()).cycles for shot in next(workload.sample(60, 2)).events)
+    case, bound = plan_export(PaperRig, workload, settings).figures.latencies[-1]
+    assert (case, bound) == ("bound by construction: the most events, all sets, and the longest word", slowest)
 
 
 @pytest.mark.parametrize("keys", [{}, {"processors": 5, "parallel_sets": 2, "memory_ports": 1, "skip_zeros": False}])
