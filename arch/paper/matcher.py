@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterable
-from typing import Any
 
 import simpy
 
@@ -108,12 +107,21 @@ class Matcher:
         return results
 
     def _batch(
-        self, vertices: int, sets: int, exponents: list[Exponents], repeats: int = 1, **for_adaptive: Any
+        self,
+        vertices: int,
+        sets: int,
+        exponents: list[Exponents],
+        repeats: int = 1,
+        *,
+        graph: PathGraph | None = None,
+        perturb: bool = True,
+        slowest: bool = False,
     ) -> Process[list[SetResult]]:
+        """Run a `ModelledBatch`, and book it `repeats` times."""
         start = self._env.now
         config = self._config
         ledger = Ledger(timeline=None if self._ledger.timeline is None else [])
-        batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents, **for_adaptive)
+        batch = ModelledBatch(self._env, config, ledger, vertices, sets, exponents, graph, perturb, slowest)
         results = yield from self._schedule.run(batch)
         # A tree of comparators over the array's candidates, then one more against the earlier batches.
         candidates = 1 if self._schedule.adaptive else self._schedule.groups

@@ -67,7 +67,8 @@ class _PaperCore:
         edges = _path_graph(kept, self._tables)
         if kept:
             yield from self._send(vertices, edges)
-        solution = yield from self._matcher.solve(vertices, timed_only=self._timed_only, slowest=True)
+        # A shot that is only timed serves as a bound.
+        solution = yield from self._matcher.solve(vertices, timed_only=self._timed_only, slowest=self._timed_only)
         flips = yield from self._collect_flips(kept, solution)
         if _is_unmatchable(len(kept), edges):
             solution = Solution(Status.UNMATCHABLE)

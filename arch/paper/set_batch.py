@@ -25,7 +25,7 @@ class ModelledBatch:
 
     Attributes:
         sets: How many groups have a set to work on; for an adaptive schedule, all the graph's sets.
-        exponents: Each set's matrix. Empty for a run that is only timed.
+        exponents: Each set's matrix. Empty for a run that is only timed, and for an adaptive schedule.
         graph, perturb: What an adaptive schedule has in place of `exponents`, as it draws only the sets that it needs.
         slowest: Whether such a schedule, if it is only timed, is to take the most cycles that a path graph can.
     """
