@@ -30,8 +30,8 @@ class _Meter:
     def book(self) -> None:
         """Up to now."""
         now = self._batch.env.now
-        _, phase, cause, _ = self._stints[self._turn]
-        self._batch.ledger.book(now, now - self._booked, phase, cause, self._busy)
+        stint = self._stints[self._turn]
+        self._batch.ledger.book(now, now - self._booked, stint.phase, stint.cause, self._busy)
         self._booked = now
 
     def begin(self, group: int, stint: Stint) -> None:
@@ -78,6 +78,7 @@ class SolverArray:
         return list(self._results)
 
     def _hear(self, prover: WeightProver) -> Process[None]:
+        """The selector takes a cycle to act on a proof."""
         yield prover.proved
         yield self._env.timeout(1)
 

@@ -31,7 +31,7 @@ class WeightProver:
         self._best: int | None = None
         # Two passes over the whole matrix. The last row's gap brings its potential into their sum.
         passes = 2 * graph.vertices * (graph.vertices + ROW_GAP)
-        self._prepared = env.now + START_CYCLES + passes + _READ_CYCLES + 1
+        self._prepared_at = env.now + START_CYCLES + passes + _READ_CYCLES + 1
 
     def challenge(self, weight: int) -> None:
         """Drop whatever is in hand, and try to prove a candidate of this weight."""
@@ -48,8 +48,9 @@ class WeightProver:
 
     def _prove(self, weight: int) -> Process[None]:
         # One cycle forms the budget, and one looks at its sign.
-        yield self._env.timeout(max(0, self._prepared - self._env.now) + 2)
+        yield self._env.timeout(max(0, self._prepared_at - self._env.now) + 2)
         _, potentials = self._bound
+        # A lighter matching weighs at most `weight - 1`, which leaves it this much slack.
         budget = _UNIT * (weight - 1) - potentials
         in_doubt = budget >= 0
         if in_doubt and self._config.proof_search:
@@ -65,7 +66,10 @@ class WeightProver:
         vertices = self._graph.vertices
         slacks, _ = self._bound
         row = next((vertex for vertex in range(first, vertices) if not taken >> vertex & 1), vertices)
-        if row == vertices or weight != self._best:
+        if weight != self._best:
+            # A lighter candidate has come, and has a search of its own. This one ends with no proof.
+            return True
+        if row == vertices:
             return True
         cycles = row - first + 1
         for column in range(row + 1, vertices):

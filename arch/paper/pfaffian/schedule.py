@@ -45,11 +45,12 @@ class PfaffianSchedule(ScheduleModel):
         return -(-half_bits(self.config) // self.digit_bits)
 
     def default_groups(self) -> int:
-        most = self.config.set_count(self.config.max_vertices)
+        most_sets = self.config.set_count(self.config.max_vertices)
         budget = self.processor_budget
         if budget is None:
-            return most
-        return min(max(1, budget // min(_PREFERRED_LANES, self.most_lanes)), most)
+            return most_sets
+        lanes = min(_PREFERRED_LANES, self.most_lanes)
+        return min(max(1, budget // lanes), most_sets)
 
     def describe(self) -> str:
         return f"{self.lanes} processors of {self.digit_bits} bits"
@@ -82,6 +83,7 @@ class PfaffianSchedule(ScheduleModel):
         config = self.config
         wmax = config.wmax(vertices)
         gain = config.gain(vertices)
+        # The least weight that outweighs any perturbation.
         far = wmax // gain + 1
         if gain * far + wmax >= half_bits(config):
             raise InputError(

@@ -79,6 +79,7 @@ class SetSolver:
         potentials = 0
         if perturb and self._config.potentials:
             rows, potentials = take_potentials(rows)
+        # The potentials took this power of X out of the Pfaffian, so it overflows that much sooner.
         room = half - potentials
 
         for digits in self._word_lengths(1 if perturb else self._most_digits):
@@ -88,6 +89,7 @@ class SetSolver:
                 yield from self._take_share(share, digits, lengths)
                 lanes.run(share)
                 if share.stop >= self._pairs and not lanes.pfaffian:
+                    # The Pfaffian is complete and has vanished, so its minors are of no use.
                     break
             if lanes.pfaffian or word_bits >= room:
                 break
