@@ -32,6 +32,15 @@ class Estimate:
         return self.ledger.cycles.total()
 
     @property
+    def caution(self) -> str | None:
+        """What the cycles take for granted, if that could mislead."""
+        if not self.one_digit:
+            return None
+        return (
+            "these cycles are of all sets, in words that never outgrow one digit. Give a workload for real latencies."
+        )
+
+    @property
     def utilisation(self) -> float:
         """The share of their cycles in which the processors are busy."""
         return self.ledger.busy_cycles / (self.built * self.cycles)

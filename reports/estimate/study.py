@@ -38,6 +38,7 @@ class EstimateResult(StudyResult):
     memory_bits: int
     parallel_sets: int
     extends: str | None
+    caution: str | None
     cycles_by_phase: dict[str, dict[str, int]]
     nanoseconds: float
     luts: float
@@ -153,6 +154,7 @@ def estimate(
         memory_bits=architecture.memory_bits(),
         parallel_sets=architecture.groups,
         extends=architecture.extends(),
+        caution=found.caution,
         cycles_by_phase=ledger.by_phase(),
         nanoseconds=1000 * found.cycles / found.config.clock_mhz,
         **area._asdict(),

@@ -68,6 +68,7 @@ def size_point(
         **area_columns(config, None),
         "rtl": architecture.verification(checked=checked) if agreed else "mismatch",
         "extends": architecture.extends(),
+        **({"caution": found.caution} if found.caution else {}),
     }
 
 

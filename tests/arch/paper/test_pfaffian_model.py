@@ -9,6 +9,7 @@ import pytest
 import simpy
 from support import awkward_graph, config, estimate, matching_weights
 
+import detmatch
 from detmatch.arch.paper.matcher import run_graph
 from detmatch.arch.paper.pfaffian.lanes import LaneVectors, vector_count
 from detmatch.arch.paper.pfaffian.potentials import sparse_rows
@@ -144,3 +145,10 @@ def test_a_word_too_short_to_check_an_estimate_names_one_that_is_not():
     with pytest.raises(InputError, match="word_bits=24"):
         schedule_of(pfaffian(word_bits=22)).estimated_graph(8)
     assert schedule_of(pfaffian(word_bits=24)).estimated_graph(8).vertices == 8
+
+
+def test_an_estimate_and_a_study_by_size_say_what_they_take_for_granted(cli, tmp_path):
+    assert detmatch.estimate(vertices=4).caution is None
+    assert "never outgrow one digit" in detmatch.estimate(vertices=4, config={"schedule": "pfaffian"}).caution
+    (tmp_path / "s.toml").write_text("[grid]\nvertices = 4\nschedule = 'pfaffian'")
+    assert "But these cycles are of all sets" in cli("sweep s.toml --workers 1 --out o").out
