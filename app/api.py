@@ -363,7 +363,9 @@ class Decoder:
 
         The options are those of `decode_batch`, and `edge_reweights` is this shot's rows.
         """
-        decoder = self._software(thorough=return_weight, correlated=enable_correlations)
+        # The usual call takes only microseconds, so it is spared the search for its software.
+        is_usual = not return_weight and enable_correlations is None
+        decoder = self._quick if is_usual else self._software(thorough=return_weight, correlated=enable_correlations)
         shot = packed_syndrome(syndrome, self._graph.detectors)
         if edge_reweights is None and not return_gaps:
             prediction, status, weight = decoder.predict(shot)

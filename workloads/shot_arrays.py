@@ -1,5 +1,6 @@
 """Shots as programs hold them, checked and bit-packed."""
 
+import functools
 from typing import Any, NoReturn
 
 import numpy as np
@@ -7,9 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.kernels.bits import pack_row
+from detmatch.decoder.kernels.words import unchecked_entry
 from detmatch.workloads.shot_files import Bits, pack
 
-_BYTES = {np.dtype(np.bool_), np.dtype(np.uint8), np.dtype(np.int8)}
+#: NumPy's letters for the types of one byte.
+_BYTES = "?Bb"
 
 
 def _refuse(bad: NDArray[Any], cause: str) -> NoReturn:
@@ -57,6 +60,11 @@ def packed_shots(shots: ArrayLike, detectors: int, bit_packed: bool) -> Bits:
     return packed
 
 
+@functools.cache
+def _packer() -> Any:
+    return unchecked_entry(pack_row, (b"", np.empty((1, 1), np.uint8)))
+
+
 def packed_syndrome(syndrome: ArrayLike, detectors: int) -> Bits:
     """One shot, as a batch of one. As in PyMatching, a matrix has a row for each check and a column a round."""
     array = _array(syndrome)
@@ -65,8 +73,8 @@ def packed_syndrome(syndrome: ArrayLike, detectors: int) -> Bits:
             f"the syndrome has shape {array.shape}, and a shot of this model is {detectors} bits. For several "
             "shots, or packed ones, use decode_batch."
         )
-    if array.ndim == 1 and array.dtype in _BYTES:
+    if array.ndim == 1 and array.dtype.char in _BYTES:
         packed = np.empty((1, (detectors + 7) // 8), np.uint8)
-        if pack_row(array.tobytes(), packed):
+        if _packer()(array.tobytes(), packed):
             return packed
     return _packed_bits(array.T.reshape(1, detectors))

@@ -8,6 +8,7 @@ import operator
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -71,9 +72,25 @@ def _to_pointers(typing: Any, arrays: Any) -> Any:
     return pointers(arrays), generate
 
 
+@intrinsic
+def _prefetch(typing: Any, pointer: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, values), ir.IntType(8).as_pointer())
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        instruction = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        # It is for reading, is to be kept in every cache, and is data.
+        builder.call(instruction, [address, word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(pointer, index), generate
+
+
 def _unchanged(arrays: Arrays) -> Arrays:
     return arrays
 
 
 #: In a kernel: a named tuple of contiguous arrays of one dimension, as the same tuple of pointers.
 as_pointers = _unchanged if numba.config.DISABLE_JIT else _to_pointers
+#: In a kernel: start to load an item into the cache.
+prefetch = (lambda pointer, index: None) if numba.config.DISABLE_JIT else _prefetch

@@ -44,7 +44,8 @@ class ExactSoftware(ReducedDecoder):
         return ExactWorkspace(self._problem)
 
     def _run(self, shots: Bits, workspace: ExactWorkspace, decoded: Decoded, changes: Changes = NO_CHANGES) -> None:
-        self._give_up(decoded, workspace.run(decode_shots, shots, changes, decoded))
+        if given_up := workspace.run(decode_shots, shots, changes, decoded):
+            self._give_up(decoded, given_up)
 
     def _give_up(self, decoded: Decoded, shots: list[int]) -> None:
         """These shots needed more room than a workspace may have."""

@@ -5,7 +5,11 @@ from detmatch.decoder.exact.compiled.work import BOUNDARY, NONE, ExactWork, fill
 from detmatch.decoder.exact.graph import ARC_WINDOW
 from detmatch.decoder.kernels.heap import WorkspaceFull
 from detmatch.decoder.kernels.parameters import OK
+from detmatch.decoder.kernels.pointers import prefetch
 from detmatch.decoder.kernels.words import choose, inner_inline, pasted, trailing_zeros, widen
+
+#: An event's arcs are fetched this many events before their turn.
+_LOOK_AHEAD = 12
 
 
 @pasted
@@ -51,6 +55,15 @@ def _set_greedy_potential(work: ExactWork, number: int) -> int:
 
 
 @pasted
+def _prefetch_arcs(work: ExactWork, event: int) -> None:
+    """The arcs of a long experiment do not fit the cache. A window of them spans up to three of its lines."""
+    first = work.first_arc[work.covers[event].node]
+    prefetch(work.arcs, first)
+    prefetch(work.arcs, first + ARC_WINDOW // 2)
+    prefetch(work.arcs, first + ARC_WINDOW - 1)
+
+
+@pasted
 def match_greedily(work: ExactWork, events: int) -> bool:
     """Match the events that choose each other, or the boundary. If that leaves none loose, it lists the matching too.
 
@@ -61,6 +74,8 @@ def match_greedily(work: ExactWork, events: int) -> bool:
     state.links = 2 * (events + 1)
     bound = 0
     for event in range(1, events + 1):
+        if event + _LOOK_AHEAD <= events:
+            _prefetch_arcs(work, event + _LOOK_AHEAD)
         bound += _set_greedy_potential(work, event)
     state.bound = bound
     settled = True
