@@ -292,6 +292,7 @@ class Decoder:
         return int(self._software(thorough=True).edge_weights[self._graph.is_granted()].sum())
 
     def _weights(self, status: ArrayLike, weight: NDArray[np.int64] | int) -> NDArray[np.float64]:
+        """Plain and correlated matching have the same scale, and weigh the granted edges alike."""
         scale = self._software(thorough=True).scale * self._graph.unit
         return np.where(status, np.nan, (weight - self._granted_weight) / scale)
 

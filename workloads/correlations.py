@@ -20,8 +20,8 @@ UNCONFIRMED = 0.15
 CONFIRMED = 0.62
 #: No edge falls below this share of its probability in the plain graph, so that every shot still has a matching.
 _LEAST_SHARE = 1e-3
-#: Only so many pieces of an error are compared with each other. Stim's own errors have at most six.
-_MOST_PIECES = 16
+#: The pieces of an error that has more count as unrelated, as their pairs would be too many. Stim makes at most six.
+_MOST_PIECES = 64
 
 
 class Correlations(NamedTuple):
@@ -63,7 +63,10 @@ def _read_pieces(graph: DetectorGraph) -> _Pieces:
     likely = np.zeros(len(graph.p) + 1, np.bool_)
     likely[edge[parts["p"] > 0.5]] = True
     usable &= ~likely[edge]
-    return _Pieces(np.cumsum(parts["opens"])[usable], edge[usable], parts["p"][usable])
+    error = np.cumsum(parts["opens"])
+    is_crowded = np.bincount(error)[error] > _MOST_PIECES
+    error = np.cumsum(parts["opens"] | is_crowded)
+    return _Pieces(error[usable], edge[usable], parts["p"][usable])
 
 
 def _join_pieces(graph: DetectorGraph, pieces: _Pieces) -> _Pieces:
@@ -75,7 +78,7 @@ def _join_pieces(graph: DetectorGraph, pieces: _Pieces) -> _Pieces:
     # The last entry, which NOWHERE reads, is False.
     takes_part = np.bincount(edge, minlength=len(graph.p) + 1) > 0
     _, starts, counts = np.unique(pieces.error, return_index=True, return_counts=True)
-    for a, b in itertools.combinations(range(min(counts.max(initial=0), _MOST_PIECES)), 2):
+    for a, b in itertools.combinations(range(counts.max(initial=0)), 2):
         first = starts[counts > b] + a
         first = first[(edge[first] != NOWHERE) & (edge[first + b - a] != NOWHERE)]
         second = first + b - a
@@ -98,7 +101,8 @@ def _combined(graph: DetectorGraph, edge: Indices, p: Chances) -> Chances:
     """For each edge, the chance that an odd number of its pieces happen."""
     with np.errstate(divide="ignore"):
         bias = np.bincount(edge, weights=np.log1p(-2 * p), minlength=len(graph.p))
-    return np.maximum(-np.expm1(bias) / 2, _LEAST_SHARE * graph.p)
+    least = np.maximum(_LEAST_SHARE * graph.p, np.finfo(float).smallest_subnormal)
+    return np.maximum(-np.expm1(bias) / 2, least)
 
 
 def _heralds(graph: DetectorGraph) -> NDArray[np.bool_]:
@@ -129,9 +133,9 @@ def correlations_of(graph: DetectorGraph) -> Correlations | None:
     weighted = sparse.csr_array((p, (error, edge)), shape=has_edge.shape)
     together = (has_edge.T @ weighted).tocoo()
     total = np.bincount(edge, weights=p, minlength=len(graph.p))
-    trust = np.where(is_herald, 1, CONFIRMED)
+    passed_on = np.where(is_herald, 1, CONFIRMED)
     (e, f), apart = together.coords, together.row != together.col
-    gains = trust[e] * together.data / total[e]
+    gains = passed_on[e] * together.data / total[e]
     implied = sparse.csr_array((gains[apart], (e[apart], f[apart])), shape=together.shape)
     return Correlations(joined, unconfirmed, implied)
 

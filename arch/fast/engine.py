@@ -152,16 +152,16 @@ def engine_cycle_bound(events: int, keeper: Timekeeper) -> int:
     config = keeper.config
     answer = Unit(keeper).answer_cycles
     size = config.max_vertices
-    has_array = config.finish != "none"
     odd_sets = events // 3
     # A bid that breaks a link frees three odd sets. A cluster takes a pass for each growth of its excess.
     bids = odd_sets * (1 + 3 * MAX_BIDS)
-    floods = odd_sets * (MAX_NARROWING + 1) * odd_sets * (odd_sets + 1)
+    clusters = 0 if config.finish == "none" else odd_sets
+    floods = clusters * (MAX_NARROWING + 1) * odd_sets * (odd_sets + 1)
     # Each event may need an augmenting path, and each odd set a trace and a cluster.
-    searches = events + bids + odd_sets + has_array * floods
+    searches = events + bids + odd_sets + floods
 
     neighbour_cycles = events * (events + 1) // 2
     between_steps = 4 * events + 3 * WORKLIST_CYCLES + MAX_NARROWING + 2 * (answer + _SETTLING_CYCLES)
     search_cycles = REQUEST_CYCLES + events * (events + answer + DECISION_CYCLES) + between_steps
     cluster_cycles = config.set_count(size) * (time_set(size, config).cycles.total() + answer + 3) + between_steps
-    return neighbour_cycles + between_steps + searches * search_cycles + has_array * odd_sets * cluster_cycles
+    return neighbour_cycles + between_steps + searches * search_cycles + clusters * cluster_cycles

@@ -47,7 +47,8 @@ def trusted_edges(graph: ArcGraph, matched: Matched, scale: float) -> Iterator[t
 
 def weight_of(chance: float, scale: float) -> int:
     """No edge becomes likelier than not."""
-    return round(scale * math.log(1 / min(chance, 0.5) - 1))
+    chance = min(chance, 0.5)
+    return round(scale * (math.log1p(-chance) - math.log(chance)))
 
 
 def lowered_weights(

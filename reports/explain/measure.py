@@ -27,7 +27,8 @@ class ShotStory:
     Attributes:
         fired, kept: All the events, and those that the core matches.
         pairs, edges, their_edges: The matching, and the errors along its paths and along PyMatching's.
-        least_weight: PyMatching's on the kept events with the core's weights, if they can be matched.
+        least_weight: PyMatching's on the kept events with the core's weights, if they can be matched and those
+            weights are fixed.
         marks: What the core found on its way.
         run: The shot on the model, if the design has one.
     """
@@ -100,7 +101,7 @@ def story_of(workload: Workload, rig: Rig, shot: bytes, true_flips: int | None) 
         pairs=pairs,
         edges=[] if solution.status else _along_paths(rig, pairs, flips),
         their_edges=_ends(baseline.matching.decode_to_edges_array(syndrome)) if decoded else [],
-        least_weight=round(least) if np.isfinite(least) else None,
+        least_weight=round(least) if np.isfinite(least) and not rig.config.correlated else None,
         prediction=flips_text(flips, graph.observables),
         their_prediction=flips_text(flips_number(theirs), graph.observables) if decoded else None,
         true_flips=None if true_flips is None else flips_text(true_flips, graph.observables),

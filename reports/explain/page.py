@@ -21,7 +21,7 @@ def shot_facts(story: ShotStory, config: Config) -> list[tuple[str, str]]:
         ("Status", status + (", proved optimal" if solution.proved else "")),
         ("Truth", "not known" if truth is None else answer_in_words(truth, None)),
         ("detmatch", answer_in_words(None if solution.status else story.prediction, truth)),
-        ("PyMatching", answer_in_words(story.their_prediction, truth)),
+        ("PyMatching, plain" if config.correlated else "PyMatching", answer_in_words(story.their_prediction, truth)),
     ]
     if solution.weight is not None and story.least_weight is not None:
         rows.append(("Weight", f"{solution.weight:,}; PyMatching's on the same weights is {story.least_weight:,}"))

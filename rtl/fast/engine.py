@@ -161,7 +161,7 @@ def engine(
         finder_odd_set.head = tied_low(finder_odd_set.head)
         shown = like(worklist)
         control_status = like(conclusion.status)
-        control_proved = like(conclusion.proved)
+        control_proved = like(conclusion.proved)  # Nothing reads it, as only a solver could make it fall.
         finish = [
             excess_keeper(
                 clk=clk, rst=rst, opened=opened, linked=commands.linked, writes=writes, worklist=worklist, shown=shown,

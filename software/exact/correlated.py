@@ -68,7 +68,7 @@ class CorrelatedSoftware(ExactSoftware):
         self._first_problem = Problem.of(graph, first_weights, pack(self._informants[None])[0], graph.detectors)
 
     def _weights_of(self, chances: NDArray[np.float64], scale: float) -> NDArray[np.int64]:
-        return np.rint(scale * np.log(1 / chances - 1)).astype(np.int64)
+        return np.rint(scale * (np.log1p(-chances) - np.log(chances))).astype(np.int64)
 
     def _weigh(self) -> tuple[NDArray[np.int64], float]:
         scale = self.graph.odds_scale(self.settings.high_precision)
@@ -104,6 +104,7 @@ class CorrelatedSoftware(ExactSoftware):
     def _changes_for_gaps(self, shots: Bits, changes: Changes, threads: int) -> Changes:
         """Those of the second pass, for the whole batch."""
         counts = np.zeros(len(shots) + 1, np.int64)
+        # The changes of each part, by its first shot. The empty entry serves a batch with no shots.
         parts = {-1: np.empty(0, CHANGE)}
 
         def find(part: slice, workspace: TwoPassWorkspace) -> None:

@@ -40,7 +40,7 @@ class Problem(NamedTuple):
         edges["granted"] = graph.is_granted()
         kept_words = as_words(kept_mask)
         sizes = np.array([(len(kept_words), len(graph.granted_flips), event_limit, 0)], SIZES)
-        # A further word gives the boundary a bit, which is never read.
+        # A further word has the bit of the far side of a gap, which is never read.
         granted_events = np.append(as_words(graph.granted_events), np.uint64(0))
         flips = np.array(graph.flips, np.uint8).ravel()
         fired = np.zeros(len(kept_words), WORD)

@@ -111,6 +111,37 @@ def test_threads_weights_gaps_and_small_workspaces_change_no_prediction(monkeypa
     assert np.array_equal(decoder.decode_batch(shots, edge_reweights=[None] * len(shots)), expected)
 
 
+def test_reweights_survive_a_first_pass_that_runs_out_of_room_and_leave_no_trace(monkeypatch):
+    shots, _ = sample(MODEL, 100)
+    roomy = Decoder(MODEL, CORRELATED)
+    tables = [[(u, v, 30.0) for u, v in roomy.decode_to_edges_array(shot)] for shot in shots]
+    expected = [roomy.decode_batch(shots, return_weights=True, edge_reweights=each) for each in (tables, None)]
+    monkeypatch.setattr(workspace, "_FIRST_ROOM", 4)
+    cramped = Decoder(MODEL, CORRELATED)
+    for reweights, results in zip((tables, None), expected, strict=True):
+        assert all(
+            map(np.array_equal, cramped.decode_batch(shots, return_weights=True, edge_reweights=reweights), results)
+        )
+
+
+def test_a_negative_reweight_does_not_fire_the_boundary():
+    weak = "error(0.001) D0 L0 ^ D2 D3\nerror(0.1) D2 D3\nerror(0.1) D0 D1\nerror(0.1) D1\nerror(0.1) D4"
+    decoder = Decoder(stim.DetectorErrorModel(weak), CORRELATED)
+    gaps = [decoder.decode([0, 0, 1, 1, 0], edge_reweights=[(4, -1, w)], return_gaps=True)[1] for w in (1, -1)]
+    assert gaps[0] == gaps[1]
+
+
+def test_an_edge_that_is_all_but_impossible_stays_heavy():
+    lines = "error(.1) D0 L0\nerror(.1) D0 D1\nerror(.1) D1\nerror(1e-320) D0 D2\nerror(.1) D2\nerror(.1) D1 ^ D3"
+    prediction, weight = Decoder(stim.DetectorErrorModel(lines), CORRELATED).decode([1, 0, 1, 0], return_weight=True)
+    assert (prediction.tolist(), weight) == ([1], pytest.approx(2 * odds(0.1), abs=0.02))
+
+
+def test_explain_sets_no_weight_beside_pymatchings(cli):
+    out = cli("explain --distance 5 --p 0.01 --config fast --set correlated=true --out e").out
+    assert ("PyMatching, plain" in out, "same weights" in out) == (True, False)
+
+
 @pytest.mark.parametrize(
     ("make", "shots", "most"),
     [

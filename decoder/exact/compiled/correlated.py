@@ -34,7 +34,7 @@ class Evidence(NamedTuple):
         first, implications: Those of edge e are `implications[first[e] : first[e + 1]]`.
         beliefs: For each edge.
         answer_mask: The detectors that the second pass matches, in words of 64 bits.
-        fired: The events of the shot in hand, in every part. It has a word for the boundary, which stays 0.
+        fired: The events of the shot in hand, in every part. It has a bit for the boundary, which stays 0.
         scale: Its one entry is the weight of a unit of log-likelihood.
     """
 
@@ -124,7 +124,7 @@ def _add_implied(work: ExactWork, evidence: Evidence, events: int, changes: Arra
         node = work.covers[event].node
         for index in range(work.first_arc[node], work.first_arc[node + 1]):
             arc = work.arcs[index]
-            # The own covers of the boundary and of the events have their numbers.
+            # Cover 0 is the boundary's and cover n is event n's own, so this finds the boundary and the earlier events.
             other = work.cover_at[arc.node]
             if BOUNDARY <= other < event:
                 slack = 2 * arc.weight - potential_of(work, event, 0) - potential_of(work, other, 0)
@@ -140,7 +140,8 @@ def _weigh(evidence: Evidence, changes: Array, start: int, stop: int) -> None:
         change = changes[index]
         belief = evidence.beliefs[change.edge]
         if change.weight == _UNWEIGHED:
-            change.weight = np.rint(evidence.scale[0] * math.log(1 / min(belief.chance, 0.5) - 1))
+            chance = min(belief.chance, 0.5)
+            change.weight = np.rint(evidence.scale[0] * (math.log1p(-chance) - math.log(chance)))
         belief.place = NO_PLACE
 
 
@@ -161,12 +162,15 @@ def imply_changes(
         if start + len(handover.evidence.beliefs) > len(found.changes):
             raise ChangesFull
         apply_changes(work, model, given, shot, False)
-        if len(given.first):
-            count = _copy_given(evidence, given, shot, found.changes, count)
+        events = 0
         if _note_events(model, evidence, shots, shot):
             events = add_events(work, model, shots, shot)
-            if match_events(work, events, True) == OK:
-                count = _add_implied(work, evidence, events, found.changes, count)
+        is_matched = events > 0 and match_events(work, events, True) == OK
+        # The beliefs change only from here on, where no shot runs out of room, so that none is left half changed.
+        if len(given.first):
+            count = _copy_given(evidence, given, shot, found.changes, count)
+        if is_matched:
+            count = _add_implied(work, evidence, events, found.changes, count)
         apply_changes(work, model, given, shot, True)
         _weigh(evidence, found.changes, start, count)
         found.first[shot + 1] = count

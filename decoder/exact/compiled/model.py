@@ -62,9 +62,6 @@ def _move_arc(work: ExactWork, node: int, head: int, edge: int, weight: int) -> 
     arcs = work.arcs
     first = work.first_arc[node]
     last = work.first_arc[node + 1] - 1
-    if last < first:
-        # No arc leads from the boundary.
-        return
     place = first
     while arcs[place].edge != edge:
         place += 1
@@ -89,6 +86,9 @@ def set_weight(work: ExactWork, model: ExactModel, number: int, weight: int, gra
     sizes = model.sizes[0]
     sizes.granted_weight += granted * weight - edge.granted * edge.weight
     for node, head in ((edge.u, edge.v), (edge.v, edge.u)):
+        if work.first_arc[node] == work.first_arc[node + 1]:
+            # This is the boundary, which has no arcs and never fires.
+            continue
         _move_arc(work, node, head, number, weight)
         if granted != edge.granted:
             model.granted_events[node >> 6] ^= ONE << np.uint64(node & 63)
