@@ -9,6 +9,7 @@ import argparse
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -79,6 +80,8 @@ def exported_board(folder: Path) -> tuple[Board, dict[str, str]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, metavar="DIR")
+    # Stop the simulator after `kill` as after Ctrl-C, which a program in the background does not get.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with simulated_board(*exported_board(parser.parse_args().folder)) as running:
             print(running.port, flush=True)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import signal
 import subprocess
 import sys
 from importlib import metadata
@@ -123,7 +122,8 @@ def test_a_bitstream_meets_its_clock_and_its_design_passes_cosim(cli, refusal, m
             workload = {"distance": 3, "rounds": 1, "p": 0.02, "shots": 12}
             checked = detmatch.cosimulate(sim="board", port=port, config=out / "config.toml", **workload)
         finally:
-            board.send_signal(signal.SIGINT)
+            board.terminate()
+    assert board.returncode == 0
     assert (checked.shots, checked.mismatches, checked.board_clock_mhz) == (12, [], mhz)
     assert len({shot["rtl_cycles"] for shot in checked.per_shot}) > 1
 
