@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from detmatch.decoder.kernels.model_text import NOWHERE
-from detmatch.workloads.detector_graph import DetectorGraph, in_parts_of
+from detmatch.workloads.detector_graph import DetectorGraph, EdgeFinder, in_parts_of
 from detmatch.workloads.model_parts import read_parts
 
 Indices = NDArray[np.int64]
@@ -46,19 +46,11 @@ class _Pieces(NamedTuple):
     p: Chances
 
 
-def _find_edges(graph: DetectorGraph, u: Indices, v: Indices) -> Indices:
-    """The edge between each pair of ends, in either order, or NOWHERE. A model's edges are sorted by their ends."""
-    keys = np.append(graph.u * (graph.detectors + 1) + graph.v, np.iinfo(np.int64).max)
-    wanted = np.minimum(u, v) * (graph.detectors + 1) + np.maximum(u, v)
-    places = np.searchsorted(keys, wanted)
-    return np.where(keys[places] == wanted, places, NOWHERE)
-
-
-def _read_pieces(graph: DetectorGraph) -> _Pieces:
+def _read_pieces(graph: DetectorGraph, finder: EdgeFinder) -> _Pieces:
     """Those that are edges. An error that is likelier than not, or an edge that is, takes no part."""
     parts, _ = read_parts(str(graph.model), len(graph.granted_flips))
     u, v = (np.where(parts[end] == NOWHERE, graph.detectors, parts[end]) for end in ("u", "v"))
-    edge = _find_edges(graph, u, v)
+    edge = finder.between(u, v)
     usable = (edge != NOWHERE) & (parts["p"] > 0)
     likely = np.zeros(len(graph.p) + 1, np.bool_)
     likely[edge[parts["p"] > 0.5]] = True
@@ -69,7 +61,7 @@ def _read_pieces(graph: DetectorGraph) -> _Pieces:
     return _Pieces(error[usable], edge[usable], parts["p"][usable])
 
 
-def _join_pieces(graph: DetectorGraph, pieces: _Pieces) -> _Pieces:
+def _join_pieces(graph: DetectorGraph, finder: EdgeFinder, pieces: _Pieces) -> _Pieces:
     """Make one piece of two that meet at a detector or at the boundary, where a single edge does the same.
 
     Stim often cuts an error into more pieces than it must. Those would count twice, and then confirm each other.
@@ -88,7 +80,7 @@ def _join_pieces(graph: DetectorGraph, pieces: _Pieces) -> _Pieces:
         repeated = ends[1:] == ends[:-1]
         low = np.where(repeated[0], ends[2], ends[0])
         high = np.where(repeated[2], ends[1], ends[3])
-        joint = _find_edges(graph, low, high)
+        joint = finder.between(low, high)
         flips_alike = np.all(graph.flips[joint] == graph.flips[one] ^ graph.flips[other], axis=1)
         joins = (repeated.sum(axis=0) == 1) & takes_part[joint] & flips_alike
         edge[first[joins]] = joint[joins]
@@ -115,10 +107,11 @@ def correlations_of(graph: DetectorGraph) -> Correlations | None:
     """None if no error of the graph's model has more than one edge, or the graph has no model."""
     if graph.model is None:
         return None
-    whole = _read_pieces(graph)
+    finder = EdgeFinder(graph)
+    whole = _read_pieces(graph, finder)
     if not np.any(np.diff(whole.error) == 0):
         return None
-    error, edge, p = _join_pieces(graph, whole)
+    error, edge, p = _join_pieces(graph, finder, whole)
     is_herald = _heralds(graph)
 
     # What becomes of each piece if the other pieces of its error are not matched.

@@ -42,6 +42,11 @@ def _median(values: NDArray[np.float64]) -> float:
     return (low + high) / 2
 
 
+def log_odds(p: NDArray[np.float64]) -> NDArray[np.float64]:
+    """ln((1 - p) / p), in a form that holds for the smallest p too."""
+    return np.log1p(-p) - np.log(p)
+
+
 def odd_rows(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """The rows that appear an odd number of times, sorted."""
     if not len(rows):
@@ -180,7 +185,7 @@ class DetectorGraph:
 
     def odds(self) -> NDArray[np.float64]:
         """Each edge's log-odds, ln((1 - p) / p)."""
-        return np.log1p(-self.p) - np.log(self.p) if self.lengths is None else self.lengths
+        return log_odds(self.p) if self.lengths is None else self.lengths
 
     def odds_scale(self, precision: int) -> float:
         """The factor that makes the median edge weigh 3/4 of 2^precision.
@@ -214,3 +219,24 @@ class DetectorGraph:
             return np.ones(self.detectors, np.bool_)
         part, has_boundary = self.parts()
         return in_parts_of(part, self.u[self.flips.any(axis=1)]) | ~has_boundary
+
+
+class EdgeFinder:
+    """Looks up a graph's edges by their ends."""
+
+    def __init__(self, graph: DetectorGraph) -> None:
+        self._vertices = graph.detectors + 1
+        keys = self._key(graph.u, graph.v)
+        order = np.argsort(keys)
+        # A last key above all others ends every search.
+        self._keys = np.append(keys[order], np.iinfo(np.int64).max)
+        self._edges = np.append(order, NOWHERE)
+
+    def _key(self, one: NDArray[np.int64], other: NDArray[np.int64]) -> NDArray[np.int64]:
+        return np.minimum(one, other) * self._vertices + np.maximum(one, other)
+
+    def between(self, one: NDArray[np.int64], other: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The edge between each pair of vertices, in either order, or NOWHERE."""
+        keys = self._key(one, other)
+        places = np.searchsorted(self._keys, keys)
+        return np.where(self._keys[places] == keys, self._edges[places], NOWHERE)

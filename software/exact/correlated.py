@@ -25,7 +25,7 @@ from detmatch.decoder.settings import Settings
 from detmatch.software.exact.software import ExactSoftware
 from detmatch.software.exact.workspace import ExactWorkspace, Problem
 from detmatch.workloads.correlations import Correlations, correlations_of, informants
-from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.workloads.detector_graph import DetectorGraph, log_odds
 from detmatch.workloads.shot_files import Bits, as_words, pack
 
 _FIRST_CHANGES = 1 << 14
@@ -68,7 +68,7 @@ class CorrelatedSoftware(ExactSoftware):
         self._first_problem = Problem.of(graph, first_weights, pack(self._informants[None])[0], graph.detectors)
 
     def _weights_of(self, chances: NDArray[np.float64], scale: float) -> NDArray[np.int64]:
-        return np.rint(scale * (np.log1p(-chances) - np.log(chances))).astype(np.int64)
+        return np.rint(scale * log_odds(chances)).astype(np.int64)
 
     def _weigh(self) -> tuple[NDArray[np.int64], float]:
         scale = self.graph.odds_scale(self.settings.high_precision)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from detmatch.decoder.errors import InputError
 from detmatch.decoder.exact.compiled.model import ABSENT, CHANGE, Changes
-from detmatch.workloads.detector_graph import DetectorGraph
+from detmatch.decoder.kernels.model_text import NOWHERE
+from detmatch.workloads.detector_graph import DetectorGraph, EdgeFinder
 
 _NO_ROWS = np.zeros((0, 3))
 #: A greedy potential is at most twice a weight, and must not reach along an edge that is absent.
@@ -50,13 +51,7 @@ class Reweighter:
             )
         self._boundary = graph.detectors
         self._scale = scale
-        keys = self._key(graph.u, graph.v)
-        self._edge_of_key = np.argsort(keys)
-        # A last key above all others ends every search.
-        self._keys = np.append(keys[self._edge_of_key], np.iinfo(np.int64).max)
-
-    def _key(self, one: NDArray[np.int64], other: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.minimum(one, other) * (self._boundary + 1) + np.maximum(one, other)
+        self._finder = EdgeFinder(graph)
 
     def changes(self, reweights: Iterable[Any], shots: int) -> Changes:
         """`reweights` has a table of rows, or None, for each shot. A row is two detectors and a weight."""
@@ -74,9 +69,8 @@ class Reweighter:
         ends = rows[:, :2].T
         known = (ends >= -1) & (ends < self._boundary) & (ends == np.floor(ends))
         require(known[0] & known[1], f"no such detector. Use 0 to {self._boundary - 1}, or -1 for the boundary.")
-        keys = self._key(*np.where(ends < 0, self._boundary, ends).astype(np.int64))
-        places = np.searchsorted(self._keys, keys)
-        require(self._keys[places] == keys, "the model has no such edge. Add one, with a probability above 0.")
+        edges = self._finder.between(*np.where(ends < 0, self._boundary, ends).astype(np.int64))
+        require(edges != NOWHERE, "the model has no such edge. Add one, with a probability above 0.")
 
         weights = rows[:, 2]
         most = _HEAVIEST / self._scale
@@ -86,7 +80,7 @@ class Reweighter:
             f"the weight is out of range. Use {-most:.3g} to {most:.3g}, or inf to take the edge away.",
         )
         changes = np.empty(len(rows), CHANGE)
-        changes["edge"] = self._edge_of_key[places]
+        changes["edge"] = edges
         changes["weight"] = np.where(removed, ABSENT, np.rint(self._scale * np.abs(weights)))
         changes["granted"] = weights < 0
         return Changes(first, changes)
